@@ -1,0 +1,158 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+#include "protocols/framer.h"
+#include "protocols/goldelox/goldelox.h"
+#include "protocols/screen/font.h"
+
+#include <string.h>
+
+#define MAX_TEXT 256
+#define FRAME_TIME_MS 100 /* allowed for reading one frame of a video: our assumption */
+
+typedef struct {
+    bool commanded;
+    bool from_start; /* the capture begins with auto-baud */
+    uint32_t bitmaps;
+    uint32_t font;
+} State;
+
+enum { NO_AUTO_BAUD, CLOCKWISE, SCRIPT_ONLY, UNDEFINED_BITMAP };
+
+// clang-format off
+static const OledFault faults[] = {
+    [NO_AUTO_BAUD]     = {"no_auto_baud",     "Command before auto-baud",          OLED_WARNING, OLED_BAD_SEQUENCE},
+    [CLOCKWISE]        = {"clockwise",        "Triangle's vertices run clockwise", OLED_WARNING, OLED_BAD_VALUE},
+    [SCRIPT_ONLY]      = {"script_only",      "Script command sent over the line", OLED_WARNING, OLED_BAD_SEQUENCE},
+    [UNDEFINED_BITMAP] = {"undefined_bitmap", "Bitmap drawn before it was added",  OLED_WARNING, OLED_BAD_SEQUENCE},
+};
+// clang-format on
+
+static const OledFault *const out_of_range = &oled_faults[OLED_FAULT_RANGE];
+
+/* Manual 2.2.9. With y growing downwards, a positive cross product is clockwise. */
+static void check_triangle(OledMessage *message)
+{
+    int x1 = (int)oled_value(message, "x1");
+    int y1 = (int)oled_value(message, "y1");
+    int cross = ((int)oled_value(message, "x2") - x1) * ((int)oled_value(message, "y3") - y1) -
+                ((int)oled_value(message, "y2") - y1) * ((int)oled_value(message, "x3") - x1);
+    if (cross > 0)
+        oled_add_fault(message, &faults[CLOCKWISE], "The vertices must run anticlockwise");
+}
+
+/* The table has the smallest font's limits; larger fonts have fewer cells. */
+static void check_cell(OledMessage *message, uint32_t number)
+{
+    number &= ~GOLDELOX_PROPORTIONAL;
+    if (number == OLED_FONT_SMALL || number >= OLED_FONT_COUNT)
+        return;
+    uint32_t columns = GOLDELOX_SIZE / oled_font(number)->cell_width;
+    uint32_t rows = GOLDELOX_SIZE / oled_font(number)->height;
+    if (oled_value(message, "column") >= columns || oled_value(message, "row") >= rows)
+        oled_add_fault(message, out_of_range, "This font has columns 0 to %u and rows 0 to %u",
+                       columns - 1, rows - 1);
+}
+
+static void check_text(OledMessage *message)
+{
+    uint32_t len = oled_arg(message, "text").size - 1;
+    if (len > MAX_TEXT)
+        oled_add_fault(message, out_of_range, "text has %u characters; the most is %d", len,
+                       MAX_TEXT);
+}
+
+static void check_command(State *state, OledMessage *message)
+{
+    switch (message->spec - goldelox_messages) {
+    case GOLDELOX_ADD_BITMAP:
+        state->bitmaps |= 1U << (oled_value(message, "bitmap") % GOLDELOX_BITMAPS);
+        break;
+    case GOLDELOX_DRAW_BITMAP: {
+        uint32_t bitmap = oled_value(message, "bitmap");
+        if (state->from_start && bitmap < GOLDELOX_BITMAPS && !(state->bitmaps & (1U << bitmap)))
+            oled_add_fault(message, &faults[UNDEFINED_BITMAP], "Bitmap %u has not been added",
+                           bitmap);
+        break;
+    }
+    case GOLDELOX_RUN_OBJECT:
+    case GOLDELOX_RUN_SCRIPT:
+        state->bitmaps = UINT32_MAX; /* stored commands may add any */
+        break;
+    case GOLDELOX_DRAW_TRIANGLE:
+        check_triangle(message);
+        break;
+    case GOLDELOX_SET_FONT:
+        state->font = oled_value(message, "font");
+        break;
+    case GOLDELOX_PLACE_CHARACTER:
+        check_cell(message, state->font);
+        break;
+    case GOLDELOX_PLACE_STRING:
+        check_cell(message, oled_value(message, "font"));
+        check_text(message);
+        break;
+    case GOLDELOX_DRAW_STRING:
+    case GOLDELOX_DRAW_BUTTON:
+        check_text(message);
+        break;
+    case GOLDELOX_DISPLAY_CONTROL:
+        if (oled_value(message, "control") != GOLDELOX_CONTRAST && oled_value(message, "value") > 1)
+            oled_add_fault(message, out_of_range, "value must be 0 or 1 for this control");
+        break;
+    default:
+        if (goldelox_is_script_only(message->spec))
+            oled_add_fault(message, &faults[SCRIPT_ONLY], "%s works only in a script on the card",
+                           message->spec->name);
+    }
+}
+
+static void observe(OledSession *session, OledMessage *message, const OledMessage *request)
+{
+    (void)request;
+    State *state = oled_session_state(session);
+    if (message->dir != OLED_HOST || message->spec == goldelox_protocol.unknown)
+        return;
+    if (!state->commanded) {
+        state->commanded = true;
+        state->from_start = message->spec == goldelox_protocol.greeting;
+        if (!state->from_start)
+            oled_add_fault(message, &faults[NO_AUTO_BAUD],
+                           "No auto-baud (0x55) before this command; harmless if it was sent "
+                           "before the capture began");
+    }
+    check_command(state, message);
+}
+
+static int64_t work_time(const OledMessage *request)
+{
+    int64_t ms = 0;
+    if (request->spec == &goldelox_messages[GOLDELOX_VIDEO_FROM_CARD])
+        ms = (int64_t)oled_value(request, "frames") *
+             (oled_value(request, "frame_delay") + FRAME_TIME_MS);
+    if (request->spec < &goldelox_messages[GOLDELOX_JOYSTICK_TIMED])
+        return ms * OLED_MS;
+    OledCursor cursor = oled_message_args(request);
+    OledArg arg;
+    while (oled_cursor_next(&cursor, &arg))
+        if (arg.field && strcmp(arg.field->name, "duration") == 0)
+            ms += arg.value;
+    return ms * OLED_MS;
+}
+
+const OledProtocol goldelox_protocol = {
+    .name = "goldelox",
+    .prefix = "goldelox",
+    .title = "4D Systems GOLDELOX serial commands",
+    .column = "GOLDELOX",
+    .baud = 9600,
+    .tables = TABLES(TABLE(goldelox_messages)),
+    .faults = faults,
+    .fault_count = G_N_ELEMENTS(faults),
+    .model = &goldelox_model,
+    .unknown = &goldelox_messages[GOLDELOX_UNKNOWN],
+    .greeting = &goldelox_messages[GOLDELOX_AUTO_BAUD],
+    .reply_ms = 1000, /* the manual says "several milliseconds"; replace_background takes longer */
+    .stop_and_wait = true,
+    .state_size = sizeof(State),
+    .observe = observe,
+    .work_time = work_time,
+};

@@ -1,0 +1,171 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+#include "protocols/framer.h"
+#include "protocols/oledicd/oledicd.h"
+
+#define ALL_POINTS ((1U << OLEDICD_GAMMA_POINTS) - 1)
+#define RESTART_TIME (50 * OLED_MS)
+
+typedef struct {
+    const char *not_ready; /* why the board must be left alone */
+    int64_t since;
+    bool was_ready;
+    bool gamma_begun;  /* between gamma_begin and its closing message */
+    bool gamma_closed; /* after a closing message, so a missing gamma_begin is certain */
+    unsigned asked;    /* a bit for each index read or written */
+    unsigned valued;   /* and for each whose value is known */
+    uint16_t table[OLEDICD_GAMMA_POINTS];
+} State;
+
+enum { NOT_READY, NO_VIDEO, GAMMA_INCOMPLETE, GAMMA_ORDER };
+
+// clang-format off
+static const OledFault faults[] = {
+    [NOT_READY]        = {"not_ready",        "Sent before the board was ready",  OLED_WARNING, OLED_BAD_SEQUENCE},
+    [NO_VIDEO]         = {"no_video",         "The board lost its video input",   OLED_WARNING, OLED_BAD_RESULT},
+    [GAMMA_INCOMPLETE] = {"gamma_incomplete", "Incomplete gamma table",           OLED_WARNING, OLED_BAD_SEQUENCE},
+    [GAMMA_ORDER]      = {"gamma_order",      "Gamma access outside a sequence",  OLED_WARNING, OLED_BAD_SEQUENCE},
+};
+
+static const OledField gamma_table = {FIELD("gamma_table", "Gamma table", OLED_TEXT, 0), .brief = "table"};
+static const OledField gamma_point = {FIELD("gamma_point", "Gamma point", OLED_UINT, 2), .flags = OLED_FIELD_QUIET};
+// clang-format on
+
+static void note_table(const State *state, OledMessage *message)
+{
+    g_autoptr(GString) table = g_string_new(NULL);
+    g_autoptr(GString) missing = g_string_new(NULL);
+    for (unsigned i = 0; i < OLEDICD_GAMMA_POINTS; i++) {
+        g_string_append(table, i ? "," : "");
+        if (state->valued & (1U << i))
+            g_string_append_printf(table, "%u", state->table[i]);
+        else
+            g_string_append_c(table, '?');
+        if (!(state->asked & (1U << i)))
+            g_string_append_printf(missing, "%s%u", missing->len ? ", " : "", i);
+    }
+    if (state->valued)
+        oled_add_text(message, &gamma_table, table->str);
+    for (unsigned i = 0; state->valued == ALL_POINTS && i < OLEDICD_GAMMA_POINTS; i++)
+        oled_add_value(message, &gamma_point, state->table[i]);
+    if (missing->len && (state->gamma_begun || state->gamma_closed))
+        oled_add_fault(message, &faults[GAMMA_INCOMPLETE], "The gamma table lacks index %s",
+                       missing->str);
+}
+
+static void take_point(State *state, OledMessage *message, bool has_value)
+{
+    OledArg index;
+    if (!oled_message_find(message, "index", &index) || index.value >= OLEDICD_GAMMA_POINTS)
+        return;
+    state->asked |= 1U << index.value;
+    if (has_value) {
+        state->valued |= 1U << index.value;
+        state->table[index.value] = (uint16_t)oled_value(message, "gamma");
+    }
+}
+
+static void observe_gamma(State *state, OledMessage *message)
+{
+    switch (message->spec - oledicd_messages) {
+    case OLEDICD_GAMMA_BEGIN:
+        if (state->gamma_begun)
+            oled_add_fault(message, &faults[GAMMA_INCOMPLETE],
+                           "The previous gamma sequence was never closed");
+        state->gamma_begun = true;
+        state->asked = state->valued = 0;
+        break;
+    case OLEDICD_GAMMA_READ:
+    case OLEDICD_GAMMA_WRITE:
+        if (!state->gamma_begun && state->gamma_closed)
+            oled_add_fault(message, &faults[GAMMA_ORDER], "%s without gamma_begin",
+                           message->spec->name);
+        take_point(state, message, message->spec == &oledicd_messages[OLEDICD_GAMMA_WRITE]);
+        break;
+    case OLEDICD_GAMMA_VALUE:
+        take_point(state, message, true);
+        break;
+    case OLEDICD_GAMMA_COMMIT:
+    case OLEDICD_GAMMA_END:
+        note_table(state, message);
+        *state = (State){state->not_ready, state->since, state->was_ready, .gamma_closed = true};
+        break;
+    default:
+        break;
+    }
+}
+
+static void hold_back(State *state, const OledMessage *message, const char *why)
+{
+    *state = (State){why, message->time, .was_ready = true, .gamma_closed = true};
+}
+
+static void observe_readiness(OledSession *session, OledMessage *message)
+{
+    State *state = oled_session_state(session);
+    /* Without the display's wire the banner cannot be seen; only the restart time is known. */
+    if (state->not_ready && !oled_session_sees_replies(session) &&
+        session->first_byte_time - state->since >= RESTART_TIME)
+        state->not_ready = NULL;
+    if (message->dir == OLED_HOST && state->not_ready)
+        oled_add_fault(message, &faults[NOT_READY], "Sent while the board is %s", state->not_ready);
+
+    switch (message->spec - oledicd_messages) {
+    case OLEDICD_RESET:
+        hold_back(state, message, "restarting");
+        return;
+    case OLEDICD_RESET_REPLY:
+        hold_back(state, message, "restarting");
+        break;
+    case OLEDICD_NO_VIDEO:
+        oled_add_fault(message, &faults[NO_VIDEO], "The board lost its video input and restarts");
+        hold_back(state, message, "waiting for video");
+        break;
+    case OLEDICD_READY:
+        if (!state->was_ready && oled_session_heard(session, OLED_HOST))
+            oled_add_fault(message, &faults[NOT_READY],
+                           "The board is ready only now, so it missed what the host sent before");
+        hold_back(state, message, NULL);
+        break;
+    default:
+        state->was_ready |= message->dir == OLED_DISPLAY;
+        return;
+    }
+    oled_exchange_drop_all(session, NULL);
+}
+
+static void observe(OledSession *session, OledMessage *message, const OledMessage *request)
+{
+    if (request && message->spec == request->spec->reply) {
+        if (request->spec == &oledicd_messages[OLEDICD_GAMMA_READ]) {
+            oled_add_value(message, &oledicd_index, oled_value(request, "index"));
+        } else if (request->spec == &oledicd_messages[OLEDICD_REGISTER_READ]) {
+            oled_add_value(message, &oledicd_address, oled_value(request, "address"));
+            oled_add_value(message, &oledicd_register, oled_value(request, "register"));
+        }
+    }
+    observe_readiness(session, message);
+    observe_gamma(oled_session_state(session), message);
+}
+
+static const char *not_ready(OledSession *session)
+{
+    return ((const State *)oled_session_state(session))->not_ready;
+}
+
+const OledProtocol oledicd_protocol = {
+    .name = "oledicd",
+    .prefix = "oledicd",
+    .title = "OLED Communication ICD board",
+    .column = "OLED ICD",
+    .baud = 38400,
+    .tables = TABLES(TABLE(oledicd_messages)),
+    .derived = (const OledField *const[]){&gamma_table, &gamma_point, NULL},
+    .faults = faults,
+    .fault_count = G_N_ELEMENTS(faults),
+    .model = &oledicd_model,
+    .unknown = &oledicd_messages[OLEDICD_UNKNOWN],
+    .reply_ms = 1000, /* our assumption */
+    .state_size = sizeof(State),
+    .observe = observe,
+    .not_ready = not_ready,
+};

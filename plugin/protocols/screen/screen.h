@@ -1,0 +1,60 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* A frame buffer that knows which of its pixels the capture has determined. */
+#pragma once
+
+#include <glib.h>
+#include <stdbool.h>
+#include <stdint.h>
+
+/* RGB565 in the low 16 bits. */
+typedef uint32_t OledPixel;
+
+#define OLED_BLACK 0x0000U
+#define OLED_WHITE 0xFFFFU
+#define OLED_COLOUR_MASK 0xFFFFU
+/* Set in a pixel that depends on something the capture does not hold. */
+#define OLED_PIXEL_UNKNOWN 0x10000U
+
+typedef struct {
+    int width, height;
+    OledPixel pixels[]; /* in rows from the top */
+} OledScreen;
+
+/* Black, and all unknown. Free it with g_free(). */
+OledScreen *oled_screen_new(int width, int height);
+OledScreen *oled_screen_copy(const OledScreen *screen);
+/* Each pixel as a square of `scale` pixels. */
+OledScreen *oled_screen_scaled(const OledScreen *screen, int scale);
+
+void oled_screen_clear(OledScreen *screen, OledPixel pixel);
+void oled_screen_invert(OledScreen *screen);
+unsigned oled_screen_count_unknown(const OledScreen *screen);
+/* Whether two screens look the same. */
+bool oled_screen_equal(const OledScreen *one, const OledScreen *other);
+
+static inline bool oled_screen_contains(const OledScreen *screen, int x, int y)
+{
+    return x >= 0 && y >= 0 && x < screen->width && y < screen->height;
+}
+
+/* Both clip. */
+static inline void oled_screen_set(OledScreen *screen, int x, int y, OledPixel pixel)
+{
+    if (oled_screen_contains(screen, x, y))
+        screen->pixels[y * screen->width + x] = pixel;
+}
+
+static inline OledPixel oled_screen_get(const OledScreen *screen, int x, int y)
+{
+    return oled_screen_contains(screen, x, y) ? screen->pixels[y * screen->width + x]
+                                              : OLED_PIXEL_UNKNOWN;
+}
+
+/* 0xRRGGBB. Each channel's top bits are repeated below, so that full is 0xFF. */
+static inline uint32_t oled_pixel_rgb(OledPixel pixel)
+{
+    uint32_t red = (pixel >> 11) & 0x1F;
+    uint32_t green = (pixel >> 5) & 0x3F;
+    uint32_t blue = pixel & 0x1F;
+    return (red << 3 | red >> 2) << 16 | (green << 2 | green >> 4) << 8 | (blue << 3 | blue >> 2);
+}

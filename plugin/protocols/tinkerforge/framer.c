@@ -1,0 +1,287 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* Finds packets, bare or in the RS485 Extension's Modbus frames, and names their functions. */
+#include "protocols/framer.h"
+
+#include "protocols/tinkerforge/rules.h"
+
+#include <string.h>
+
+static const OledPart nothing[] = {{.kind = OLED_PART_END}};
+
+static bool length_is_valid(const uint8_t *packet)
+{
+    return packet[TF_AT_LENGTH] >= TF_HEADER_SIZE && packet[TF_AT_LENGTH] <= TF_MAX_PACKET;
+}
+
+static unsigned sequence_of(const uint8_t *packet)
+{
+    return packet[TF_AT_OPTIONS] >> TF_SEQUENCE_SHIFT;
+}
+
+/* There is no magic number, so a header is known by its unused bits and its fixed rules. */
+static bool is_plausible(const uint8_t *packet, OledDir wire)
+{
+    bool request = sequence_of(packet) && !packet[TF_AT_FLAGS];
+    bool from_device = (packet[TF_AT_OPTIONS] & TF_RESPONSE_EXPECTED) && tinkerforge_uid(packet);
+    return !(packet[TF_AT_OPTIONS] & 0x07) && !(packet[TF_AT_FLAGS] & 0x3F) &&
+           packet[TF_AT_FUNCTION] &&
+           ((request && wire != OLED_DISPLAY) || (from_device && wire != OLED_HOST));
+}
+
+static bool answers(const OledPending *pending, const uint8_t *packet)
+{
+    const uint8_t *request = tinkerforge_packet(&pending->request);
+    return memcmp(request, packet, TF_AT_LENGTH) == 0 &&
+           request[TF_AT_FUNCTION] == packet[TF_AT_FUNCTION] &&
+           sequence_of(request) == sequence_of(packet);
+}
+
+/* The oldest that fits, but one still in time before one given up: sequence numbers repeat. */
+static OledPending *find_request(const OledSession *session, const uint8_t *packet)
+{
+    const GList *queues[] = {session->live.head, session->overdue.head};
+    for (size_t i = 0; i < G_N_ELEMENTS(queues); i++)
+        for (const GList *link = queues[i]; link; link = link->next)
+            if (answers(link->data, packet))
+                return link->data;
+    return NULL;
+}
+
+static OledDir infer_direction(const OledSession *session, const uint8_t *packet)
+{
+    if (!sequence_of(packet) || packet[TF_AT_FLAGS] >> TF_ERROR_SHIFT)
+        return OLED_DISPLAY;
+    const OledPending *pending = find_request(session, packet);
+    if (!pending)
+        return OLED_HOST;
+    const OledPart *returns = pending->request.spec->returns;
+    uint32_t size = returns ? oled_layout_size(returns) : 0;
+    bool any_size = returns && returns->kind == OLED_PART_REST;
+    return any_size || packet[TF_AT_LENGTH] == TF_HEADER_SIZE + size ? OLED_DISPLAY : OLED_HOST;
+}
+
+static const OledSpec *common_function(const OledMessage *message)
+{
+    uint8_t id = tinkerforge_packet(message)[TF_AT_FUNCTION];
+    bool to_all = message->device == TF_UID_BROADCAST;
+    bool daemon = message->device == TF_UID_DAEMON;
+    bool from_device = message->dir == OLED_DISPLAY;
+    const bool applies[] = {
+        [TF_ENUMERATE] = !from_device, [TF_ENUMERATE_CALLBACK] = from_device,
+        [TF_GET_IDENTITY] = true,      [TF_DISCONNECT_PROBE] = to_all,
+        [TF_FORCED_ACK] = from_device, [TF_GET_NONCE] = daemon,
+        [TF_AUTHENTICATE] = daemon,
+    };
+    if (message->header_at && to_all && id == 0)
+        return &tinkerforge_common[TF_MODBUS_EMPTY];
+    for (size_t i = 0; i < G_N_ELEMENTS(applies); i++)
+        if (applies[i] && tinkerforge_common[i].code == id)
+            return &tinkerforge_common[i];
+    return NULL;
+}
+
+static void find_type(OledSession *session, OledMessage *message, bool may_guess)
+{
+    if (message->device <= TF_UID_DAEMON ||
+        tinkerforge_type_of(session->context, message->device, &message->device_type) ==
+            TF_TYPE_CERTAIN)
+        return;
+    if (may_guess)
+        message->device_type = tinkerforge_guess(tinkerforge_packet(message), message->device_type);
+    if (message->device_type)
+        message->flags |= OLED_GUESSED_TYPE;
+}
+
+static const OledSpec *device_function(const OledMessage *message)
+{
+    uint8_t id = tinkerforge_packet(message)[TF_AT_FUNCTION];
+    const OledSpec *spec = tinkerforge_function(message->device_type, id);
+    bool callback = message->dir == OLED_DISPLAY && !sequence_of(tinkerforge_packet(message));
+    if (spec && !callback)
+        return spec;
+    if (tinkerforge_is_oled(message->device_type) && !callback &&
+        !(message->flags & OLED_GUESSED_TYPE))
+        return &tinkerforge_common[TF_UNKNOWN];
+    spec = tinkerforge_function(TF_OLED_128X64_V2, id);
+    bool risky = spec && (spec->flags & OLED_WRITES_FLASH);
+    return &tinkerforge_common[risky ? TF_UNDECODED_RISKY : TF_UNDECODED];
+}
+
+static void name_function(OledSession *session, OledMessage *message)
+{
+    const uint8_t *packet = tinkerforge_packet(message);
+    message->body_at = message->header_at + TF_HEADER_SIZE;
+    message->device = tinkerforge_uid(packet);
+    message->spec = common_function(message);
+    if (message->spec != &tinkerforge_common[TF_MODBUS_EMPTY])
+        message->flags |= OLED_HAS_DEVICE;
+    find_type(session, message, !message->spec && message->dir == OLED_HOST);
+    if (!message->spec)
+        message->spec = device_function(message);
+
+    message->layout = message->spec->layout;
+    if (message->dir == OLED_DISPLAY && !(message->spec->flags & OLED_UNSOLICITED)) {
+        bool failed = packet[TF_AT_FLAGS] >> TF_ERROR_SHIFT;
+        message->layout = message->spec->returns && !failed ? message->spec->returns : nothing;
+    }
+}
+
+/* Master and slave take turns under one sequence number; a frame sent twice is a repeat. */
+static void find_modbus_turn(const TinkerforgeState *state, OledMessage *message)
+{
+    const uint8_t *packet = tinkerforge_packet(message);
+    bool same =
+        state->modbus && message->data[0] == state->address && message->data[2] == state->sequence;
+    bool has_data = packet[TF_AT_FUNCTION] != 0;
+    uint16_t crc = tinkerforge_stated_crc(message);
+    if (message->wire == OLED_UNKNOWN) {
+        bool slaves_turn = same && state->last_dir == OLED_HOST;
+        bool sent_before = has_data && crc == state->crcs[OLED_HOST];
+        bool callback = has_data && !sequence_of(packet);
+        message->dir = callback || (slaves_turn && !sent_before) ? OLED_DISPLAY : OLED_HOST;
+    }
+    if (same && has_data && crc == state->crcs[message->dir])
+        message->flags |= OLED_NO_EFFECT;
+}
+
+static OledMatch frame_modbus(OledSession *session, OledMessage *message)
+{
+    const TinkerforgeState *state = oled_session_state(session);
+    const uint8_t *data = message->data;
+    const uint8_t *packet = data + TF_MODBUS_HEAD;
+    if (data[1] != TF_MODBUS_FUNCTION || !length_is_valid(packet))
+        return OLED_NO;
+    /* A bare error reply can look the same. */
+    if (!state->modbus && length_is_valid(data) && is_plausible(data, message->wire))
+        return OLED_NO;
+    uint32_t len = TF_MODBUS_HEAD + packet[TF_AT_LENGTH] + TF_MODBUS_CRC;
+    if (message->len < len)
+        return OLED_MORE;
+    bool intact = tinkerforge_crc(data, len) == 0;
+    if (!intact && oled_session_in_doubt(session, message->wire))
+        return OLED_NO;
+    message->len = len;
+    message->header_at = TF_MODBUS_HEAD;
+    message->trailer_len = TF_MODBUS_CRC;
+    find_modbus_turn(state, message);
+    if (!intact)
+        message->flags |= OLED_NO_EFFECT;
+    return OLED_YES;
+}
+
+static OledMatch frame_bare(OledSession *session, OledMessage *message)
+{
+    const uint8_t *packet = message->data;
+    bool trusted = (session->flags & (OLED_SESSION_NETWORK | OLED_SESSION_EXACT)) &&
+                   !oled_session_in_doubt(session, message->wire);
+    if (!length_is_valid(packet) || (!trusted && !is_plausible(packet, message->wire)))
+        return OLED_NO;
+    if (message->len < packet[TF_AT_LENGTH])
+        return OLED_MORE;
+    message->len = packet[TF_AT_LENGTH];
+    if (message->wire == OLED_UNKNOWN)
+        message->dir = infer_direction(session, packet);
+    return OLED_YES;
+}
+
+static OledMatch frame(OledSession *session, OledMessage *message)
+{
+    const TinkerforgeState *state = oled_session_state(session);
+    if (message->len < TF_HEADER_SIZE)
+        return OLED_MORE;
+    OledMatch match = state->bare ? OLED_NO : frame_modbus(session, message);
+    if (match == OLED_NO && !state->modbus)
+        match = frame_bare(session, message);
+    if (match == OLED_YES)
+        name_function(session, message);
+    return match;
+}
+
+/* A device answers in order, so its requests before the one answered will get no reply. */
+static void drop_passed_over(OledSession *session, const OledPending *answered, OledMessage *reply)
+{
+    for (GList *link = session->live.head, *next; link != &answered->link; link = next) {
+        next = link->next;
+        OledPending *earlier = link->data;
+        if (earlier->request.device == reply->device)
+            oled_exchange_drop(session, earlier, reply);
+    }
+}
+
+static void pair(OledSession *session, OledMessage *message)
+{
+    const uint8_t *packet = tinkerforge_packet(message);
+    if (message->dir == OLED_HOST) {
+        oled_exchange_expire(session, message);
+        if ((packet[TF_AT_OPTIONS] & TF_RESPONSE_EXPECTED) && message->device != TF_UID_BROADCAST)
+            oled_exchange_await(session, message, false);
+    } else if (sequence_of(packet) && !(message->spec->flags & OLED_UNSOLICITED)) {
+        OledPending *pending = find_request(session, packet);
+        if (pending && !pending->reported)
+            drop_passed_over(session, pending, message);
+        if (packet[TF_AT_FLAGS] >> TF_ERROR_SHIFT)
+            message->flags |= OLED_REFUSES;
+        oled_exchange_answer(session, pending, message);
+    }
+}
+
+static int evidence(const OledMessage *message)
+{
+    if (message->header_at)
+        return message->flags & OLED_NO_EFFECT ? 0 : 24;
+    if (message->layout->kind == OLED_PART_REST || oled_note_count(message))
+        return message->peer == OLED_NONE ? 0 : 12;
+    return 18;
+}
+
+static void rewrite_uid(const OledMessage *message, uint8_t *bytes, uint32_t uid)
+{
+    for (int i = 0; i < 4; i++)
+        bytes[message->header_at + i] = (uint8_t)(uid >> (8 * i));
+    if (!message->trailer_len)
+        return;
+    /* A wrong CRC stays as wrong as it was. */
+    size_t end = message->len - TF_MODBUS_CRC;
+    uint16_t change = tinkerforge_crc(bytes, end) ^ tinkerforge_crc(message->data, end);
+    bytes[end] ^= (uint8_t)change;
+    bytes[end + 1] ^= (uint8_t)(change >> 8);
+}
+
+static const OledOption options[] = {
+    {"devices", "Device types",
+     "Types of the devices that the capture does not identify, as in "
+     "\"XYZ=oled_128x64, b1Q=oled_64x48, rTa=oled_128x64_v2\". The UID * stands for all others, "
+     "so \"*=other\" turns guessing off.",
+     tinkerforge_check_devices},
+    {"secret", "Authentication secret", "If set, the digest of each handshake is checked.", NULL},
+    {NULL, NULL, NULL, NULL},
+};
+
+const OledProtocol tinkerforge_protocol = {
+    .name = "tinkerforge",
+    .prefix = "tfoled",
+    .title = "Tinkerforge OLED Bricklets",
+    .column = "TF OLED",
+    .baud = 115200,
+    .tcp_port = 4223,
+    .websocket_port = 4280,
+    .websocket_name = "tfp",
+    .tables = tinkerforge_tables,
+    .envelope = tinkerforge_envelope,
+    .header = tinkerforge_header,
+    .trailer = tinkerforge_trailer,
+    .derived = tinkerforge_derived,
+    .device_type = &tinkerforge_device_type,
+    .faults = tinkerforge_faults,
+    .fault_count = TF_FAULT_COUNT,
+    .options = options,
+    .addressing = &(const OledAddressing){oled_base58_format, tinkerforge_parse_uid, rewrite_uid,
+                                          TF_UID_BROADCAST, true},
+    .model = &tinkerforge_model,
+    .reply_ms = 2500,
+    .state_size = sizeof(TinkerforgeState),
+    .frame = frame,
+    .pair = pair,
+    .observe = tinkerforge_observe,
+    .evidence = evidence,
+};

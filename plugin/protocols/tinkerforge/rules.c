@@ -1,0 +1,164 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+#include "protocols/tinkerforge/rules.h"
+
+#include <string.h>
+
+// clang-format off
+const OledFault tinkerforge_faults[TF_FAULT_COUNT] = {
+    [TF_FAULT_LENGTH]         = {"length",         "Wrong length for the function", OLED_WARNING, OLED_BAD_BYTES},
+    [TF_FAULT_HEADER]         = {"header",         "Invalid request header",        OLED_ERROR,   OLED_BAD_BYTES},
+    [TF_FAULT_CRC]            = {"crc",            "Wrong Modbus CRC",              OLED_ERROR,   OLED_BAD_BYTES},
+    [TF_FAULT_REPEAT]         = {"repeat",         "Repeated Modbus frame",         OLED_NOTE,    OLED_BAD_SEQUENCE},
+    [TF_FAULT_GUESS]          = {"guess",          "Device type guessed",           OLED_NOTE,    OLED_BAD_VALUE},
+    [TF_FAULT_AUTHENTICATION] = {"authentication", "Authentication will fail",      OLED_ERROR,   OLED_BAD_RESULT},
+};
+
+static const OledField digest_valid = {FIELD("digest_valid", "Digest matches the secret", OLED_BOOL, 1)};
+static const OledField undecoded_id = {FIELD("undecoded_id", "Function not decoded", OLED_UINT_LE, 1), .brief = "id"};
+static const OledField error        = {FIELD("error", "Error", OLED_UINT_LE, 1),
+                                       .names = NAMES({1, "invalid_parameter"}, {2, "not_supported"}, {3, "unknown_error"})};
+// clang-format on
+
+const OledField *const tinkerforge_derived[] = {&digest_valid, &undecoded_id, &error, NULL};
+
+static void follow_modbus(TinkerforgeState *state, OledMessage *message)
+{
+    uint16_t right = tinkerforge_crc(message->data, message->len - TF_MODBUS_CRC);
+    uint16_t stated = tinkerforge_stated_crc(message);
+    if (right != stated) {
+        OledNote *note = oled_add_fault(message, &tinkerforge_faults[TF_FAULT_CRC],
+                                        "The CRC is 0x%04x, not 0x%04x", stated, right);
+        note->offset = message->len - TF_MODBUS_CRC;
+        note->size = TF_MODBUS_CRC;
+        return;
+    }
+    if (message->flags & OLED_NO_EFFECT)
+        oled_add_fault(message, &tinkerforge_faults[TF_FAULT_REPEAT],
+                       "Repeats the last frame, and is not carried out again");
+    if (!state->modbus || state->address != message->data[0] || state->sequence != message->data[2])
+        state->crcs[OLED_HOST] = state->crcs[OLED_DISPLAY] = -1;
+    state->modbus = true;
+    state->address = message->data[0];
+    state->sequence = message->data[2];
+    state->last_dir = message->dir;
+    if (message->spec != &tinkerforge_common[TF_MODBUS_EMPTY])
+        state->crcs[message->dir] = stated;
+}
+
+static void remember(OledSession *session, OledMessage *message, TinkerforgeCertainty certainty)
+{
+    if (!tinkerforge_learn(session->context, message->device, message->device_type, certainty))
+        oled_add_fault(message, &oled_faults[OLED_FAULT_LIMIT],
+                       "The types of only %d UIDs are remembered", TF_MAX_DEVICES);
+}
+
+static void learn_type(OledSession *session, OledMessage *message)
+{
+    uint16_t earlier;
+    if (message->spec == &tinkerforge_common[TF_GET_IDENTITY] ||
+        message->spec == &tinkerforge_common[TF_ENUMERATE_CALLBACK]) {
+        /* The callback for a disconnection says 0. */
+        uint16_t type = (uint16_t)oled_value(message, "device_identifier");
+        if (type && oled_value(message, "enumeration_type") != TF_DISCONNECTED) {
+            message->device_type = type;
+            message->flags &= ~OLED_GUESSED_TYPE;
+            remember(session, message, TF_TYPE_CERTAIN);
+        }
+    } else if ((message->flags & OLED_GUESSED_TYPE) || !message->device_type) {
+        tinkerforge_type_of(session->context, message->device, &earlier);
+        if (earlier == message->device_type)
+            return;
+        remember(session, message, TF_TYPE_GUESSED);
+        if (message->device_type)
+            oled_add_fault(message, &tinkerforge_faults[TF_FAULT_GUESS],
+                           "No identity seen for this UID: guessing %s (see tfoled.devices)",
+                           oled_value_name(&tinkerforge_device_type, message->device_type));
+    }
+}
+
+static void check_authentication(OledSession *session, OledMessage *message)
+{
+    TinkerforgeState *state = oled_session_state(session);
+    OledArg arg;
+    if (oled_message_find(message, "server_nonce", &arg)) {
+        memcpy(state->nonce, arg.data, TF_NONCE_SIZE);
+        state->has_nonce = true;
+    }
+    const char *secret = oled_context_get(session->context, "tfoled.secret");
+    if (!*secret || !state->has_nonce || !oled_message_find(message, "digest", &arg))
+        return;
+    uint8_t digest[TF_DIGEST_SIZE];
+    tinkerforge_digest(secret, state->nonce, oled_arg(message, "client_nonce").data, digest);
+    bool valid = memcmp(digest, arg.data, TF_DIGEST_SIZE) == 0;
+    oled_add_value(message, &digest_valid, valid);
+    if (!valid)
+        oled_add_fault(message, &tinkerforge_faults[TF_FAULT_AUTHENTICATION],
+                       "The digest does not match the secret; a server with it will disconnect");
+}
+
+static void check_order(OledMessage *message, const char *from, const char *to)
+{
+    if (oled_value(message, from) > oled_value(message, to))
+        oled_add_fault(message, &oled_faults[OLED_FAULT_RANGE], "%s is greater than %s", from, to);
+}
+
+static void check_request(OledMessage *message)
+{
+    const uint8_t *packet = tinkerforge_packet(message);
+    if (!packet[TF_AT_FUNCTION] || !(packet[TF_AT_OPTIONS] >> TF_SEQUENCE_SHIFT))
+        oled_add_fault(message, &tinkerforge_faults[TF_FAULT_HEADER],
+                       "A request's function id and sequence number must not be 0");
+    if (!tinkerforge_is_oled(message->device_type))
+        return;
+    bool second = message->device_type == TF_OLED_128X64_V2;
+    if (message->spec == &tinkerforge_common[TF_UNKNOWN]) {
+        oled_add_fault(message, &oled_faults[OLED_FAULT_UNKNOWN_OPCODE],
+                       "This Bricklet has no function %u%s", packet[TF_AT_FUNCTION],
+                       second ? "" : "; its firmware takes it for write");
+    } else if (second && packet[TF_AT_FUNCTION] <= TF_READ_PIXELS) {
+        check_order(message, "x_start", "x_end");
+        check_order(message, "y_start", "y_end");
+    } else if (packet[TF_AT_FUNCTION] == TF_NEW_WINDOW) {
+        check_order(message, "column_from", "column_to");
+        check_order(message, "row_from", "row_to");
+    }
+}
+
+static void check_payload(OledMessage *message)
+{
+    const uint8_t *packet = tinkerforge_packet(message);
+    unsigned code = packet[TF_AT_FLAGS] >> TF_ERROR_SHIFT;
+    if (message->spec >= &tinkerforge_common[TF_UNDECODED] &&
+        message->spec <= &tinkerforge_common[TF_UNKNOWN])
+        oled_add_value(message, &undecoded_id, packet[TF_AT_FUNCTION]);
+    if (code && message->dir == OLED_DISPLAY) {
+        oled_add_value(message, &error, code);
+        oled_add_fault(message, &oled_faults[OLED_FAULT_REFUSED], "%s failed: %s",
+                       message->spec->name, oled_value_name(&error, code));
+        return;
+    }
+    uint32_t right = TF_HEADER_SIZE + oled_layout_size(message->layout);
+    if (message->layout->kind != OLED_PART_REST && packet[TF_AT_LENGTH] != right)
+        oled_add_fault(message, &tinkerforge_faults[TF_FAULT_LENGTH],
+                       "The packet has %u bytes, but %s has %u", packet[TF_AT_LENGTH],
+                       message->spec->name, right);
+}
+
+void tinkerforge_observe(OledSession *session, OledMessage *message, const OledMessage *request)
+{
+    (void)request;
+    TinkerforgeState *state = oled_session_state(session);
+    if (message->header_at)
+        follow_modbus(state, message);
+    else if ((session->flags & OLED_SESSION_NETWORK) || message->peer != OLED_NONE)
+        state->bare = true;
+    if ((message->flags & OLED_NO_EFFECT) || !(message->flags & OLED_HAS_DEVICE))
+        return;
+    check_payload(message);
+    if (message->dir == OLED_HOST)
+        check_request(message);
+    if (message->device == TF_UID_DAEMON)
+        check_authentication(session, message);
+    else if (message->device != TF_UID_BROADCAST)
+        learn_type(session, message);
+}

@@ -1,0 +1,38 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* What a Tinkerforge session remembers, and the rules its packets are held to. */
+#pragma once
+
+#include "protocols/framer.h"
+#include "protocols/text.h"
+#include "protocols/tinkerforge/tinkerforge.h"
+
+typedef struct {
+    /* Which framing the stream has turned out to use. */
+    bool bare, modbus;
+    /* The Modbus exchange under way. */
+    uint8_t address, sequence, last_dir;
+    int crcs[2]; /* of each side's last frame with data; -1 for none */
+
+    bool has_nonce;
+    uint8_t nonce[TF_NONCE_SIZE];
+} TinkerforgeState;
+
+enum {
+    TF_FAULT_LENGTH,
+    TF_FAULT_HEADER,
+    TF_FAULT_CRC,
+    TF_FAULT_REPEAT,
+    TF_FAULT_GUESS,
+    TF_FAULT_AUTHENTICATION,
+    TF_FAULT_COUNT,
+};
+
+extern const OledFault tinkerforge_faults[TF_FAULT_COUNT];
+extern const OledField *const tinkerforge_derived[];
+
+void tinkerforge_observe(OledSession *session, OledMessage *message, const OledMessage *request);
+
+static inline uint16_t tinkerforge_stated_crc(const OledMessage *message)
+{
+    return (uint16_t)(message->data[message->len - 2] | message->data[message->len - 1] << 8);
+}

@@ -1,0 +1,115 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+#include "common/channels.h"
+
+#include "common/terminal.h"
+
+#define MAX_LISTED 50
+
+typedef struct {
+    OledChannelInfo info;
+    OledStream *stream; /* while the protocol is being detected */
+} Channel;
+
+const OledProtocol *oled_record_protocol(const OledRecord *record, const OledArguments *arguments)
+{
+    return arguments->protocol ? arguments->protocol : oled_protocol_find(record->channel.hint);
+}
+
+static void ignore(const OledMessage *message, void *user)
+{
+    (void)message;
+    (void)user;
+}
+
+static void free_channel(void *data)
+{
+    g_clear_pointer(&((Channel *)data)->stream, oled_stream_free);
+    g_free(data);
+}
+
+static GPtrArray *survey(OledReader *reader, const OledArguments *arguments, OledContext *context)
+{
+    GPtrArray *channels = g_ptr_array_new_with_free_func(free_channel);
+    g_autoptr(GHashTable) by_id = g_hash_table_new(oled_channel_hash, oled_channel_equal);
+    OledRecord record;
+    oled_reader_rewind(reader);
+    for (uint64_t count = 0; oled_reader_next(reader, &record); count++) {
+        Channel *channel = g_hash_table_lookup(by_id, &record.channel);
+        if (!channel) {
+            channel = g_new0(Channel, 1);
+            channel->info = (OledChannelInfo){
+                .id = record.channel,
+                .number = oled_reader_converted(reader) ? record.channel.number : channels->len,
+                .protocol = oled_record_protocol(&record, arguments),
+                .session_flags = oled_record_session_flags(&record),
+                .first_frame = record.frame,
+            };
+            if (!channel->info.protocol)
+                channel->stream =
+                    oled_stream_new(NULL, context, channel->info.session_flags, ignore, NULL);
+            g_ptr_array_add(channels, channel);
+            g_hash_table_insert(by_id, &channel->info.id, channel);
+        }
+        channel->info.bytes += oled_record_has_bytes(&record) ? record.len : 0;
+        if (!channel->info.protocol) {
+            oled_record_feed(&record, channel->stream);
+            channel->info.protocol = oled_stream_protocol(channel->stream);
+        }
+        if (count % 4096 == 0)
+            oled_progress("reading", count, oled_reader_count(reader));
+    }
+    oled_status_clear();
+    oled_reader_rewind(reader);
+    return channels;
+}
+
+static void list_channel(GString *list, const OledChannelInfo *info)
+{
+    g_string_append_printf(
+        list, "\n  --channel %u: %s, %" G_GUINT64_FORMAT " bytes from frame %u%s%s", info->number,
+        info->protocol ? info->protocol->name : "unknown protocol", info->bytes, info->first_frame,
+        *info->id.label ? ", " : "", info->id.label);
+}
+
+OledChannelInfo oled_choose_channel(OledReader *reader, const OledArguments *arguments,
+                                    const char *wanted)
+{
+    uint32_t number =
+        wanted ? (uint32_t)oled_cli_number("--channel", wanted, 0, UINT32_MAX - 1) : OLED_NONE;
+    g_autoptr(OledContext) context = oled_context_new(arguments->settings);
+    g_autoptr(GPtrArray) channels = survey(reader, arguments, context);
+    bool any_known = false;
+    for (unsigned i = 0; i < channels->len; i++)
+        any_known |= ((const Channel *)g_ptr_array_index(channels, i))->info.protocol != NULL;
+
+    g_autoptr(GString) list = g_string_new(NULL);
+    const OledChannelInfo *candidate = NULL;
+    unsigned count = 0;
+    for (unsigned i = 0; i < channels->len; i++) {
+        const OledChannelInfo *info = &((const Channel *)g_ptr_array_index(channels, i))->info;
+        if (info->number == number)
+            return *info;
+        if (any_known && !info->protocol)
+            continue;
+        candidate = info;
+        if (++count <= MAX_LISTED)
+            list_channel(list, info);
+    }
+    const char *path = oled_reader_path(reader);
+    if (!candidate)
+        oled_die("%s has no records", path);
+    if (wanted)
+        oled_die("%s has no channel %u; it has:%s", path, number, list->str);
+    if (count > 1)
+        oled_die("%s holds %u connections or lines; choose one:%s%s", path, count, list->str,
+                 count > MAX_LISTED ? "\n  ..." : "");
+    return *candidate;
+}
+
+bool oled_channel_next(OledReader *reader, const OledChannelInfo *channel, OledRecord *record)
+{
+    while (oled_reader_next(reader, record))
+        if (oled_channel_equal(&record->channel, &channel->id))
+            return true;
+    return false;
+}

@@ -1,0 +1,26 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* The lines and connections of a capture, for programs that work on one of them. */
+#pragma once
+
+#include "common/cli.h"
+#include "common/reader.h"
+
+typedef struct {
+    OledChannelId id;
+    uint32_t number;              /* as the filter field oled.channel has it */
+    const OledProtocol *protocol; /* NULL if none was named or detected */
+    unsigned session_flags;
+    uint32_t first_frame;
+    uint64_t bytes;
+} OledChannelInfo;
+
+/* The protocol for a channel: the user's, else the hint's; NULL to detect it. */
+const OledProtocol *oled_record_protocol(const OledRecord *record, const OledArguments *arguments);
+
+/* Reads the whole capture and picks the channel numbered `wanted` or, with NULL, the only one.
+ * Dies with a list if there are several. Channels of no known protocol count only if no other
+ * does. */
+OledChannelInfo oled_choose_channel(OledReader *reader, const OledArguments *arguments,
+                                    const char *wanted);
+/* The channel's next record. */
+bool oled_channel_next(OledReader *reader, const OledChannelInfo *channel, OledRecord *record);

@@ -1,0 +1,237 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+#include "common/cli.h"
+
+#include "protocols/text.h"
+
+#include <errno.h>
+#include <locale.h>
+#include <signal.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+#define MAX_BAUD 100000000
+#define MAX_SECONDS 1e9
+
+static void say(const char *format, va_list args) G_GNUC_PRINTF(1, 0);
+
+static void say(const char *format, va_list args)
+{
+    g_autofree char *text = g_strdup_vprintf(format, args);
+    g_auto(GStrv) lines = g_strsplit(text, "\n", -1);
+    /* A status line or a progress bar may be in the way. */
+    g_autoptr(GString) out = g_string_new(isatty(STDERR_FILENO) ? "\r\033[K" : "");
+    g_string_append_printf(out, "%s: ", g_get_prgname());
+    for (char **line = lines; *line; line++) {
+        g_autofree char *safe = oled_printable(*line, -1);
+        g_string_append_printf(out, "%s\n", safe);
+    }
+    fputs(out->str, stderr);
+}
+
+void oled_say(const char *format, ...)
+{
+    va_list args;
+    va_start(args, format);
+    say(format, args);
+    va_end(args);
+}
+
+void oled_die(const char *format, ...)
+{
+    va_list args;
+    va_start(args, format);
+    say(format, args);
+    va_end(args);
+    exit(OLED_EXIT_ERROR);
+}
+
+bool oled_fail(GError **error, const char *format, ...)
+{
+    va_list args;
+    va_start(args, format);
+    g_propagate_error(error,
+                      g_error_new_valist(g_quark_from_static_string("oledshark"), 0, format, args));
+    va_end(args);
+    return false;
+}
+
+void oled_finish_output(void)
+{
+    if ((fflush(stdout) != 0 || ferror(stdout)) && errno != EPIPE)
+        oled_die("cannot write to standard output: %s", g_strerror(errno));
+}
+
+static OledContext *read_settings(char **settings)
+{
+    OledContext *context = oled_context_new(NULL);
+    for (char **setting = settings; setting && *setting; setting++) {
+        g_auto(GStrv) halves = g_strsplit(*setting, "=", 2);
+        if (!halves[0] || !halves[1])
+            oled_die("--set takes NAME=VALUE, not \"%s\"", *setting);
+        g_autofree char *problem = oled_context_set(context, halves[0], halves[1]);
+        if (problem)
+            oled_die("--set: %s", problem);
+    }
+    return context;
+}
+
+OledArguments oled_cli_parse(const OledProgram *program, int argc, char **argv)
+{
+    g_set_prgname(program->name);
+    setlocale(LC_CTYPE, "");
+    signal(SIGPIPE, SIG_IGN);
+    signal(SIGXFSZ, SIG_IGN);
+
+    gboolean version = FALSE;
+    g_autofree char *protocol = NULL;
+    g_auto(GStrv) settings = NULL;
+    g_autofree char *names = oled_protocol_names();
+    const GOptionEntry common[] = {
+        OPTION_TEXT("protocol", 'p', &protocol, "NAME", names),
+        OPTION_LIST("set", 0, &settings, "NAME=VALUE",
+                    "A protocol's setting, such as tfoled.devices"),
+        OPTION_FLAG("version", 0, &version, "Show the version"),
+        G_OPTION_ENTRY_NULL,
+    };
+    g_autoptr(GOptionContext) context = g_option_context_new(program->usage);
+    g_option_context_set_summary(context, program->summary);
+    g_option_context_set_description(context, program->examples);
+    g_option_context_add_main_entries(context, program->entries, NULL);
+    g_option_context_add_main_entries(context, common, NULL);
+
+    g_autoptr(GError) error = NULL;
+    if (!g_option_context_parse(context, &argc, &argv, &error))
+        oled_die("%s; see %s --help", error->message, program->name);
+    if (version) {
+        printf("%s (oledshark) %s\n", program->name, OLEDSHARK_VERSION);
+        exit(OLED_EXIT_OK);
+    }
+    if (argc > 1 && strcmp(argv[1], "--") == 0) {
+        argc--;
+        argv++;
+    }
+    if (argc - 1 > program->operands)
+        oled_die("unexpected argument \"%s\"; see %s --help", argv[program->operands + 1],
+                 program->name);
+    if (argc - 1 < program->operands)
+        oled_die("no file given; see %s --help", program->name);
+
+    static OledArguments arguments; /* lives as long as the program */
+    arguments =
+        (OledArguments){.settings = read_settings(settings), .operand = argc > 1 ? argv[1] : NULL};
+    if (protocol && strcmp(protocol, "auto") != 0) {
+        arguments.protocol = oled_protocol_find(protocol);
+        if (!arguments.protocol)
+            oled_die("unknown protocol \"%s\"; there are %s", protocol, names);
+    }
+    return arguments;
+}
+
+uint64_t oled_cli_number(const char *option, const char *text, uint64_t min, uint64_t max)
+{
+    guint64 number;
+    if (!g_ascii_string_to_unsigned(text, 10, min, max, &number, NULL))
+        oled_die("%s takes a whole number from %" G_GUINT64_FORMAT " to %" G_GUINT64_FORMAT
+                 ", not \"%s\"",
+                 option, min, max, text);
+    return number;
+}
+
+double oled_cli_real(const char *option, const char *text, double min, double max)
+{
+    char *end;
+    double number = g_ascii_strtod(text, &end);
+    if (end == text || *end || !(number >= min && number <= max))
+        oled_die("%s takes a number from %g to %g, not \"%s\"", option, min, max, text);
+    return number;
+}
+
+int64_t oled_cli_seconds(const char *option, const char *text)
+{
+    return (int64_t)(oled_cli_real(option, text, 0, MAX_SECONDS) * (double)OLED_SECOND);
+}
+
+int oled_cli_choice(const char *option, const char *text, const char *const *choices)
+{
+    for (int i = 0; choices[i]; i++)
+        if (g_ascii_strcasecmp(text, choices[i]) == 0)
+            return i;
+    oled_die("%s takes one of %s, not \"%s\"", option, g_strjoinv(", ", (char **)choices), text);
+}
+
+OledDir oled_cli_direction(const char *option, const char *text)
+{
+    static const char *const names[] = {"host", "display", "unknown", NULL};
+    return text ? (OledDir)oled_cli_choice(option, text, names) : OLED_UNKNOWN;
+}
+
+uint32_t oled_cli_device(const char *option, const char *text, const OledProtocol *protocol)
+{
+    uint32_t device;
+    if (!protocol->addressing)
+        oled_die("%s: %s has no device addresses", option, protocol->name);
+    if (!protocol->addressing->parse(text, &device))
+        oled_die("%s: \"%s\" is no device address of %s", option, text, protocol->name);
+    return device;
+}
+
+OledLine oled_default_line(const OledProtocol *protocol)
+{
+    return (OledLine){protocol ? protocol->baud : 9600, 8, 'N', 1};
+}
+
+OledLine oled_cli_line(OledLine line, const char *baud, const char *format)
+{
+    if (baud)
+        line.baud = (uint32_t)oled_cli_number("--baud", baud, 1, MAX_BAUD);
+    if (!format)
+        return line;
+    if (!g_regex_match_simple("^[5-8][NEOMS][12]$", format, G_REGEX_CASELESS | G_REGEX_RAW, 0))
+        oled_die("--format takes data bits (5 to 8), parity (N, E, O, M or S) and stop bits (1 or "
+                 "2), as in 8N1, "
+                 "not \"%s\"",
+                 format);
+    return (OledLine){line.baud, (uint8_t)(format[0] - '0'), g_ascii_toupper(format[1]),
+                      (uint8_t)(format[2] - '0')};
+}
+
+int64_t oled_line_time(OledLine line, uint64_t bytes)
+{
+    int bits = 1 + line.data_bits + (line.parity != 'N') + line.stop_bits;
+    return line.baud ? (int64_t)((double)bytes * bits * (double)OLED_SECOND / line.baud) : 0;
+}
+
+OledRange oled_cli_range(const char *option, const char *text)
+{
+    OledRange range = {1, UINT32_MAX};
+    if (!text)
+        return range;
+    g_auto(GStrv) ends = g_strsplit(text, "-", 2);
+    if (!ends[0] || !ends[1]) {
+        range.first = range.last = (uint32_t)oled_cli_number(option, text, 1, UINT32_MAX);
+        return range;
+    }
+    if (*ends[0])
+        range.first = (uint32_t)oled_cli_number(option, ends[0], 1, UINT32_MAX);
+    if (*ends[1])
+        range.last = (uint32_t)oled_cli_number(option, ends[1], range.first, UINT32_MAX);
+    return range;
+}
+
+OledEndpoint oled_cli_endpoint(const char *option, const char *text, uint16_t default_port)
+{
+    const char *end = text[0] == '[' ? strchr(text, ']') : NULL;
+    const char *colon = strchr(end ? end : text, ':');
+    OledEndpoint endpoint = {.port = default_port};
+    if (colon)
+        endpoint.port = (uint16_t)oled_cli_number(option, colon + 1, 0, UINT16_MAX);
+    else if (!default_port)
+        oled_die("%s needs a port, as in HOST:4001", option);
+    if (end)
+        endpoint.host = g_strndup(text + 1, (size_t)(end - text - 1));
+    else
+        endpoint.host = colon ? g_strndup(text, (size_t)(colon - text)) : g_strdup(text);
+    return endpoint;
+}

@@ -1,0 +1,10 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* Lets tshark and the plugin turn a foreign capture into a native one. */
+#pragma once
+
+#include <glib.h>
+#include <stdbool.h>
+
+/* Returns a temporary file, or -1. If the input is readable only in part, *damage says why. */
+int oled_convert(int input, const char *path, char **decode_as, bool reorder_tcp, char **damage,
+                 GError **error);

@@ -1,0 +1,23 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* Reads any capture that the plugin reads, as native records. */
+#pragma once
+
+#include "protocols/record.h"
+
+typedef struct OledReader OledReader;
+
+/* Takes over `fd`, a seekable file. `decode_as` holds rules for tshark's -d, and may be NULL. */
+OledReader *oled_reader_new(int fd, const char *path, char **decode_as, GError **error);
+OledReader *oled_reader_open(const char *path, char **decode_as, GError **error);
+void oled_reader_free(OledReader *reader);
+
+/* The record's bytes last until the next call. Its frame is Wireshark's number for it. */
+bool oled_reader_next(OledReader *reader, OledRecord *record);
+void oled_reader_rewind(OledReader *reader);
+
+const char *oled_reader_path(const OledReader *reader);
+uint64_t oled_reader_count(const OledReader *reader);
+/* Whether the records came through tshark. */
+bool oled_reader_converted(const OledReader *reader);
+
+G_DEFINE_AUTOPTR_CLEANUP_FUNC(OledReader, oled_reader_free)

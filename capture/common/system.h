@@ -1,0 +1,32 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* Clocks, signals and plain files. */
+#pragma once
+
+#include "protocols/message.h"
+
+#include <poll.h>
+
+#define OLED_NEVER INT64_MAX
+
+int64_t oled_wall_time(void);
+int64_t oled_now(void); /* monotonic */
+/* poll() until a time of oled_now(). An interruption counts as nothing ready. */
+int oled_poll_until(struct pollfd *fds, size_t count, int64_t deadline);
+
+/* Blocks SIGINT, SIGTERM and SIGHUP, and returns a descriptor that is readable once one has come.
+ * Call it before starting threads. */
+int oled_stop_signals(void);
+/* Takes one such signal. False if there is none. */
+bool oled_take_signal(int fd);
+
+/* Checks that oled_create() may write there, so that a refusal comes before the work. */
+bool oled_may_create(const char *path, bool force, GError **error);
+/* Opens a file to write; "-" is standard output. An existing regular file needs `force`. */
+int oled_create(const char *path, bool force, GError **error);
+bool oled_write_file(const char *path, bool force, const void *data, size_t len, GError **error);
+/* A temporary file that has no name. */
+int oled_scratch_file(GError **error);
+/* Opens a file to read, as a seekable one: "-" and pipes are copied first. */
+int oled_open_input(const char *path, GError **error);
+/* Dies if both paths name the same file. */
+void oled_check_distinct(const char *input, const char *output);

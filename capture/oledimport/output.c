@@ -1,0 +1,170 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+#include "oledimport/output.h"
+
+#include "common/system.h"
+#include "common/writer.h"
+#include "protocols/text.h"
+
+#include <errno.h>
+#include <stdio.h>
+
+/* RTAC Serial: seconds, microseconds, event, control lines, and two bytes of footer. */
+#define RTAC_HEADER 12
+enum {
+    RTAC_STATUS,
+    RTAC_TX,
+    RTAC_RX,
+    RTAC_LOST = 5,
+    RTAC_COMPLETE,
+    RTAC_FRAMING,
+    RTAC_PARITY,
+    RTAC_BREAK
+};
+
+struct Output {
+    OutputFormat format;
+    char *path;
+    OledWriter *writer;
+    uint8_t lines; /* the modem lines, in the same bits as RTAC's */
+
+    FILE *file;
+    OledContext *context;
+    OledStream *stream;
+    GString *text;
+    int64_t origin;
+    uint32_t records;
+};
+
+static void write_line(Output *output, OledDir dir, int64_t time, const uint8_t *data, size_t len)
+{
+    int64_t micro = MAX(time - output->origin, 0) / OLED_US;
+    g_string_append_printf(output->text, "@%" G_GINT64_FORMAT ".%06d %c ", micro / 1000000,
+                           (int)(micro % 1000000), "><?"[dir]);
+    oled_append_hex(output->text, data, len);
+}
+
+static void end_line(Output *output)
+{
+    fprintf(output->file, "%s\n", output->text->str);
+    g_string_truncate(output->text, 0);
+}
+
+static void write_message(const OledMessage *message, void *user)
+{
+    Output *output = user;
+    OledDir dir = message->flags & OLED_ECHO ? message->wire : message->dir;
+    write_line(output, dir, message->time, message->data, message->len);
+    g_string_append(output->text, "  # ");
+    oled_describe(output->text, message);
+    end_line(output);
+}
+
+static void write_text(Output *output, OledRecord record)
+{
+    if (output->records++ == 0) {
+        output->origin = record.time;
+        if (record.line.baud)
+            fprintf(output->file, "# line: %u %u%c%u\n", record.line.baud, record.line.data_bits,
+                    record.line.parity ? record.line.parity : 'N', record.line.stop_bits);
+        if (record.flags & OLED_RECORD_SIMULATED)
+            fputs("# simulated traffic\n", output->file);
+    }
+    if (record.event != OLED_EVENT_DATA) {
+        g_string_append(output->text, "# ");
+        oled_record_describe(output->text, &record);
+        end_line(output);
+    }
+    record.frame = output->records;
+    if (output->stream) {
+        oled_record_feed(&record, output->stream);
+    } else if (oled_record_has_bytes(&record) && record.len) {
+        write_line(output, record.dir, record.time, record.data, record.len);
+        end_line(output);
+    }
+}
+
+static void write_rtac_packet(Output *output, const OledRecord *record, uint8_t event, size_t at,
+                              size_t len)
+{
+    uint32_t time[] = {g_htonl((uint32_t)(record->time / OLED_SECOND)),
+                       g_htonl((uint32_t)(record->time % OLED_SECOND / OLED_US))};
+    g_autoptr(GByteArray) packet = g_byte_array_sized_new((unsigned)(RTAC_HEADER + len));
+    g_byte_array_append(packet, (const uint8_t *)time, sizeof time);
+    g_byte_array_append(packet, (const uint8_t[]){event, output->lines, 0, 0}, 4);
+    if (len)
+        g_byte_array_append(packet, record->data + at, (unsigned)len);
+    oled_writer_packet(output->writer, record->time, packet->data, packet->len, packet->len);
+}
+
+/* An RTAC event has no direction, so a damaged byte follows its event as data. */
+static void write_rtac(Output *output, const OledRecord *record)
+{
+    static const uint8_t by_direction[] = {RTAC_TX, RTAC_RX, RTAC_COMPLETE};
+    uint8_t event = oled_record_is_gap(record) ? RTAC_LOST : RTAC_STATUS;
+    if (record->event == OLED_EVENT_MODEM)
+        output->lines = record->detail;
+    else if (record->event == OLED_EVENT_LINE_ERROR)
+        event = record->detail & OLED_ERROR_PARITY ? RTAC_PARITY : RTAC_FRAMING;
+    else if (record->event == OLED_EVENT_BREAK)
+        event = RTAC_BREAK;
+    if (record->event != OLED_EVENT_DATA)
+        write_rtac_packet(output, record, event, 0, 0);
+    for (size_t at = 0; oled_record_has_bytes(record) && at < record->len; at += OLED_MAX_PAYLOAD)
+        write_rtac_packet(output, record, by_direction[record->dir], at,
+                          MIN(record->len - at, OLED_MAX_PAYLOAD));
+}
+
+Output *output_open(const char *path, bool force, OutputFormat format, const OledProtocol *protocol,
+                    const OledContext *settings, GError **error)
+{
+    Output output = {.format = format};
+    if (format == OUTPUT_TRANSCRIPT) {
+        int fd = oled_create(path, force, error);
+        output.file = fd < 0 ? NULL : fdopen(fd, "w");
+    } else {
+        output.writer = oled_writer_open(
+            path, force, format == OUTPUT_RTAC ? OLED_LINKTYPE_RTAC : OLED_LINKTYPE_NATIVE, error);
+    }
+    if (!output.file && !output.writer)
+        return NULL;
+    Output *opened = g_memdup2(&output, sizeof output);
+    opened->path = g_strdup(path);
+    opened->text = g_string_new(NULL);
+    opened->context = oled_context_new(settings);
+    if (opened->file && protocol) {
+        fprintf(opened->file, "# protocol: %s\n", protocol->name);
+        opened->stream = oled_stream_new(protocol, opened->context, 0, write_message, opened);
+    }
+    return opened;
+}
+
+void output_record(Output *output, const OledRecord *record, bool original_frame)
+{
+    if (output->format == OUTPUT_TRANSCRIPT)
+        write_text(output, *record);
+    else if (output->format == OUTPUT_RTAC)
+        write_rtac(output, record);
+    else
+        oled_writer_record(output->writer, record, original_frame);
+}
+
+bool output_close(Output *output, GError **error)
+{
+    if (output->stream) {
+        oled_stream_finish(output->stream);
+        oled_stream_free(output->stream);
+    }
+    bool written;
+    if (output->writer) {
+        written = oled_writer_close(output->writer, error);
+    } else {
+        written = !ferror(output->file);
+        written = (fclose(output->file) == 0 && written) || errno == EPIPE ||
+                  oled_fail(error, "cannot write %s: %s", output->path, g_strerror(errno));
+    }
+    oled_context_free(output->context);
+    g_string_free(output->text, TRUE);
+    g_free(output->path);
+    g_free(output);
+    return written;
+}

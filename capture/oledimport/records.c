@@ -1,0 +1,107 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+#include "oledimport/records.h"
+
+#include "protocols/detect.h"
+
+#define PAUSE OLED_MS /* left between two pieces that have no time */
+/* Where no message ends, a record ends after this much silence or this many bytes. */
+#define IDLE (20 * OLED_MS)
+#define UNDECODED_RECORD 256
+
+static const ImportPiece *piece_at(const Import *import, unsigned i)
+{
+    return &g_array_index(import->pieces, ImportPiece, i);
+}
+
+void import_detect(Import *import, const OledContext *settings)
+{
+    OledDetector *detector = oled_detector_new(settings, 0);
+    size_t seen = 0;
+    for (unsigned i = 0; !import->protocol && i < import->pieces->len && seen < OLED_MAX_UNDETECTED;
+         i++) {
+        const ImportPiece *piece = piece_at(import, i);
+        OledChunk chunk = {import->bytes->data + piece->offset,
+                           MIN(piece->len, OLED_MAX_UNDETECTED), piece->dir, i + 1, 0};
+        if (piece->event == OLED_EVENT_DATA)
+            import->protocol = oled_detector_feed(detector, &chunk);
+        seen += piece->len;
+    }
+    oled_detector_free(detector);
+}
+
+typedef struct {
+    OledRecordSink sink;
+    void *user;
+    OledLine pace;
+    int64_t clock;
+} Clock;
+
+/* Times never run backwards, so a line added to a transcript cannot reorder it. */
+static void stamp(const OledRecord *record, void *user)
+{
+    Clock *clock = user;
+    OledRecord stamped = *record;
+    if (record->time == IMPORT_NO_TIME)
+        clock->clock += PAUSE + oled_line_time(clock->pace, record->len);
+    else
+        clock->clock = MAX(clock->clock, record->time);
+    stamped.time = clock->clock;
+    clock->sink(&stamped, clock->user);
+}
+
+static void recut(OledCutter *cutter, bool decoded, OledRecord record, int64_t *previous)
+{
+    if (record.time != IMPORT_NO_TIME && *previous != IMPORT_NO_TIME &&
+        record.time - *previous > IDLE)
+        oled_cutter_flush(cutter);
+    *previous = record.time;
+    size_t left = record.len;
+    do {
+        record.len = MIN(left, UNDECODED_RECORD);
+        oled_cutter_feed(cutter, &record);
+        if (!decoded &&
+            (record.time == IMPORT_NO_TIME || oled_cutter_held(cutter) >= UNDECODED_RECORD))
+            oled_cutter_flush(cutter);
+        record.data += record.len;
+        left -= record.len;
+    } while (left);
+}
+
+void import_emit(const Import *import, const OledContext *settings, uint8_t flags,
+                 OledRecordSink sink, void *user)
+{
+    /* A logic analyser's times are negative before its trigger. */
+    int64_t earliest = 0;
+    bool heard[OLED_WIRES] = {false};
+    for (unsigned i = 0; i < import->pieces->len; i++) {
+        heard[piece_at(import, i)->dir] = true;
+        if (piece_at(import, i)->time != IMPORT_NO_TIME)
+            earliest = MIN(earliest, piece_at(import, i)->time);
+    }
+    OledRecord record = {.line = import->line, .flags = flags};
+    if (heard[OLED_HOST] && heard[OLED_DISPLAY])
+        record.flags |= OLED_RECORD_BOTH_WIRES;
+    g_strlcpy(record.channel.hint, import->protocol ? import->protocol->name : "", OLED_HINT_SIZE);
+
+    Clock clock = {sink, user,
+                   .pace = import->line.baud ? import->line : oled_default_line(import->protocol)};
+    OledCutter *cutter = oled_cutter_new(import->protocol, settings, stamp, &clock);
+    int64_t previous = IMPORT_NO_TIME;
+    for (unsigned i = 0; i < import->pieces->len; i++) {
+        const ImportPiece *piece = piece_at(import, i);
+        record.dir = piece->dir;
+        record.event = piece->event;
+        record.detail = piece->detail;
+        record.data = import->bytes->data + piece->offset;
+        record.len = piece->len;
+        record.time = piece->time == IMPORT_NO_TIME ? IMPORT_NO_TIME : piece->time - earliest;
+        if (record.len == 0 && record.event == OLED_EVENT_DATA)
+            continue;
+        if (import->recut)
+            recut(cutter, import->protocol != NULL, record, &previous);
+        else
+            stamp(&record, &clock);
+    }
+    oled_cutter_flush(cutter);
+    oled_cutter_free(cutter);
+}

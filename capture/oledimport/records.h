@@ -1,0 +1,12 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* Turns what an importer found into records. */
+#pragma once
+
+#include "common/cutter.h"
+#include "oledimport/import.h"
+
+/* Detects the protocol, if none was named. */
+void import_detect(Import *import, const OledContext *settings);
+/* Bytes without a time are given one as if sent back to back. `flags` are OLED_RECORD_ ones. */
+void import_emit(const Import *import, const OledContext *settings, uint8_t flags,
+                 OledRecordSink sink, void *user);

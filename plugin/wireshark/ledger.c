@@ -1,0 +1,147 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+#include "ledger.h"
+
+#include "packet-oled.h"
+
+#include "protocols/search.h"
+
+static struct {
+    OledHistory *history;
+    GArray *slices; /* in order of frame */
+    GHashTable *links;
+} ledger;
+
+void oled_ledger_open(OledContext *context)
+{
+    ledger.history = oled_history_new(context);
+    ledger.slices = g_array_new(FALSE, FALSE, sizeof(OledSlice));
+    ledger.links = g_hash_table_new_full(oled_channel_hash, oled_channel_equal, g_free, NULL);
+}
+
+void oled_ledger_close(void)
+{
+    g_clear_pointer(&ledger.history, oled_history_free);
+    g_clear_pointer(&ledger.slices, g_array_unref);
+    g_clear_pointer(&ledger.links, g_hash_table_unref);
+}
+
+OledHistory *oled_ledger_history(void)
+{
+    return ledger.history;
+}
+
+OledLink *oled_ledger_find(const OledChannelId *id)
+{
+    return g_hash_table_lookup(ledger.links, id);
+}
+
+OledLink *oled_ledger_add(const OledRecord *record, const OledProtocol *protocol, bool listed)
+{
+    OledLink *link = wmem_new0(wmem_file_scope(), OledLink);
+    link->given = protocol;
+    link->channel = oled_history_add_channel(
+        ledger.history, protocol, oled_record_session_flags(record), record->channel.label);
+    for (int wire = 0; wire < OLED_WIRES; wire++)
+        link->first_open[wire] = OLED_NONE;
+    if (listed)
+        g_hash_table_insert(ledger.links, g_memdup2(&record->channel, sizeof record->channel),
+                            link);
+    return link;
+}
+
+static OledSlice *slice_at(uint32_t index)
+{
+    return &g_array_index(ledger.slices, OledSlice, index);
+}
+
+uint32_t oled_ledger_end(const OledSlice *slice)
+{
+    bool last = slice == slice_at(ledger.slices->len - 1);
+    return last ? oled_history_length(ledger.history) : slice[1].first_entry;
+}
+
+/* Points the earlier slices that hold parts of this message to the frame that shows it. */
+static void close_slices(OledLink *link, const OledMessage *message, uint32_t shown_in)
+{
+    uint32_t *first = &link->first_open[message->wire];
+    for (uint32_t at = *first; at != OLED_NONE && slice_at(at)->frame <= message->frame;) {
+        OledSlice *slice = slice_at(at);
+        if (slice->frame >= message->first_frame)
+            slice->completed_in = shown_in;
+        at = slice->next_open;
+        if (slice->frame < message->frame || message->frame == shown_in)
+            *first = at;
+    }
+}
+
+static void open_slice(OledLink *link, OledDir wire, uint32_t index)
+{
+    if (link->first_open[wire] == OLED_NONE)
+        link->first_open[wire] = index;
+    else
+        slice_at(link->last_open[wire])->next_open = index;
+    link->last_open[wire] = index;
+}
+
+static bool is_of(const OledSlice *slice, const packet_info *pinfo)
+{
+    return slice->frame == pinfo->num && slice->file_offset == (uint32_t)pinfo->fd->file_off;
+}
+
+const OledSlice *oled_ledger_feed(packet_info *pinfo, OledLink *link, const OledRecord *record,
+                                  int32_t shift, bool cut)
+{
+    OledStream *stream = link->channel->stream;
+    uint32_t index = ledger.slices->len;
+    OledSlice slice = {
+        .frame = pinfo->num,
+        .file_offset = (uint32_t)pinfo->fd->file_off,
+        .first_entry = oled_history_length(ledger.history),
+        .next_open = OLED_NONE,
+        .shift = shift,
+        .ordinal =
+            index && is_of(slice_at(index - 1), pinfo) ? slice_at(index - 1)->ordinal + 1 : 0,
+    };
+    if (shift > 0)
+        oled_stream_gap(stream, record->dir);
+    oled_record_feed(record, stream);
+    if (cut)
+        oled_stream_gap(stream, record->dir);
+    link->bytes += record->len;
+
+    for (uint32_t i = slice.first_entry; i < oled_history_length(ledger.history); i++)
+        close_slices(link, &oled_history_entry(ledger.history, i)->message, pinfo->num);
+    const OledSession *session = oled_stream_session(stream);
+    slice.detected = session != NULL;
+    if (oled_record_has_bytes(record))
+        slice.held = (uint32_t)MIN(record->len,
+                                   session ? oled_session_held(session, record->dir) : UINT32_MAX);
+    g_array_append_val(ledger.slices, slice);
+    if (slice.held)
+        open_slice(link, record->dir, index);
+    return slice_at(index);
+}
+
+static unsigned next_ordinal(packet_info *pinfo)
+{
+    unsigned ordinal = GPOINTER_TO_UINT(p_get_proto_data(pinfo->pool, pinfo, proto_oled, 0));
+    p_remove_proto_data(pinfo->pool, pinfo, proto_oled, 0);
+    p_add_proto_data(pinfo->pool, pinfo, proto_oled, 0, GUINT_TO_POINTER(ordinal + 1));
+    return ordinal;
+}
+
+uint32_t oled_ledger_frame_of(uint32_t entry)
+{
+    return slice_at(oled_count_up_to(ledger.slices, offsetof(OledSlice, first_entry), entry) - 1)
+        ->frame;
+}
+
+const OledSlice *oled_ledger_recall(packet_info *pinfo)
+{
+    unsigned ordinal = next_ordinal(pinfo);
+    uint32_t low = oled_count_up_to(ledger.slices, offsetof(OledSlice, frame), pinfo->num);
+    /* Of the frames that have borne this number, the last is the one that kept it. */
+    if (low == 0 || !is_of(slice_at(low - 1), pinfo) || ordinal > slice_at(low - 1)->ordinal)
+        return NULL;
+    return slice_at(low - 1 - slice_at(low - 1)->ordinal + ordinal);
+}

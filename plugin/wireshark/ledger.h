@@ -1,0 +1,54 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* What the first pass found. Bytes are framed once, in order; every later look at a packet reads
+ * the result from here, so that all passes agree. */
+#pragma once
+
+#include "compat.h"
+
+#include "protocols/history.h"
+#include "protocols/record.h"
+
+/* A serial line or a connection of the open capture. */
+typedef struct {
+    OledChannel *channel;
+    const OledProtocol *given; /* by the user, the file or the port; NULL if left to detection */
+    uint64_t bytes;
+    /* By wire, the oldest and newest slice that may hold part of an unfinished message. */
+    uint32_t first_open[OLED_WIRES], last_open[OLED_WIRES];
+    /* By direction, for TCP. */
+    uint32_t next_seq[2];
+    bool has_seq[2];
+} OledLink;
+
+/* One delivery of bytes. A frame has several if it holds several WebSocket frames. */
+typedef struct {
+    uint32_t frame;
+    uint32_t file_offset; /* a read filter gives the number of a rejected frame to the next */
+    uint32_t first_entry;
+    uint32_t completed_in; /* the frame that shows the message its last bytes belong to */
+    uint32_t held;         /* how many such bytes it ends with */
+    uint32_t next_open;
+    int32_t shift;    /* TCP: bytes lost before it or, negated, repeated at its start */
+    uint16_t ordinal; /* within the frame */
+    bool detected;
+} OledSlice;
+
+/* Takes over the context. */
+void oled_ledger_open(OledContext *context);
+void oled_ledger_close(void);
+OledHistory *oled_ledger_history(void);
+
+/* The link of that id, or NULL. */
+OledLink *oled_ledger_find(const OledChannelId *id);
+/* With `listed`, oled_ledger_find() finds it by the record's channel. */
+OledLink *oled_ledger_add(const OledRecord *record, const OledProtocol *protocol, bool listed);
+
+/* First pass. `cut` says that the capture lacks the bytes which followed the record's. */
+const OledSlice *oled_ledger_feed(packet_info *pinfo, OledLink *link, const OledRecord *record,
+                                  int32_t shift, bool cut);
+/* Later passes. NULL if the first did not get here. */
+const OledSlice *oled_ledger_recall(packet_info *pinfo);
+/* The frame that shows an entry. That is later than its last byte if it was held back. */
+uint32_t oled_ledger_frame_of(uint32_t entry);
+/* The index after the last of the slice's entries. */
+uint32_t oled_ledger_end(const OledSlice *slice);

@@ -1,0 +1,316 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* The protocol `oled`: preferences, columns, and what a packet holds besides whole messages. */
+#include "packet-oled.h"
+
+#include "protocols/text.h"
+
+#define INFO_LIMIT 400 /* bytes of the Info column, beyond which messages are only counted */
+#define MAX_OPTIONS 32
+
+int proto_oled = -1;
+ws_bool oled_show_screens = true;
+
+const value_string oled_event_names[] = {
+    {OLED_EVENT_DATA, "Data"},           {OLED_EVENT_LINE_ERROR, "Line error"},
+    {OLED_EVENT_BREAK, "Break"},         {OLED_EVENT_MODEM, "Modem lines"},
+    {OLED_EVENT_OVERRUN, "Overrun"},     {OLED_EVENT_PORT_LOST, "Port lost"},
+    {OLED_EVENT_PORT_BACK, "Port back"}, {0, NULL},
+};
+
+static int hf_data = -1;
+static int hf_fragment = -1;
+static int hf_repeated = -1;
+static int hf_reassembled_in = -1;
+static int hf_event = -1;
+static int hf_lost = -1;
+static int ett_oled = -1;
+static int tap_oled = -1;
+
+static expert_field ei_line_error = EI_INIT;
+static expert_field ei_baud = EI_INIT;
+static expert_field ei_break = EI_INIT;
+static expert_field ei_lost = EI_INIT;
+static expert_field ei_port_lost = EI_INIT;
+static expert_field ei_status = EI_INIT;
+
+static int protocol_preference; /* 0 for auto, else one more than the protocol's index */
+static struct {
+    char *key;
+    const char *value;
+} options[MAX_OPTIONS];
+
+const OledProtocol *oled_choose_protocol(const char *hint)
+{
+    return protocol_preference ? oled_protocols[protocol_preference - 1] : oled_protocol_find(hint);
+}
+
+void oled_tap_entry(int tap, packet_info *pinfo, const OledEntry *entry)
+{
+    if (have_tap_listener(tap))
+        tap_queue_packet(tap, pinfo, wmem_memdup(pinfo->pool, entry, sizeof *entry));
+}
+
+static void set_ends(packet_info *pinfo, OledDir dir, const OledEntry *entry)
+{
+    const char *display = "display";
+    if (entry && (entry->message.flags & OLED_HAS_DEVICE)) {
+        const OledAddressing *addressing = oled_entry_protocol(entry)->addressing;
+        char device[OLED_DEVICE_TEXT];
+        addressing->format(entry->message.device, device);
+        display = entry->message.device == addressing->broadcast
+                      ? "broadcast"
+                      : wmem_strconcat(pinfo->pool, "display ", device, NULL);
+    }
+    const char *const ends[] = {
+        [OLED_HOST] = "host", [OLED_DISPLAY] = display, [OLED_UNKNOWN] = "?"};
+    const char *from = ends[dir];
+    const char *to = ends[dir == OLED_UNKNOWN ? dir : !dir];
+    set_address(&pinfo->src, AT_STRINGZ, (int)strlen(from) + 1, from);
+    set_address(&pinfo->dst, AT_STRINGZ, (int)strlen(to) + 1, to);
+    if (dir != OLED_UNKNOWN)
+        pinfo->p2p_dir = dir == OLED_HOST ? P2P_DIR_SENT : P2P_DIR_RECV;
+}
+
+static void separate(GString *info)
+{
+    if (info->len)
+        g_string_append(info, "; ");
+}
+
+static expert_field *event_expert(const OledRecord *record)
+{
+    switch (record->event) {
+    case OLED_EVENT_LINE_ERROR:
+        return record->detail & OLED_ERROR_BAUD ? &ei_baud : &ei_line_error;
+    case OLED_EVENT_BREAK:
+        return &ei_break;
+    case OLED_EVENT_OVERRUN:
+        return &ei_lost;
+    case OLED_EVENT_PORT_LOST:
+        return &ei_port_lost;
+    default:
+        return &ei_status;
+    }
+}
+
+static void show_event(tvbuff_t *tvb, packet_info *pinfo, proto_tree *tree,
+                       const OledRecord *record, const char *advice, GString *info)
+{
+    separate(info);
+    size_t start = info->len;
+    oled_record_describe(info, record);
+    proto_item *item = proto_tree_add_uint(tree, hf_event, tvb, 0, 0, record->event);
+    proto_item_set_generated(item);
+    expert_add_info_format(pinfo, item, event_expert(record), "%s%s", info->str + start, advice);
+    if (record->event == OLED_EVENT_OVERRUN && oled_record_lost(record))
+        proto_item_set_generated(
+            proto_tree_add_uint64(tree, hf_lost, tvb, 0, 0, oled_record_lost(record)));
+}
+
+static void show_loss(tvbuff_t *tvb, packet_info *pinfo, proto_tree *tree, uint32_t lost,
+                      const char *advice, GString *info)
+{
+    OledRecord event = {0};
+    uint8_t count[8];
+    oled_record_set_lost(&event, OLED_LOST_IN_CAPTURE, lost, count);
+    show_event(tvb, pinfo, tree, &event, advice, info);
+}
+
+static void show_messages(tvbuff_t *tvb, packet_info *pinfo, proto_tree *tree,
+                          const OledSlice *slice, GString *info)
+{
+    uint32_t end = oled_ledger_end(slice);
+    uint32_t unlisted = 0;
+    for (uint32_t i = slice->first_entry; i < end; i++) {
+        const OledEntry *entry = oled_history_entry(oled_ledger_history(), i);
+        if (info->len >= INFO_LIMIT) {
+            unlisted++;
+        } else if (pinfo->cinfo) {
+            separate(info);
+            oled_describe(info, &entry->message);
+        }
+        oled_message_tree_add(tree, pinfo, tvb, entry);
+        oled_tap_entry(tap_oled, pinfo, entry);
+        oled_objects_offer(pinfo, entry);
+    }
+    if (unlisted)
+        g_string_append_printf(info, "; and %u more", unlisted);
+}
+
+/* The bytes at the end that no message of this packet accounts for. */
+static void show_remainder(tvbuff_t *tvb, proto_tree *tree, const OledSlice *slice, GString *info)
+{
+    int len = (int)MIN(slice->held, tvb_captured_length(tvb));
+    int start = (int)tvb_captured_length(tvb) - len;
+    proto_item *item =
+        proto_tree_add_item(tree, slice->detected ? hf_fragment : hf_data, tvb, start, len, ENC_NA);
+    if (slice->completed_in)
+        proto_item_set_generated(
+            proto_tree_add_uint(tree, hf_reassembled_in, tvb, start, len, slice->completed_in));
+    separate(info);
+    if (slice->detected) {
+        g_string_append_printf(info, "[fragment, %d byte%s]", len, plurality(len, "", "s"));
+    } else {
+        proto_item_append_text(item,
+                               " (protocol not detected so far; see preference oled.protocol)");
+        oled_describe_bytes(info, tvb_get_ptr(tvb, start, len), (size_t)len);
+    }
+}
+
+static void show_slice(tvbuff_t *tvb, packet_info *pinfo, proto_tree *root,
+                       const OledDelivery *delivery, const OledSlice *slice)
+{
+    /* Kept between packets: an exception would leak a new one, and this is the hot path. */
+    static GString *info;
+    info = info ? g_string_truncate(info, 0) : g_string_new(NULL);
+
+    const OledRecord *record = &delivery->record;
+    proto_tree *tree = NULL;
+    if (root)
+        tree = proto_item_add_subtree(proto_tree_add_item(root, proto_oled, tvb, 0, -1, ENC_NA),
+                                      ett_oled);
+    if (record->event != OLED_EVENT_DATA)
+        show_event(tvb, pinfo, tree, record, "", info);
+    if (slice->shift > 0)
+        show_loss(tvb, pinfo, tree, (uint32_t)slice->shift,
+                  "; if segments are only out of order, set tcp.reassemble_out_of_order", info);
+    if (slice->shift < 0) {
+        int len = (int)MIN((unsigned)-slice->shift, tvb_captured_length(tvb));
+        proto_tree_add_item(tree, hf_repeated, tvb, 0, len, ENC_NA);
+        g_string_append_printf(info, "[%d byte%s out of sequence]", len, plurality(len, "", "s"));
+        tvb = tvb_new_subset_remaining(tvb, len);
+    }
+    show_messages(tvb, pinfo, tree, slice, info);
+    if (slice->held)
+        show_remainder(tvb, tree, slice, info);
+    if (tvb_captured_length(tvb) < tvb_reported_length(tvb))
+        show_loss(tvb, pinfo, tree, tvb_reported_length(tvb) - tvb_captured_length(tvb),
+                  ": its snapshot length is too short", info);
+
+    const OledProtocol *protocol = oled_stream_protocol(delivery->link->channel->stream);
+    col_set_str(pinfo->cinfo, COL_PROTOCOL, slice->detected ? protocol->column : "OLED");
+    if (slice->ordinal == 0)
+        col_clear(pinfo->cinfo, COL_INFO);
+    col_append_sep_str(pinfo->cinfo, COL_INFO, "; ", info->str);
+}
+
+static void name_ends(packet_info *pinfo, const OledRecord *record, const OledSlice *slice)
+{
+    for (uint32_t i = slice->first_entry; i < oled_ledger_end(slice); i++) {
+        const OledEntry *entry = oled_history_entry(oled_ledger_history(), i);
+        if (entry->message.spec && entry->message.frame == slice->frame) {
+            set_ends(pinfo, entry->message.dir, entry);
+            return;
+        }
+    }
+    set_ends(pinfo, record->dir, NULL);
+}
+
+bool oled_dissect(tvbuff_t *tvb, packet_info *pinfo, proto_tree *tree, OledDelivery *delivery)
+{
+    OledRecord *record = &delivery->record;
+    unsigned len = tvb_captured_length(tvb);
+    record->data = tvb_get_ptr(tvb, 0, (int)len);
+    record->len = len;
+    record->frame = pinfo->num;
+    /* Clamped, so that a damaged timestamp cannot overflow. */
+    record->time = CLAMP(pinfo->abs_ts.secs, 0, UINT32_MAX) * OLED_SECOND + pinfo->abs_ts.nsecs;
+
+    const OledSlice *slice;
+    if (PINFO_FD_VISITED(pinfo)) {
+        slice = oled_ledger_recall(pinfo);
+    } else {
+        OledRecord fresh = *record;
+        unsigned repeated = delivery->shift < 0 ? MIN((unsigned)-delivery->shift, len) : 0;
+        fresh.data += repeated;
+        fresh.len -= repeated;
+        slice = oled_ledger_feed(pinfo, delivery->link, &fresh, delivery->shift,
+                                 len < tvb_reported_length(tvb));
+    }
+    if (!slice)
+        return false;
+    oled_export_record(tvb, pinfo, delivery, slice);
+    if (delivery->tentative && !slice->detected)
+        return false;
+    if (delivery->addresses)
+        name_ends(pinfo, record, slice);
+    show_slice(tvb, pinfo, tree, delivery, slice);
+    return true;
+}
+
+static void open_capture(void)
+{
+    OledContext *context = oled_context_new(NULL);
+    for (int i = 0; options[i].key; i++) {
+        g_autofree char *problem = oled_context_set(context, options[i].key, options[i].value);
+        if (problem)
+            report_failure("The preference is ignored. %s", problem);
+    }
+    oled_ledger_open(context);
+}
+
+static void register_preferences(void)
+{
+    static enum_val_t protocols[OLED_MAX_PROTOCOLS + 1] = {
+        {"auto", "From the file, else detected", 0}};
+    int count = 0;
+    for (int i = 0; oled_protocols[i]; i++) {
+        const OledProtocol *protocol = oled_protocols[i];
+        protocols[i + 1] = (enum_val_t){protocol->name, protocol->title, i + 1};
+        if (!protocol->options)
+            continue;
+        module_t *module = prefs_register_protocol(oled_protocol_id(protocol), NULL);
+        for (const OledOption *option = protocol->options; option->name; option++, count++) {
+            g_assert(count < MAX_OPTIONS - 1);
+            options[count].key =
+                wmem_strconcat(wmem_epan_scope(), protocol->prefix, ".", option->name, NULL);
+            options[count].value = "";
+            prefs_register_string_preference(module, option->name, option->label, option->help,
+                                             &options[count].value);
+        }
+    }
+    module_t *module = prefs_register_protocol(proto_oled, NULL);
+    prefs_register_enum_preference(
+        module, "protocol", "Protocol",
+        "The protocol on serial lines. It overrides the file's own hint.", &protocol_preference,
+        protocols, FALSE);
+    prefs_register_bool_preference(module, "screens", "Show the screen at each message",
+                                   "Turn this off to speed up tshark -V or -T on large captures.",
+                                   &oled_show_screens);
+}
+
+void proto_register_oled(void)
+{
+    // clang-format off
+    static hf_register_info hf[] = {
+        {&hf_data,           {"Data", "oled.data", FT_BYTES, BASE_NONE, NULL, 0, "Bytes of a protocol not detected so far", HFILL}},
+        {&hf_fragment,       {"Fragment", "oled.fragment", FT_BYTES, BASE_NONE, NULL, 0, "Part of a message that ends later", HFILL}},
+        {&hf_repeated,       {"Out of sequence", "oled.repeated", FT_BYTES, BASE_NONE, NULL, 0, "TCP bytes seen before, or given up as lost", HFILL}},
+        {&hf_reassembled_in, {"Reassembled in", "oled.reassembled_in", FT_FRAMENUM, BASE_NONE, NULL, 0, "The frame that shows the whole message", HFILL}},
+        {&hf_event,          {"Event", "oled.event", FT_UINT8, BASE_DEC, VALS(oled_event_names), 0, "What happened on the line", HFILL}},
+        {&hf_lost,           {"Bytes lost", "oled.lost", FT_UINT64, BASE_DEC, NULL, 0, NULL, HFILL}},
+    };
+    static ei_register_info ei[] = {
+        {&ei_line_error, {"oled.expert.line_error", PI_CHECKSUM, PI_WARN,  "Framing or parity error", EXPFILL}},
+        {&ei_baud,       {"oled.expert.baud",       PI_CHECKSUM, PI_ERROR, "Errors suggest a wrong baud rate", EXPFILL}},
+        {&ei_break,      {"oled.expert.break",      PI_SEQUENCE, PI_NOTE,  "Break on the line", EXPFILL}},
+        {&ei_lost,       {"oled.expert.lost",       PI_SEQUENCE, PI_WARN,  "Bytes lost", EXPFILL}},
+        {&ei_port_lost,  {"oled.expert.port_lost",  PI_SEQUENCE, PI_WARN,  "Port lost", EXPFILL}},
+        {&ei_status,     {"oled.expert.status",     PI_SEQUENCE, PI_CHAT,  "Port status", EXPFILL}},
+    };
+    // clang-format on
+    static int *ett[] = {&ett_oled};
+
+    proto_oled = proto_register_protocol("OLED Display Traffic", "OLED", "oled");
+    proto_register_field_array(proto_oled, hf, array_length(hf));
+    proto_register_subtree_array(ett, array_length(ett));
+    expert_register_field_array(expert_register_protocol(proto_oled), ei, array_length(ei));
+    oled_fields_register();
+    oled_message_tree_register();
+    oled_screen_tree_register();
+    oled_carriers_register();
+    register_preferences();
+    register_init_routine(open_capture);
+    register_cleanup_routine(oled_ledger_close);
+    tap_oled = register_tap("oled");
+}

@@ -1,0 +1,64 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* Statistics > OLED, and tshark -z oled,tree. */
+#include "packet-oled.h"
+
+#include "protocols/text.h"
+
+static const char by_command[] = "Messages by command";
+static const char by_device[] = "Messages by device";
+static const char faults[] = "Faults";
+static const char times[] = "Response time (ms)";
+
+static void create_nodes(stats_tree *tree)
+{
+    stats_tree_create_node(tree, by_command, 0, STAT_DT_INT, TRUE);
+    stats_tree_create_node(tree, by_device, 0, STAT_DT_INT, TRUE);
+    stats_tree_create_node(tree, faults, 0, STAT_DT_INT, TRUE);
+    stats_tree_create_node(tree, times, 0, STAT_DT_FLOAT, TRUE);
+}
+
+static void count_message(stats_tree *tree, const OledEntry *entry)
+{
+    const OledProtocol *protocol = oled_entry_protocol(entry);
+    const OledMessage *message = &entry->message;
+    bool reply = message->dir == OLED_DISPLAY && !(message->spec->flags & OLED_FROM_DISPLAY);
+    g_autofree char *name = g_strconcat(message->spec->name, reply ? " reply" : "", NULL);
+    int parent =
+        tick_stat_node(tree, protocol->name, tick_stat_node(tree, by_command, 0, TRUE), TRUE);
+    tick_stat_node(tree, name, parent, FALSE);
+
+    char address[OLED_DEVICE_TEXT];
+    oled_device_text(protocol, message, address);
+    g_autofree char *device = g_strconcat(protocol->name, *address ? " " : "", address, NULL);
+    parent = tick_stat_node(tree, device, tick_stat_node(tree, by_device, 0, TRUE), TRUE);
+    tick_stat_node(tree, name, parent, FALSE);
+
+    if (message->dir != OLED_DISPLAY || message->peer == OLED_NONE)
+        return;
+    const OledMessage *request = &oled_history_entry(oled_ledger_history(), message->peer)->message;
+    float ms = (float)((double)(message->time - request->time) / (double)OLED_MS);
+    parent = avg_stat_node_add_value_float(tree, times, 0, TRUE, ms);
+    avg_stat_node_add_value_float(tree, request->spec->name, parent, FALSE, ms);
+}
+
+static tap_packet_status on_message(stats_tree *tree, packet_info *pinfo,
+                                    epan_dissect_t *dissection, const void *data, tap_flags_t flags)
+{
+    (void)pinfo;
+    (void)dissection;
+    (void)flags;
+    const OledEntry *entry = data;
+    if (entry->message.spec)
+        count_message(tree, entry);
+    for (unsigned i = 0; i < oled_note_count(&entry->message); i++) {
+        const OledFault *fault = oled_note(&entry->message, i)->fault;
+        if (fault)
+            tick_stat_node(tree, fault->summary, tick_stat_node(tree, faults, 0, TRUE), FALSE);
+    }
+    return TAP_PACKET_REDRAW;
+}
+
+void oled_stats_register(void)
+{
+    stats_tree_register_plugin("oled", "oled", "OLED Displays", 0, on_message, create_nodes, NULL);
+}

@@ -18,3 +18,17 @@ function(add_program name)
 endfunction()
 
 add_program(oledimport)
+add_program(oledcap Threads::Threads)
+add_program(oledreplay)
+
+if(OLEDSHARK_PICTURES)
+  add_program(oledsim screen-png)
+  add_program(oledrender screen-png GIF::GIF)
+
+  # The report's page, as the bytes of an array.
+  set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS oledrender/page.html)
+  file(READ oledrender/page.html page HEX)
+  string(REGEX REPLACE "(..)" "'\\\\x\\1'," page "${page}00")
+  file(CONFIGURE OUTPUT generated/page.inc CONTENT "${page}\n")
+  target_include_directories(oledrender-parts PRIVATE ${CMAKE_CURRENT_BINARY_DIR}/generated)
+endif()

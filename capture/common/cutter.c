@@ -22,11 +22,6 @@ size_t oled_cutter_held(const OledCutter *cutter)
     return cutter->held->len - cutter->start;
 }
 
-uint64_t oled_cutter_given(const OledCutter *cutter)
-{
-    return cutter->given[OLED_HOST] + cutter->given[OLED_DISPLAY] + cutter->given[OLED_UNKNOWN];
-}
-
 static void give(OledCutter *cutter, size_t len, int64_t time)
 {
     if (len == 0)

@@ -16,6 +16,5 @@ void oled_cutter_free(OledCutter *cutter);
 void oled_cutter_feed(OledCutter *cutter, const OledRecord *record);
 /* Gives out the bytes that wait for the end of their message. */
 void oled_cutter_flush(OledCutter *cutter);
-/* How many bytes wait, and a count that changes whenever some are given out. */
+/* How many bytes wait. */
 size_t oled_cutter_held(const OledCutter *cutter);
-uint64_t oled_cutter_given(const OledCutter *cutter);

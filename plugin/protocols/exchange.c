@@ -34,15 +34,19 @@ unsigned oled_exchange_count(const OledSession *session)
     return session->overdue.length + session->live.length;
 }
 
-int64_t oled_reply_time(const OledProtocol *protocol, const OledMessage *request)
+int64_t oled_work_time(const OledProtocol *protocol, const OledMessage *request)
 {
     int64_t time = (protocol->reply_ms + request->spec->work_ms) * OLED_MS;
-    /* A record's time may be when the host queued the bytes, long before the line carried them. */
+    return time + (protocol->work_time ? protocol->work_time(request) : 0);
+}
+
+/* A record's time may be when the host queued the bytes, long before the line carried them. */
+static int64_t reply_time(const OledProtocol *protocol, const OledMessage *request)
+{
     uint32_t bytes = request->len;
     if (request->spec->reply)
         bytes += oled_layout_size(request->spec->reply->layout);
-    time += (int64_t)bytes * 10 * OLED_SECOND / protocol->baud;
-    return time + (protocol->work_time ? protocol->work_time(request) : 0);
+    return oled_work_time(protocol, request) + (int64_t)bytes * 10 * OLED_SECOND / protocol->baud;
 }
 
 static void report_missing(OledSession *session, const OledPending *pending, OledMessage *witness)
@@ -111,7 +115,7 @@ void oled_exchange_await(OledSession *session, OledMessage *request, bool option
     pending->reported = false;
     pending->deadline = request->spec->flags & OLED_ON_USER
                             ? INT64_MAX
-                            : request->time + oled_reply_time(session->protocol, request);
+                            : request->time + reply_time(session->protocol, request);
     g_queue_push_tail_link(&session->live, &pending->link);
 }
 

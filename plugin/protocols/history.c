@@ -38,6 +38,20 @@ bool oled_entry_refused(const OledEntry *entry)
            (entry_at(entry->channel->history, message->peer)->message.flags & OLED_REFUSES);
 }
 
+bool oled_entry_unanswered(const OledEntry *entry)
+{
+    return (entry->message.flags & OLED_AWAITS_REPLY) && entry->message.peer == OLED_NONE &&
+           oled_session_sees_replies(oled_stream_session(entry->channel->stream));
+}
+
+bool oled_entry_has_screen(const OledEntry *entry)
+{
+    const OledProtocol *protocol = oled_entry_protocol(entry);
+    const OledMessage *message = &entry->message;
+    return message->spec && (!protocol->addressing || (message->flags & OLED_HAS_DEVICE)) &&
+           (!protocol->model->fits || protocol->model->fits(message->device_type));
+}
+
 static OledTimeline *timeline_of(OledHistory *history, const OledEntry *entry)
 {
     const OledProtocol *protocol = oled_entry_protocol(entry);
@@ -138,8 +152,7 @@ OledView *oled_history_view(OledHistory *history, const OledEntry *subject, uint
 {
     const OledProtocol *protocol = oled_entry_protocol(subject);
     const OledMessage *message = &subject->message;
-    if (!message->spec || (protocol->addressing && !(message->flags & OLED_HAS_DEVICE)) ||
-        (protocol->device_type && !message->device_type))
+    if (!oled_entry_has_screen(subject))
         return NULL;
     const void *state = oled_timeline_state(timeline_of(history, subject), index);
     return oled_model_view(protocol->model, state, message->device, message->device_type);

@@ -36,8 +36,13 @@ const OledProtocol *oled_entry_protocol(const OledEntry *entry);
 /* Whether the capture so far shows that the device refused this request. */
 bool oled_entry_refused(const OledEntry *entry);
 
-/* The state, after message `index`, of the device that `subject` concerns. NULL if it has no
- * screen. */
+/* Whether the capture would hold the reply to this request, and so far does not. */
+bool oled_entry_unanswered(const OledEntry *entry);
+/* Whether the message concerns a device with a screen. */
+bool oled_entry_has_screen(const OledEntry *entry);
+
+/* The state of the device that `subject` concerns, after message `index` or, with OLED_NONE, at
+ * the start. NULL if it has no screen. */
 OledView *oled_history_view(OledHistory *history, const OledEntry *subject, uint32_t index);
 
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(OledHistory, oled_history_free)

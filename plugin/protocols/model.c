@@ -45,10 +45,7 @@ OledView *oled_model_view(const OledModel *model, const void *state, uint32_t de
         .details = g_ptr_array_new_with_free_func(g_free),
     };
     model->show(state, device, device_type, view);
-    if (!view->screen) {
-        oled_view_free(view);
-        return NULL;
-    }
+
     if (view->inverted == 1)
         oled_screen_invert(view->screen);
     if (view->power == 0)

@@ -25,7 +25,8 @@ struct OledModel {
 
     /* Carries out a message flagged OLED_CHANGES. Returns its cost, roughly in pixels drawn. */
     size_t (*apply)(void *state, const OledMessage *message);
-    /* Fills in the view, or leaves its screen NULL if that device has none. */
+    /* Optional: whether it is a model of that type of device. */
+    bool (*fits)(uint16_t device_type);
     void (*show)(const void *state, uint32_t device, uint16_t device_type, OledView *view);
     /* Optional: the picture that a message transfers, or NULL. */
     OledScreen *(*picture)(const OledMessage *message);
@@ -39,7 +40,7 @@ void *oled_model_copy(const OledModel *model, const void *state);
 void oled_model_free(const OledModel *model, void *state);
 /* Whether apply() is for this message. */
 bool oled_model_wants(const OledMessage *message);
-/* NULL if that device has no screen. */
+
 OledView *oled_model_view(const OledModel *model, const void *state, uint32_t device,
                           uint16_t device_type);
 

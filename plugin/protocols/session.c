@@ -129,7 +129,8 @@ static void deliver(OledSession *session, OledMessage *message)
         message->flags |= OLED_INFERRED;
     if (!(message->flags & OLED_NO_EFFECT)) {
         session->heard[message->dir] = true;
-        (protocol->pair ? protocol->pair : oled_exchange_in_order)(session, message);
+        if (!(session->flags & OLED_SESSION_DEVICE))
+            (protocol->pair ? protocol->pair : oled_exchange_in_order)(session, message);
         oled_check_ranges(message);
     }
     const OledMessage *request = session->answered ? &session->answered->request : NULL;

@@ -22,6 +22,7 @@ enum {
     OLED_SESSION_NETWORK = 1 << 1,    /* a TCP or WebSocket connection, not a serial line */
     OLED_SESSION_EXACT = 1 << 2,      /* no byte is lost: frame as the device would */
     OLED_SESSION_DOUBTFUL = 1 << 3,   /* may be no serial line at all: detect on more evidence */
+    OLED_SESSION_DEVICE = 1 << 4,     /* we are the display, so no request awaits anything */
 };
 
 OledSession *oled_session_new(const OledProtocol *protocol, OledContext *context, unsigned flags,
@@ -38,7 +39,7 @@ uint32_t oled_session_held(const OledSession *session, OledDir wire);
 bool oled_session_heard(const OledSession *session, OledDir dir);
 /* Whether a reply would be in the capture, had it been sent. */
 bool oled_session_sees_replies(const OledSession *session);
-/* How long after a request's last byte its reply may take. */
-int64_t oled_reply_time(const OledProtocol *protocol, const OledMessage *request);
+/* How long the device may take from a request's last byte to its reply's first. */
+int64_t oled_work_time(const OledProtocol *protocol, const OledMessage *request);
 
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(OledSession, oled_session_free)

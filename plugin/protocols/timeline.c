@@ -109,7 +109,7 @@ static void step(OledTimeline *timeline)
 
 const void *oled_timeline_state(OledTimeline *timeline, uint32_t index)
 {
-    uint32_t position = count_up_to(timeline->indexes, index);
+    uint32_t position = index == OLED_NONE ? 0 : count_up_to(timeline->indexes, index);
     seek(timeline, position);
     while (timeline->cursor.position < position)
         step(timeline);

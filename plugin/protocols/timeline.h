@@ -10,5 +10,5 @@ void oled_timeline_free(OledTimeline *timeline);
 void oled_timeline_append(OledTimeline *timeline, uint32_t index);
 /* Message `index` has turned out to be refused: forgets every state that includes it. */
 void oled_timeline_revise(OledTimeline *timeline, uint32_t index);
-/* The state after message `index`. Valid until the next call. */
+/* The state after message `index`, or at the start for OLED_NONE. Valid until the next call. */
 const void *oled_timeline_state(OledTimeline *timeline, uint32_t index);

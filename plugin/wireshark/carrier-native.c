@@ -2,6 +2,7 @@
 /* The dissector `oled_link`: the header of the native format. See docs/file-format.md. */
 #include "packet-oled.h"
 
+static dissector_handle_t payload_handle;
 static int proto_link = -1;
 static int hf_version = -1;
 static int hf_header_len = -1;
@@ -63,6 +64,12 @@ static void add_header(proto_item *item, tvbuff_t *tvb, const OledRecord *record
                               record->channel.label);
 }
 
+static int dissect_payload(tvbuff_t *tvb, packet_info *pinfo, proto_tree *tree, void *delivery)
+{
+    /* An event has no bytes, but 0 would mean "not mine". */
+    return oled_dissect(tvb, pinfo, tree, delivery) ? MAX((int)tvb_captured_length(tvb), 1) : 0;
+}
+
 static int dissect_link(tvbuff_t *tvb, packet_info *pinfo, proto_tree *tree, void *data)
 {
     (void)data;
@@ -86,7 +93,8 @@ static int dissect_link(tvbuff_t *tvb, packet_info *pinfo, proto_tree *tree, voi
         delivery.link = oled_ledger_add(record, oled_choose_protocol(record->channel.hint), true);
     if (*record->channel.hint && !delivery.link->given)
         expert_add_info(pinfo, item, &ei_hint);
-    oled_dissect(tvb_new_subset_remaining(tvb, header_len), pinfo, tree, &delivery);
+    call_dissector_with_data(payload_handle, tvb_new_subset_remaining(tvb, header_len), pinfo, tree,
+                             &delivery);
     return len;
 }
 
@@ -132,4 +140,5 @@ void oled_link_register(void)
     proto_register_subtree_array(ett, array_length(ett));
     expert_register_field_array(expert_register_protocol(proto_link), ei, array_length(ei));
     register_dissector(OLED_LINK_DISSECTOR, dissect_link, proto_link);
+    payload_handle = create_dissector_handle(dissect_payload, proto_oled);
 }

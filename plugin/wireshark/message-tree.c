@@ -148,9 +148,7 @@ static void add_peer(proto_tree *tree, tvbuff_t *tvb, const OledEntry *entry)
 static void add_silence(proto_tree *tree, packet_info *pinfo, tvbuff_t *tvb, const OledEntry *entry)
 {
     const OledMessage *message = &entry->message;
-    if (!PINFO_FD_VISITED(pinfo) || !(message->flags & OLED_AWAITS_REPLY) ||
-        message->peer != OLED_NONE ||
-        !oled_session_sees_replies(oled_stream_session(entry->channel->stream)))
+    if (!PINFO_FD_VISITED(pinfo) || !oled_entry_unanswered(entry))
         return;
     proto_item *item = proto_tree_add_boolean(tree, hf_no_response, tvb, 0, 0, true);
     generated(item);

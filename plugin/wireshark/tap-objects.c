@@ -40,9 +40,9 @@ static tap_packet_status on_message(void *list, packet_info *pinfo, epan_dissect
 
     uint32_t index = entry->message.index;
     g_autoptr(OledView) before =
-        index ? oled_history_view(oled_ledger_history(), entry, index - 1) : NULL;
+        oled_history_view(oled_ledger_history(), entry, index ? index - 1 : OLED_NONE);
     g_autoptr(OledView) after = oled_history_view(oled_ledger_history(), entry, index);
-    if (after && (!before || !oled_screen_equal(before->screen, after->screen)))
+    if (after && !oled_screen_equal(before->screen, after->screen))
         add_object(list, pinfo, entry, after->screen, "screen");
     return TAP_PACKET_REDRAW;
 }

@@ -7,7 +7,7 @@ static const OledField check       = {FIELD("check",       "Header check",     O
 static const OledField slot        = {FIELD("slot",        "Image number",     OLED_DECIMAL,    3)};
 static const OledField brightness  = {FIELD("brightness",  "Brightness",       OLED_DECIMAL,    2)};
 static const OledField power       = {FIELD("power",       "Power",            OLED_DECIMAL,    1), .names = NAMES({0, "off"}, {1, "on"})};
-static const OledField contact     = {FIELD("switch",      "Switch",           OLED_DECIMAL,    1), .names = NAMES({0, "open"}, {1, "closed"})};
+static const OledField contact     = {FIELD("switch",      "Switch",           OLED_DECIMAL,    1), .names = NAMES({0, "open"}, {1, "closed"}), .brief = "state"};
 static const OledField length      = {FIELD("length",      "Image length",     OLED_UINT,       2), .flags = OLED_FIELD_QUIET};
 static const OledField length_hex  = {FIELD("length",      "Image length",     OLED_HEX_DIGITS, 4), .flags = OLED_FIELD_QUIET};
 static const OledField pixels      = {FIELD("pixels",      "Pixels",           OLED_BYTES,      0)};

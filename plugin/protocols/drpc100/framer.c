@@ -68,7 +68,7 @@ static void check_burn(OledSession *session, OledMessage *message)
     state->erased[slot] = false;
 
     /* The newest pending request is this one. */
-    const GList *link = session->live.tail->prev;
+    const GList *link = session->live.tail ? session->live.tail->prev : NULL;
     const OledMessage *before = link ? &((const OledPending *)link->data)->request : NULL;
     if (before && before->spec == &drpc100_messages[DRPC100_ERASE_PAGE] &&
         session->first_byte_time - before->time < ERASE_TIME)

@@ -53,6 +53,21 @@ GPtrArray *oled_preview_rows(const OledScreen *screen)
     return rows;
 }
 
+void oled_preview_dots(GString *out, const OledScreen *screen)
+{
+    static const unsigned dots[8] = {0x01, 0x08, 0x02, 0x10, 0x04, 0x20, 0x40, 0x80};
+    uint32_t background = background_of(screen);
+    for (int y = 0; y < screen->height; y += 4) {
+        for (int x = 0; x < screen->width; x += 2) {
+            gunichar pattern = u'\u2800';
+            for (int i = 0; i < 8; i++)
+                pattern |= is_ink(screen, x + i % 2, y + i / 2, background) ? dots[i] : 0;
+            g_string_append_unichar(out, pattern);
+        }
+        g_string_append_c(out, '\n');
+    }
+}
+
 static void set_colour(GString *out, int layer, uint32_t rgb, uint32_t *current)
 {
     if (rgb != *current)

@@ -88,6 +88,11 @@ TinkerforgeCertainty tinkerforge_type_of(OledContext *context, uint32_t uid, uin
     return devices->fallback ? TF_TYPE_CERTAIN : TF_TYPE_UNKNOWN;
 }
 
+void tinkerforge_set_fallback(OledContext *context, uint16_t type)
+{
+    devices_of(context)->fallback = type;
+}
+
 bool tinkerforge_learn(OledContext *context, uint32_t uid, uint16_t type,
                        TinkerforgeCertainty certainty)
 {

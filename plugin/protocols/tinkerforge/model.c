@@ -64,8 +64,6 @@ static void show(const void *state, uint32_t device, uint16_t type, OledView *vi
 {
     (void)device;
     const TinkerforgeBricklet *bricklet = state;
-    if (!tinkerforge_is_oled(type))
-        return;
     view->screen =
         oled_mono_screen(&bricklet->panel, tinkerforge_width(type), tinkerforge_height(type));
     view->inverted = bricklet->invert;
@@ -144,6 +142,7 @@ static bool answer(void *state, const OledMessage *request, GByteArray *reply)
 const OledModel tinkerforge_model = {
     .size = sizeof(TinkerforgeBricklet),
     .apply = apply,
+    .fits = tinkerforge_is_oled,
     .show = show,
     .answer = answer,
 };

@@ -121,6 +121,8 @@ TinkerforgeCertainty tinkerforge_type_of(OledContext *context, uint32_t uid, uin
 /* False if there is no room. */
 bool tinkerforge_learn(OledContext *context, uint32_t uid, uint16_t type,
                        TinkerforgeCertainty certainty);
+/* Sets the type of every UID that has none of its own. */
+void tinkerforge_set_fallback(OledContext *context, uint16_t type);
 /* The OLED type that a request suggests, given the earlier guess (0 for none); 0 if none does. */
 uint16_t tinkerforge_guess(const uint8_t *packet, uint16_t earlier);
 /* Reads a type as the "devices" setting spells it; 0 if it is none. */

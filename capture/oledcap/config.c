@@ -1,0 +1,218 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+#include "oledcap/config.h"
+
+#include "common/port-info.h"
+#include "common/system.h"
+#include "oledcap/extcap.h"
+
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+#define DEFAULT_QUEUE_KB 2048
+
+static struct {
+    char *port, *host, *display, *proxy, *link, *bridge, *interface, *direction, *tcp_port, *write,
+        *queue;
+    char **ring, **stop;
+    OledPortOptions line;
+    gboolean list, force, print, quiet, promiscuous, strip_echo, fixed_rate, simulated;
+    ExtcapOptions extcap;
+} options;
+
+static const GOptionEntry entries[] = {
+    OPTION_TEXT("port", 0, &options.port, "DEV",
+                "Listen with one adapter, on a wire or an RS485 bus"),
+    OPTION_TEXT("direction", 0, &options.direction, "WHO",
+                "Whose wire that is: host, display or unknown (default)"),
+    OPTION_TEXT("host", 0, &options.host, "DEV",
+                "Listen with two adapters: this one on the host's wire"),
+    OPTION_TEXT("display", 0, &options.display, "DEV",
+                "The display's side, for --host and --bridge"),
+    OPTION_TEXT("proxy", 0, &options.proxy, "DEV", "Stand between the application and this port"),
+    OPTION_TEXT("link", 0, &options.link, "PATH", "What the application opens in its place"),
+    OPTION_TEXT("bridge", 0, &options.bridge, "HOSTDEV",
+                "Pass bytes between this port and --display"),
+    OPTION_TEXT("interface", 'i', &options.interface, "IF",
+                "Record Tinkerforge TCP on a network interface"),
+    OPTION_TEXT("tcp-port", 0, &options.tcp_port, "N",
+                "The TCP port to record (default: 4223 and 4280)"),
+    OPTION_FLAG("promiscuous", 0, &options.promiscuous, "Record other machines' packets too"),
+    OPTION_FLAG("list", 0, &options.list, "List the serial ports"),
+    OLED_PORT_OPTIONS(options.line),
+    OPTION_FLAG("fixed-rate", 0, &options.fixed_rate,
+                "Do not follow the rate that the application sets"),
+    OPTION_FLAG("strip-echo", 0, &options.strip_echo,
+                "Drop what an RS485 adapter reads back of its own sending"),
+    OPTION_TEXT("write", 'w', &options.write, "FILE", "Where to write; - is standard output"),
+    OPTION_FLAG("force", 0, &options.force, "Overwrite the file, or replace the link"),
+    OPTION_FLAG("print", 0, &options.print, "Print the decoded messages"),
+    OPTION_LIST("ring-buffer", 'b', &options.ring, "COND",
+                "duration:SECONDS, interval:SECONDS, filesize:KB, packets:N, files:N"),
+    OPTION_LIST("autostop", 'a', &options.stop, "COND",
+                "duration:SECONDS, filesize:KB, packets:N, files:N"),
+    OPTION_TEXT("queue", 0, &options.queue, "KB",
+                "Memory for bytes not yet written (default: 2048)"),
+    OPTION_FLAG("simulated", 0, &options.simulated, "Mark the traffic as simulated"),
+    OPTION_FLAG("quiet", 'q', &options.quiet, "Print only errors"),
+    EXTCAP_OPTIONS(options.extcap),
+    G_OPTION_ENTRY_NULL,
+};
+
+static const OledProgram program = {
+    "oledcap",
+    "MODE [-w FILE] [--print]",
+    "Records a display's serial line or Tinkerforge connection, for Wireshark.",
+    "Examples:\n"
+    "  oledcap --port /dev/ttyUSB0 --protocol cy7031 -w bus.pcap\n"
+    "  oledcap --proxy /dev/ttyUSB0 --link /tmp/oled --protocol goldelox --print\n"
+    "  oledcap --host /dev/ttyUSB0 --display /dev/ttyUSB1 --baud 38400 -w - | wireshark -k -i -\n",
+    entries,
+    0,
+};
+
+static void list_ports(void)
+{
+    g_autoptr(GPtrArray) ports = oled_port_list();
+    for (unsigned i = 0; i < ports->len; i++) {
+        const OledPortInfo *port = g_ptr_array_index(ports, i);
+        printf("%s\t%s\t%s\n", port->path, port->description, port->stable_path);
+    }
+    if (ports->len == 0)
+        oled_say("no serial ports found");
+    oled_finish_output();
+}
+
+static Limits read_limits(const char *option, char **conditions, bool ring)
+{
+    static const char *const names[] = {"duration", "filesize", "files",
+                                        "packets",  "interval", NULL};
+    static const char *const stop_names[] = {"duration", "filesize", "files", "packets", NULL};
+    Limits limits = {0};
+    for (char **condition = conditions; condition && *condition; condition++) {
+        g_auto(GStrv) halves = g_strsplit(*condition, ":", 2);
+        if (!halves[0] || !halves[1])
+            oled_die("%s takes a condition such as duration:60 or filesize:1000, not \"%s\"",
+                     option, *condition);
+        int which = oled_cli_choice(option, halves[0], ring ? names : stop_names);
+        g_autofree char *name = g_strdup_printf("%s %s", option, names[which]);
+        if (which == 0 || which == 4)
+            *(which == 0 ? &limits.duration : &limits.interval) =
+                (int64_t)(oled_cli_real(name, halves[1], 0.001, 1e9) * (double)OLED_SECOND);
+        else if (which == 1)
+            limits.size = 1000 * oled_cli_number(name, halves[1], 1, UINT32_MAX);
+        else
+            *(which == 2 ? &limits.files : &limits.packets) =
+                oled_cli_number(name, halves[1], 1, UINT32_MAX);
+    }
+    return limits;
+}
+
+static void read_mode(Config *config)
+{
+    int modes =
+        !!options.port + !!options.host + !!options.proxy + !!options.bridge + !!options.interface;
+    if (modes != 1)
+        oled_die("give %s of --port, --host, --proxy, --bridge and --interface; see oledcap --help",
+                 modes ? "only one" : "one");
+    if (!options.proxy != !options.link)
+        oled_die("--proxy and --link go together");
+    if (!options.display != !(options.host || options.bridge))
+        oled_die("--display goes with --host or --bridge, and they need it");
+    if (options.direction && !options.port)
+        oled_die("--direction goes with --port; the other modes know the directions");
+
+    const char *const first[] = {options.port, options.host, options.link, options.bridge,
+                                 options.interface};
+    while (!first[config->mode])
+        config->mode++;
+    config->host = first[config->mode];
+    config->display = options.proxy ? options.proxy : options.display;
+    config->direction = oled_cli_direction("--direction", options.direction);
+    config->port.listen_only = config->mode == MODE_PORT || config->mode == MODE_TAP;
+    if (config->port.listen_only && (config->port.rs485 || options.strip_echo))
+        oled_die("--rs485 and --strip-echo are for sending, and this mode only listens");
+    if (config->mode == MODE_NETWORK && config->protocol && !config->protocol->tcp_port &&
+        !options.tcp_port)
+        oled_die("%s has no TCP port of its own; name the device server's with --tcp-port",
+                 config->protocol->name);
+}
+
+static void read_output(Config *config)
+{
+    config->output = options.write;
+    config->ring = read_limits("-b", options.ring, true);
+    config->stop = read_limits("-a", options.stop, false);
+    if (!options.write && !options.print)
+        oled_die("say what to do with the traffic: -w FILE, --print or both");
+    if (options.ring && (!options.write || strcmp(options.write, "-") == 0))
+        oled_die("a ring buffer needs -w with a file name");
+    /* As in dumpcap, -a filesize with a ring is the size of each file. */
+    if (options.ring && !config->ring.size) {
+        config->ring.size = config->stop.size;
+        config->stop.size = 0;
+    }
+    if (options.ring && !config->ring.size && !config->ring.duration && !config->ring.interval &&
+        !config->ring.packets)
+        oled_die("a ring buffer needs -b filesize, duration, interval or packets");
+    if (config->stop.files && !options.ring)
+        oled_die("-a files needs a ring buffer (-b)");
+    if (config->stop.size && !options.write)
+        oled_die("-a filesize needs -w");
+
+    g_autoptr(GError) error = NULL;
+    if (options.write && !options.ring && !oled_may_create(options.write, options.force, &error))
+        oled_die("%s", error->message);
+}
+
+/* Wireshark passes every field of its dialog, the empty ones too. */
+static void adopt_extcap(void)
+{
+    char **texts[] = {&options.port, &options.host,   &options.display,   &options.proxy,
+                      &options.link, &options.bridge, &options.line.baud, &options.line.format};
+    for (size_t i = 0; i < G_N_ELEMENTS(texts); i++)
+        if (*texts[i] && !**texts[i])
+            g_clear_pointer(texts[i], g_free);
+    if (!options.port)
+        options.port = extcap_port(&options.extcap);
+    if (!options.port && !options.host && !options.proxy && !options.bridge)
+        oled_die("no port is chosen; open this interface's options and choose one");
+    options.write = options.extcap.fifo;
+    options.quiet = options.force = TRUE;
+}
+
+Config config_read(int argc, char **argv)
+{
+    OledArguments arguments = oled_cli_parse(&program, argc, argv);
+    if (extcap_answer(&options.extcap))
+        exit(OLED_EXIT_OK);
+    if (options.list) {
+        list_ports();
+        exit(OLED_EXIT_OK);
+    }
+    if (options.extcap.capture)
+        adopt_extcap();
+
+    Config config = {
+        .port = oled_port_settings(&options.line, oled_default_line(arguments.protocol)),
+        .follow_rate = !options.fixed_rate,
+        .strip_echo = options.strip_echo,
+        .interface = options.interface,
+        .tcp_port = options.tcp_port
+                        ? (uint16_t)oled_cli_number("--tcp-port", options.tcp_port, 1, UINT16_MAX)
+                        : 0,
+        .promiscuous = options.promiscuous,
+        .protocol = arguments.protocol,
+        .settings = arguments.settings,
+        .force = options.force,
+        .print = options.print,
+        .quiet = options.quiet,
+        .simulated = options.simulated,
+        .queue_size = 1024 * (options.queue ? oled_cli_number("--queue", options.queue, 64, 1 << 20)
+                                            : DEFAULT_QUEUE_KB),
+    };
+    config.port.mark_errors = true;
+    read_mode(&config);
+    read_output(&config);
+    return config;
+}

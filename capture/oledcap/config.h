@@ -1,0 +1,41 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* What the command line, or Wireshark, asks oledcap to do. */
+#pragma once
+
+#include "common/cli.h"
+#include "common/port.h"
+
+typedef enum { MODE_PORT, MODE_TAP, MODE_PROXY, MODE_BRIDGE, MODE_NETWORK } Mode;
+
+/* As dumpcap's -a and -b. Zero means no limit. */
+typedef struct {
+    int64_t duration;
+    int64_t interval;
+    uint64_t size;
+    uint64_t files;
+    uint64_t packets;
+} Limits;
+
+typedef struct {
+    Mode mode;
+    const char *host;    /* the first port, or the proxy's link */
+    const char *display; /* the second port; NULL for MODE_PORT */
+    OledDir direction;   /* for MODE_PORT */
+    OledPortSettings port;
+    bool follow_rate;
+    bool strip_echo;
+
+    const char *interface;
+    uint16_t tcp_port; /* 0 for the protocols' own */
+    bool promiscuous;
+
+    const OledProtocol *protocol;
+    const OledContext *settings;
+    const char *output; /* NULL with --print alone */
+    bool force, print, quiet, simulated;
+    Limits ring, stop;
+    size_t queue_size;
+} Config;
+
+/* Exits after --list, an extcap query or a mistake. */
+Config config_read(int argc, char **argv);

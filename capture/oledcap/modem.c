@@ -1,0 +1,71 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+#include "oledcap/modem.h"
+
+#include "common/port.h"
+
+#include <errno.h>
+#include <pthread.h>
+#include <signal.h>
+#include <stdatomic.h>
+#include <sys/eventfd.h>
+#include <unistd.h>
+
+struct ModemWatch {
+    int port;
+    int changed; /* an eventfd */
+    pthread_t thread;
+    atomic_bool stopping;
+};
+
+static void *run(void *user)
+{
+    ModemWatch *watch = user;
+    while (!atomic_load(&watch->stopping)) {
+        if (oled_port_await_modem_change(watch->port))
+            eventfd_write(watch->changed, 1);
+        else if (errno != EINTR)
+            break; /* the driver cannot do it, or the port is gone */
+    }
+    return NULL;
+}
+
+static void interrupt(int number)
+{
+    (void)number;
+}
+
+ModemWatch *modem_watch_new(int port)
+{
+    sigaction(SIGUSR1, &(struct sigaction){.sa_handler = interrupt}, NULL);
+    ModemWatch *watch = g_new0(ModemWatch, 1);
+    watch->port = port;
+    watch->changed = eventfd(0, EFD_CLOEXEC | EFD_NONBLOCK);
+    if (pthread_create(&watch->thread, NULL, run, watch) == 0)
+        return watch;
+    close(watch->changed);
+    g_free(watch);
+    return NULL;
+}
+
+void modem_watch_free(ModemWatch *watch)
+{
+    atomic_store(&watch->stopping, true);
+    /* A signal just before the ioctl is lost, so it is repeated. */
+    while (pthread_tryjoin_np(watch->thread, NULL) == EBUSY) {
+        pthread_kill(watch->thread, SIGUSR1);
+        g_usleep(1000);
+    }
+    close(watch->changed);
+    g_free(watch);
+}
+
+int modem_watch_fd(const ModemWatch *watch)
+{
+    return watch->changed;
+}
+
+void modem_watch_clear(const ModemWatch *watch)
+{
+    eventfd_t count;
+    eventfd_read(watch->changed, &count);
+}

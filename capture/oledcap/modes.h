@@ -1,0 +1,8 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* The loops that read. Each runs until the recorder says to stop, and finishes it. */
+#pragma once
+
+#include "oledcap/config.h"
+
+bool serial_run(const Config *config, int signals, GError **error);
+bool network_run(const Config *config, int signals, GError **error);

@@ -1,0 +1,115 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+#include "oledcap/ring.h"
+
+#include "common/system.h"
+
+#include <string.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+struct Ring {
+    const Config *config;
+    int linktype;
+    bool rotates;
+    OledWriter *writer;
+    GQueue names; /* of the files that this run made and still keeps */
+    uint64_t files;
+    uint64_t packets; /* in this file */
+    int64_t due;      /* when this file's time is up, on the wall clock */
+};
+
+/* NAME_00001_20261220153000.EXT */
+static char *next_name(const Ring *ring)
+{
+    const char *path = ring->config->output;
+    const char *slash = strrchr(path, '/');
+    const char *dot = strrchr(slash ? slash : path, '.');
+    int stem = (int)(dot ? (size_t)(dot - path) : strlen(path));
+    g_autoptr(GDateTime) now = g_date_time_new_now_local();
+    g_autofree char *stamp = g_date_time_format(now, "%Y%m%d%H%M%S");
+    return g_strdup_printf("%.*s_%05u_%s%s", stem, path, (unsigned)(ring->files % 100000), stamp,
+                           path + stem);
+}
+
+static bool open_file(Ring *ring, GError **error)
+{
+    const Limits *limits = &ring->config->ring;
+    ring->files++;
+    ring->packets = 0;
+    char *name = ring->rotates ? next_name(ring) : g_strdup(ring->config->output);
+    g_queue_push_tail(&ring->names, name);
+    /* The oldest goes first, since the disk may have room for no more. */
+    if (ring->names.length > MAX(limits->files, 1)) {
+        g_autofree char *oldest = g_queue_pop_head(&ring->names);
+        if (limits->files)
+            unlink(oldest);
+    }
+    ring->writer = oled_writer_open(name, ring->config->force, ring->linktype, error);
+
+    int64_t now = oled_wall_time();
+    ring->due = limits->duration ? now + limits->duration : OLED_NEVER;
+    if (limits->interval)
+        ring->due = MIN(ring->due, (now / limits->interval + 1) * limits->interval);
+    return ring->writer != NULL;
+}
+
+Ring *ring_open(const Config *config, int linktype, GError **error)
+{
+    Ring *ring = g_new0(Ring, 1);
+    ring->config = config;
+    ring->linktype = linktype;
+    ring->rotates =
+        config->ring.size || config->ring.duration || config->ring.interval || config->ring.packets;
+    if (open_file(ring, error))
+        return ring;
+    ring_close(ring, NULL);
+    return NULL;
+}
+
+static bool is_full(const Ring *ring)
+{
+    const Limits *limits = &ring->config->ring;
+    return (limits->size && oled_writer_size(ring->writer) >= limits->size) ||
+           (limits->packets && ring->packets >= limits->packets) ||
+           (ring->due != OLED_NEVER && oled_wall_time() >= ring->due);
+}
+
+bool ring_finished(const Ring *ring)
+{
+    const Limits *stop = &ring->config->stop;
+    return !ring->writer || oled_writer_abandoned(ring->writer) ||
+           (stop->size && oled_writer_size(ring->writer) >= stop->size) ||
+           (stop->files && ring->files >= stop->files && is_full(ring));
+}
+
+OledWriter *ring_next(Ring *ring, GError **error)
+{
+    if (ring_finished(ring))
+        return NULL;
+    if (is_full(ring) &&
+        (!oled_writer_close(g_steal_pointer(&ring->writer), error) || !open_file(ring, error)))
+        return NULL;
+    ring->packets++;
+    return ring->writer;
+}
+
+bool ring_flush(Ring *ring, GError **error)
+{
+    return !ring->writer || oled_writer_flush(ring->writer, error);
+}
+
+bool ring_close(Ring *ring, GError **error)
+{
+    bool written = !ring->writer || oled_writer_close(ring->writer, error);
+    g_queue_clear_full(&ring->names, g_free);
+    g_free(ring);
+    return written;
+}
+
+int ring_pipe(const Ring *ring)
+{
+    struct stat status;
+    int fd = oled_writer_fd(ring->writer);
+    return fstat(fd, &status) == 0 && (S_ISFIFO(status.st_mode) || S_ISSOCK(status.st_mode)) ? fd
+                                                                                             : -1;
+}

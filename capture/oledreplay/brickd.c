@@ -1,0 +1,58 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+#include "oledreplay/brickd.h"
+
+#include "oledreplay/device.h"
+#include "protocols/tinkerforge/tinkerforge.h"
+
+#include <string.h>
+#include <sys/random.h>
+
+bool brickd_is_handshake(const OledMessage *message)
+{
+    return message->spec == &tinkerforge_common[TF_GET_NONCE] ||
+           message->spec == &tinkerforge_common[TF_AUTHENTICATE];
+}
+
+bool brickd_is_carried(const OledMessage *message, bool modbus)
+{
+    return !modbus || (message->spec && message->spec != &tinkerforge_common[TF_MODBUS_EMPTY] &&
+                       !(message->flags & OLED_NO_EFFECT));
+}
+
+void brickd_unwrap(OledMessage *message)
+{
+    message->len -= message->header_at + message->trailer_len;
+    memmove((void *)message->data, message->data + message->header_at, message->len);
+    message->body_at -= message->header_at;
+    message->header_at = message->trailer_len = 0;
+}
+
+static Exchange *call(Device *device, int row, const OledValue *values, GError **error)
+{
+    const OledSpec *spec = &tinkerforge_common[row];
+    g_autoptr(GByteArray) packet = g_byte_array_new();
+    TinkerforgeHead head = {TF_UID_DAEMON, spec->code,
+                            (uint8_t)(spec->code << TF_SEQUENCE_SHIFT | TF_RESPONSE_EXPECTED), 0};
+    tinkerforge_build(head, spec->layout, values, packet);
+    return device_call(device, packet->data, packet->len, error);
+}
+
+bool brickd_authenticate(Device *device, const char *secret, GError **error)
+{
+    g_autoptr(Exchange) nonce = call(device, TF_GET_NONCE, NULL, NULL);
+    OledArg theirs;
+    if (!nonce || !oled_message_find(&nonce->reply, "server_nonce", &theirs))
+        return oled_fail(
+            error,
+            "the target did not begin authentication, so it probably has no secret; use --no-auth");
+    uint8_t ours[TF_NONCE_SIZE];
+    uint8_t digest[TF_DIGEST_SIZE];
+    if (getrandom(ours, sizeof ours, 0) != (ssize_t)sizeof ours)
+        return oled_fail(error, "the system has no random numbers for authentication");
+    tinkerforge_digest(secret, theirs.data, ours, digest);
+    const OledValue values[] = {{.data = ours, .len = sizeof ours},
+                                {.data = digest, .len = sizeof digest}};
+    g_autoptr(Exchange) accepted = call(device, TF_AUTHENTICATE, values, NULL);
+    return (accepted && !(accepted->reply.flags & OLED_REFUSES)) ||
+           oled_fail(error, "the target refused authentication; the secret is probably wrong");
+}

@@ -1,0 +1,25 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* oledreplay: sends the host's side of a capture to a display. */
+#include "oledreplay/player.h"
+
+int main(int argc, char **argv)
+{
+    Config config = config_read(argc, argv);
+    g_autoptr(GError) error = NULL;
+    g_autoptr(OledReader) reader =
+        oled_reader_open(config.arguments.operand, config.decode_as, &error);
+    if (!reader)
+        oled_die("%s", error->message);
+    OledChannelInfo channel = oled_choose_channel(reader, &config.arguments, config.channel);
+    if (!channel.protocol)
+        oled_die("cannot detect the protocol of %s; name it with --protocol",
+                 config.arguments.operand);
+
+    g_autoptr(Script) script = script_new(&config, reader, &channel);
+    Plan plan = plan_make(&config, script, channel.protocol);
+    int status =
+        config.dry_run ? OLED_EXIT_OK : player_run(&config, channel.protocol, script, &plan);
+    plan_clear(&plan);
+    g_free(config.secret);
+    return status;
+}

@@ -1,0 +1,20 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* A look through the whole script before a byte is sent. */
+#pragma once
+
+#include "oledreplay/script.h"
+
+typedef struct {
+    ScriptNotes notes;
+    uint64_t messages;    /* to send */
+    GByteArray *answered; /* a bit for each message of the capture: whether it got a reply */
+    uint32_t last_request;
+    OledLine line; /* of the first thing to send */
+    bool greet;    /* the protocol's opening message is missing */
+} Plan;
+
+/* With --dry-run, lists the steps. Dies if there is nothing to send, or something that may not be.
+ */
+Plan plan_make(const Config *config, Script *script, const OledProtocol *protocol);
+void plan_clear(Plan *plan);
+bool plan_was_answered(const Plan *plan, uint32_t index);

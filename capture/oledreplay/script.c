@@ -1,0 +1,220 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+#include "oledreplay/script.h"
+
+#include "oledreplay/brickd.h"
+
+#include <string.h>
+
+typedef struct {
+    const char *text;
+    uint32_t from, to;
+    bool used;
+} Mapping;
+
+struct Script {
+    const Config *config;
+    OledReader *reader;
+    const OledChannelInfo *channel;
+    GArray *mappings;
+    OledContext *context;
+    OledStream *stream;
+    GQueue arrivals[OLED_WIRES]; /* of Piece: the records whose bytes are in no step yet */
+    GQueue steps;
+    Step *current;
+    OledLine line;
+    bool finished;
+    ScriptNotes notes;
+};
+
+OledMessage message_copy(const OledMessage *message)
+{
+    OledMessage copy = *message;
+    copy.data = g_memdup2(message->data, message->len);
+    if (copy.notes)
+        g_array_ref(copy.notes);
+    return copy;
+}
+
+void message_clear(OledMessage *message)
+{
+    g_free((void *)message->data);
+    g_clear_pointer(&message->notes, g_array_unref);
+    *message = (OledMessage){0};
+}
+
+static void free_step(void *data)
+{
+    Step *step = data;
+    message_clear(&step->message);
+    g_clear_pointer(&step->pieces, g_array_unref);
+    g_free(step);
+}
+
+static GArray *take_pieces(Script *script, const OledMessage *message)
+{
+    GQueue *arrivals = &script->arrivals[message->wire];
+    GArray *pieces = g_array_new(FALSE, FALSE, sizeof(Piece));
+    for (uint32_t left = message->len; left;) {
+        Piece *arrival = g_queue_peek_head(arrivals);
+        Piece piece = {MIN(left, arrival->len), arrival->time};
+        g_array_append_val(pieces, piece);
+        left -= piece.len;
+        arrival->len -= piece.len;
+        if (arrival->len == 0)
+            g_free(g_queue_pop_head(arrivals));
+    }
+    return pieces;
+}
+
+static void readdress(Script *script, const OledMessage *original, OledMessage *copy)
+{
+    for (unsigned i = 0; (original->flags & OLED_HAS_DEVICE) && i < script->mappings->len; i++) {
+        Mapping *mapping = &g_array_index(script->mappings, Mapping, i);
+        if (mapping->from != original->device)
+            continue;
+        script->channel->protocol->addressing->rewrite(original, (uint8_t *)copy->data,
+                                                       mapping->to);
+        copy->device = mapping->to;
+        mapping->used = true;
+        return;
+    }
+}
+
+static bool is_played(Script *script, const OledMessage *message)
+{
+    const Config *config = script->config;
+    ScriptNotes *notes = &script->notes;
+    notes->replies |= message->spec && message->dir == OLED_DISPLAY;
+    notes->modbus |= message->header_at != 0;
+    if (brickd_is_handshake(message)) {
+        notes->handshake = true;
+        return false;
+    }
+    /* A reply just after the range still answers a request within it. */
+    if (message->dir == OLED_DISPLAY)
+        return message->spec != NULL;
+    if (message->frame < config->frames.first || message->frame > config->frames.last ||
+        (message->flags & OLED_ECHO))
+        return false;
+    if (message->dir == OLED_UNKNOWN) {
+        notes->undirected += message->len;
+        return false;
+    }
+    if (message->spec && (message->spec->flags & OLED_WRITES_FLASH) && config->skip_flash) {
+        notes->flash++;
+        return false;
+    }
+    return !config->network || brickd_is_carried(message, notes->modbus);
+}
+
+static void on_message(const OledMessage *message, void *user)
+{
+    Script *script = user;
+    g_autoptr(GArray) pieces = take_pieces(script, message);
+    if (!is_played(script, message))
+        return;
+    Step *step = g_new(Step, 1);
+    *step = (Step){message_copy(message), NULL, script->line};
+    g_queue_push_tail(&script->steps, step);
+    if (message->dir != OLED_HOST)
+        return;
+    readdress(script, message, &step->message);
+    if (script->config->network && message->header_at) {
+        brickd_unwrap(&step->message);
+        g_array_set_size(pieces, 1);
+        g_array_index(pieces, Piece, 0) = (Piece){step->message.len, message->time};
+    }
+    step->pieces = g_steal_pointer(&pieces);
+}
+
+static void clear_pass(Script *script)
+{
+    g_clear_pointer(&script->stream, oled_stream_free);
+    g_clear_pointer(&script->context, oled_context_free);
+    g_clear_pointer(&script->current, free_step);
+    g_queue_clear_full(&script->steps, free_step);
+    for (int wire = 0; wire < OLED_WIRES; wire++)
+        g_queue_clear_full(&script->arrivals[wire], g_free);
+}
+
+void script_rewind(Script *script)
+{
+    clear_pass(script);
+    oled_reader_rewind(script->reader);
+    script->context = oled_context_new(script->config->arguments.settings);
+    script->stream = oled_stream_new(script->channel->protocol, script->context,
+                                     script->channel->session_flags, on_message, script);
+    script->finished = false;
+    script->notes = (ScriptNotes){0};
+}
+
+static GArray *read_mappings(char **maps, const OledProtocol *protocol)
+{
+    GArray *mappings = g_array_new(FALSE, FALSE, sizeof(Mapping));
+    for (char **map = maps; map && *map; map++) {
+        g_auto(GStrv) halves = g_strsplit(*map, "=", 2);
+        if (!halves[0] || !halves[1])
+            oled_die("--map takes OLD=NEW, not \"%s\"", *map);
+        Mapping mapping = {*map, oled_cli_device("--map", halves[0], protocol),
+                           oled_cli_device("--map", halves[1], protocol), false};
+        g_array_append_val(mappings, mapping);
+    }
+    return mappings;
+}
+
+Script *script_new(const Config *config, OledReader *reader, const OledChannelInfo *channel)
+{
+    Script *script = g_new0(Script, 1);
+    script->config = config;
+    script->reader = reader;
+    script->channel = channel;
+    script->mappings = read_mappings(config->maps, channel->protocol);
+    script_rewind(script);
+    return script;
+}
+
+void script_free(Script *script)
+{
+    clear_pass(script);
+    g_array_unref(script->mappings);
+    g_free(script);
+}
+
+static void read_record(Script *script)
+{
+    OledRecord record;
+    if (!oled_channel_next(script->reader, script->channel, &record)) {
+        oled_stream_finish(script->stream);
+        script->finished = true;
+        return;
+    }
+    script->line = record.line;
+    script->notes.last_frame = record.frame;
+    script->notes.gaps += oled_record_is_gap(&record) && record.dir != OLED_DISPLAY;
+    if (oled_record_has_bytes(&record) && record.len)
+        g_queue_push_tail(&script->arrivals[record.dir],
+                          g_memdup2(&(Piece){(uint32_t)record.len, record.time}, sizeof(Piece)));
+    oled_record_feed(&record, script->stream);
+}
+
+const Step *script_next(Script *script)
+{
+    g_clear_pointer(&script->current, free_step);
+    while (script->steps.length == 0 && !script->finished)
+        read_record(script);
+    script->current = g_queue_pop_head(&script->steps);
+    return script->current;
+}
+
+const ScriptNotes *script_notes(const Script *script)
+{
+    return &script->notes;
+}
+
+void script_check_maps(const Script *script)
+{
+    for (unsigned i = 0; i < script->mappings->len; i++)
+        if (!g_array_index(script->mappings, Mapping, i).used)
+            oled_die("--map %s: nothing to be sent has that first address",
+                     g_array_index(script->mappings, Mapping, i).text);
+}

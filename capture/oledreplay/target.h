@@ -1,0 +1,24 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* The serial port or TCP connection that is replayed to. */
+#pragma once
+
+#include "oledreplay/config.h"
+
+typedef struct {
+    const char *name;
+    int fd;
+    bool network;
+    OledPortSettings port;
+} Target;
+
+/* `signals` ends the wait for a connection. */
+bool target_open(Target *target, const Config *config, const OledProtocol *protocol, OledLine line,
+                 int signals, GError **error);
+/* Lets the last bytes out first. */
+void target_close(Target *target);
+/* As write(), and never blocking. */
+ssize_t target_write(const Target *target, const uint8_t *data, size_t len);
+/* Call it when a message or piece is all written. */
+void target_end_write(const Target *target);
+/* Follows a change of rate in the capture, as far as the command line leaves that open. */
+bool target_follow(Target *target, const Config *config, OledLine recorded, GError **error);

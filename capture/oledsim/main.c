@@ -1,0 +1,87 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* oledsim: plays a display. */
+#include "common/system.h"
+#include "common/terminal.h"
+#include "oledsim/server.h"
+#include "protocols/screen/png.h"
+#include "protocols/screen/preview.h"
+
+#include <stdio.h>
+#include <sys/ioctl.h>
+#include <unistd.h>
+
+#define REDRAW_PERIOD (50 * OLED_MS)
+#define CAPTION_LINES 6
+
+static void redraw(Sim *sim)
+{
+    const OledProtocol *protocol = sim->config->protocol;
+    g_autoptr(OledView) view = sim_view(sim);
+    g_autoptr(GString) text = g_string_new("\033[H");
+    /* Drawn in place, a picture taller than the terminal would scroll away. */
+    struct winsize size;
+    bool tall = ioctl(STDOUT_FILENO, TIOCGWINSZ, &size) == 0 && size.ws_row &&
+                view->screen->height / 2 + CAPTION_LINES > size.ws_row;
+    if (tall)
+        oled_preview_dots(text, view->screen);
+    else
+        oled_terminal_screen(text, view->screen);
+    char device[OLED_DEVICE_TEXT] = "";
+    if (protocol->addressing)
+        protocol->addressing->format(sim->device, device);
+    g_string_append_printf(text, "\033[JSimulated %s%s%s: ", protocol->name, *device ? " " : "",
+                           device);
+    oled_terminal_state(text, view);
+    printf("%s\n", text->str);
+    fflush(stdout);
+    sim->changed = false;
+}
+
+static bool serve(Sim *sim, Server *server, int signals, GError **error)
+{
+    bool live = isatty(STDOUT_FILENO) && !sim->config->quiet && !sim->config->print;
+    if (live)
+        fputs("\033[2J", stdout);
+    int64_t redraw_at = 0;
+    for (bool stop = false; !stop;) {
+        if (live && sim->changed && oled_now() >= redraw_at) {
+            redraw(sim);
+            redraw_at = oled_now() + REDRAW_PERIOD;
+        }
+        if (!server_turn(server, signals, live && sim->changed ? redraw_at : OLED_NEVER, &stop,
+                         error))
+            return false;
+    }
+    return true;
+}
+
+static bool save_screen(Sim *sim, GError **error)
+{
+    g_autoptr(OledView) view = sim_view(sim);
+    g_autoptr(GBytes) png = oled_png_encode(view->screen);
+    return oled_write_file(sim->config->screen, sim->config->force, g_bytes_get_data(png, NULL),
+                           g_bytes_get_size(png), error);
+}
+
+int main(int argc, char **argv)
+{
+    Config config = config_read(argc, argv);
+    int signals = oled_stop_signals();
+    g_autoptr(GError) error = NULL;
+    Sim *sim = sim_new(&config);
+    Server *server = server_open(sim, &error);
+    if (server) {
+        serve(sim, server, signals, &error);
+        if (config.screen)
+            save_screen(sim, error ? NULL : &error);
+        server_close(server);
+        if (!config.quiet)
+            oled_say("%" G_GUINT64_FORMAT " requests, %" G_GUINT64_FORMAT " replies", sim->requests,
+                     sim->replies);
+    }
+    sim_free(sim);
+    config_clear(&config);
+    if (error)
+        oled_die("%s", error->message);
+    return OLED_EXIT_OK;
+}

@@ -1,0 +1,13 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* Moves bytes between the simulator and its hosts, over a pty, a serial port or TCP. */
+#pragma once
+
+#include "oledsim/sim.h"
+
+typedef struct Server Server;
+
+Server *server_open(Sim *sim, GError **error);
+void server_close(Server *server);
+/* Waits for something to do, until a time of oled_now() at the latest, and does it. *stop is set
+ * once a signal has come and what the hosts had already sent is served. */
+bool server_turn(Server *server, int signals, int64_t deadline, bool *stop, GError **error);

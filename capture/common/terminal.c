@@ -53,13 +53,14 @@ void oled_progress(const char *what, uint64_t done, uint64_t total)
     oled_status_line(text);
 }
 
-void oled_terminal_screen(GString *out, const OledScreen *screen)
+void oled_terminal_screen(GString *out, const OledScreen *screen, int max_rows)
 {
-    if (columns_of(STDOUT_FILENO) >= screen->width && !g_getenv("NO_COLOR")) {
+    if (columns_of(STDOUT_FILENO) >= screen->width && screen->height / 2 <= max_rows &&
+        !g_getenv("NO_COLOR")) {
         oled_preview_terminal(out, screen);
         return;
     }
-    g_autoptr(GPtrArray) rows = oled_preview_rows(screen);
+    g_autoptr(GPtrArray) rows = oled_preview_rows(screen, max_rows);
     for (unsigned i = 0; i < rows->len; i++)
         g_string_append_printf(out, "%s\n", (const char *)g_ptr_array_index(rows, i));
 }

@@ -91,7 +91,7 @@ static void put_screen(const OledScreen *screen, int scale, Target target)
         return;
     }
     g_autoptr(GString) text = g_string_new(NULL);
-    oled_terminal_screen(text, scaled);
+    oled_terminal_screen(text, scaled, INT_MAX);
     fputs(text->str, stdout);
 }
 

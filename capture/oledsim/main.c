@@ -4,7 +4,6 @@
 #include "common/terminal.h"
 #include "oledsim/server.h"
 #include "protocols/screen/png.h"
-#include "protocols/screen/preview.h"
 
 #include <stdio.h>
 #include <sys/ioctl.h>
@@ -20,12 +19,8 @@ static void redraw(Sim *sim)
     g_autoptr(GString) text = g_string_new("\033[H");
     /* Drawn in place, a picture taller than the terminal would scroll away. */
     struct winsize size;
-    bool tall = ioctl(STDOUT_FILENO, TIOCGWINSZ, &size) == 0 && size.ws_row &&
-                view->screen->height / 2 + CAPTION_LINES > size.ws_row;
-    if (tall)
-        oled_preview_dots(text, view->screen);
-    else
-        oled_terminal_screen(text, view->screen);
+    bool sized = ioctl(STDOUT_FILENO, TIOCGWINSZ, &size) == 0 && size.ws_row;
+    oled_terminal_screen(text, view->screen, sized ? size.ws_row - CAPTION_LINES : INT_MAX);
     char device[OLED_DEVICE_TEXT] = "";
     if (protocol->addressing)
         protocol->addressing->format(sim->device, device);

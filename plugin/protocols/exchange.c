@@ -112,6 +112,7 @@ void oled_exchange_await(OledSession *session, OledMessage *request, bool option
     pending->request.notes = NULL;
     pending->request.len = MIN(request->len, OLED_PENDING_BYTES);
     pending->request.data = memcpy(pending->bytes, request->data, pending->request.len);
+    pending->awaited = request->spec->reply;
     pending->reported = false;
     pending->deadline = request->spec->flags & OLED_ON_USER
                             ? INT64_MAX
@@ -174,7 +175,7 @@ static void queue_request(OledSession *session, OledMessage *request)
 
 static bool fits(const OledPending *pending, const OledMessage *reply)
 {
-    return pending->request.spec->reply == reply->spec || (reply->spec->flags & OLED_REFUSAL);
+    return pending->awaited == reply->spec || (reply->spec->flags & OLED_REFUSAL);
 }
 
 void oled_exchange_check_kind(const OledPending *pending, OledMessage *reply)
@@ -200,11 +201,12 @@ static OledPending *find_request(const OledSession *session, const OledMessage *
 
 /* A reply that suits both a request long given up and a fresh one is the fresh one's. The old
  * request takes the other's place, so the queue of awaited replies is what order alone gives. */
-static OledPending *prefer_fresh(OledSession *session, OledPending *stale)
+static OledPending *prefer_fresh(OledSession *session, OledPending *stale, const OledMessage *reply)
 {
     OledPending *fresh = pending_of(session->live.head);
-    if (!stale->reported || !fresh || fresh->request.spec->reply != stale->request.spec->reply)
+    if (!stale->reported || !fresh || !fits(fresh, reply))
         return stale;
+    stale->awaited = fresh->awaited;
     g_queue_unlink(&session->overdue, &stale->link);
     g_queue_push_tail_link(&session->overdue, &stale->link);
     return fresh;
@@ -224,7 +226,7 @@ static void answer_in_order(OledSession *session, OledMessage *reply)
     }
     for (OledPending *oldest; (oldest = oled_exchange_oldest(session)) != request;)
         oled_exchange_drop(session, oldest, reply);
-    oled_exchange_answer(session, prefer_fresh(session, request), reply);
+    oled_exchange_answer(session, prefer_fresh(session, request, reply), reply);
 }
 
 void oled_exchange_in_order(OledSession *session, OledMessage *message)

@@ -68,11 +68,11 @@ static OledMatch frame_data_reply(OledSession *session, OledMessage *message)
     const OledPending *claimant = NULL;
     for (int i = 0; link && i < RECENT_REQUESTS; i++, link = link->prev) {
         const OledPending *pending = link->data;
-        if (is_data(pending->request.spec->reply))
+        if (is_data(pending->awaited))
             claimant = pending;
     }
     if (claimant)
-        return oled_frame_as(message, claimant->request.spec->reply, false);
+        return oled_frame_as(message, claimant->awaited, false);
     if (oled_exchange_oldest(session))
         return OLED_NO;
 
@@ -110,7 +110,7 @@ OledMatch oled_frame_by_table(OledSession *session, OledMessage *message)
         return oled_frame_from(session, message, OLED_HOST);
 
     const OledPending *oldest = oled_exchange_oldest(session);
-    const OledSpec *awaited = oldest ? oldest->request.spec->reply : NULL;
+    const OledSpec *awaited = oldest ? oldest->awaited : NULL;
     OledMatch match = OLED_NO;
     if (awaited && (message->wire == OLED_DISPLAY || may_claim(session, awaited)))
         match = oled_frame_as(message, awaited, false);

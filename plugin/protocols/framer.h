@@ -11,7 +11,8 @@
 /* A request that awaits its reply. */
 typedef struct {
     GList link;
-    OledMessage request; /* with only its first OLED_PENDING_BYTES bytes, and no notes */
+    OledMessage request;     /* with only its first OLED_PENDING_BYTES bytes, and no notes */
+    const OledSpec *awaited; /* the reply that the framer expects at this place in the queue */
     int64_t deadline;
     bool reported; /* as unanswered */
     uint8_t bytes[OLED_PENDING_BYTES];

@@ -282,9 +282,8 @@ static void resolve_short_reply(OledSession *session)
     OledWire *wire = &session->wires[OLED_DISPLAY];
     const OledOrigin *last = &g_array_index(wire->origins, OledOrigin, wire->origins->len - 1);
     OledMessage reply = unframed(OLED_DISPLAY, wire->buffer->data + held - 1, 1);
-    if (last->frame <= newest->request.frame ||
-        oled_layout_has_literal(oldest->request.spec->reply->layout) ||
-        oled_frame_as(&reply, newest->request.spec->reply, false) != OLED_YES)
+    if (last->frame <= newest->request.frame || oled_layout_has_literal(oldest->awaited->layout) ||
+        oled_frame_as(&reply, newest->awaited, false) != OLED_YES)
         return;
 
     give_up(session, OLED_DISPLAY, held - 1, "the host went on without the rest");

@@ -9,6 +9,7 @@
 
 int proto_oled = -1;
 ws_bool oled_show_screens = true;
+unsigned oled_screen_scale = 1;
 
 const value_string oled_event_names[] = {
     {OLED_EVENT_DATA, "Data"},           {OLED_EVENT_LINE_ERROR, "Line error"},
@@ -277,6 +278,9 @@ static void register_preferences(void)
     prefs_register_bool_preference(module, "screens", "Show the screen at each message",
                                    "Turn this off to speed up tshark -V or -T on large captures.",
                                    &oled_show_screens);
+    prefs_register_uint_preference(module, "scale", "Scale of the picture",
+                                   "Pixels of oled.screen for each of the display's, from 1 to 8.",
+                                   10, &oled_screen_scale);
 }
 
 void proto_register_oled(void)

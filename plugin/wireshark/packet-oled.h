@@ -8,6 +8,7 @@
 
 extern int proto_oled;
 extern ws_bool oled_show_screens;
+extern unsigned oled_screen_scale;
 extern const value_string oled_event_names[];
 
 void proto_register_oled(void);

@@ -8,6 +8,7 @@
 
 /* A packet with very many messages gets a preview for its last few only. */
 #define MAX_PREVIEWS 64
+#define MAX_SCALE 8
 
 static int hf_screen = -1;
 static int hf_width = -1;
@@ -66,8 +67,11 @@ static void add_number(proto_tree *tree, int hf, tvbuff_t *tvb, int value)
 /* The PNG has a tvb of its own, since "Show Packet Bytes" reads the field's bytes from there. */
 static void add_png(proto_tree *tree, packet_info *pinfo, tvbuff_t *tvb, bool near_end)
 {
-    if (!last.png)
-        last.png = oled_png_encode(last.screen);
+    if (!last.png) {
+        g_autofree OledScreen *scaled =
+            oled_screen_scaled(last.screen, (int)CLAMP(oled_screen_scale, 1, MAX_SCALE));
+        last.png = oled_png_encode(scaled);
+    }
     gsize size;
     const void *data = g_bytes_get_data(last.png, &size);
     tvbuff_t *png = tvb_new_child_real_data(tvb, wmem_memdup(pinfo->pool, data, size),
@@ -83,7 +87,7 @@ static void add_png(proto_tree *tree, packet_info *pinfo, tvbuff_t *tvb, bool ne
 static void add_preview(proto_tree *parent, tvbuff_t *tvb)
 {
     if (!last.rows)
-        last.rows = oled_preview_rows(last.screen);
+        last.rows = oled_preview_rows(last.screen, INT_MAX);
     proto_tree *tree = proto_tree_add_subtree(parent, tvb, 0, 0, ett_preview, NULL, "Preview");
     for (unsigned i = 0; i < last.rows->len; i++) {
         const char *row = g_ptr_array_index(last.rows, i);
@@ -103,10 +107,10 @@ static void add_view(proto_tree *parent, packet_info *pinfo, tvbuff_t *tvb, cons
     proto_item_set_generated(item);
 
     remember(view->screen);
-    if (near_end && proto_field_is_referenced(parent, hf_row))
-        add_preview(tree, tvb);
     if (proto_field_is_referenced(parent, hf_screen))
         add_png(tree, pinfo, tvb, near_end);
+    if (near_end && proto_field_is_referenced(parent, hf_row))
+        add_preview(tree, tvb);
     add_number(tree, hf_width, tvb, view->screen->width);
     add_number(tree, hf_height, tvb, view->screen->height);
     add_number(tree, hf_unknown, tvb, (int)oled_screen_count_unknown(view->screen));

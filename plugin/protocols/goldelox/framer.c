@@ -10,7 +10,8 @@
 
 typedef struct {
     bool commanded;
-    bool from_start; /* the capture begins with auto-baud */
+    bool from_start; /* the capture holds the module's first auto-baud */
+    bool under_way;  /* and a command after that */
     uint32_t bitmaps;
     uint32_t font;
 } State;
@@ -105,20 +106,34 @@ static void check_command(State *state, OledMessage *message)
     }
 }
 
+/* A module that has not answered yet heard nothing before this, be that commands or earlier tries.
+ */
+static void observe_auto_baud(OledSession *session, OledMessage *message)
+{
+    State *state = oled_session_state(session);
+    if (state->under_way || oled_session_heard(session, OLED_DISPLAY))
+        return;
+    state->from_start = true;
+    while (oled_exchange_count(session) > 1)
+        oled_exchange_drop(session, oled_exchange_oldest(session), message);
+}
+
 static void observe(OledSession *session, OledMessage *message, const OledMessage *request)
 {
     (void)request;
     State *state = oled_session_state(session);
     if (message->dir != OLED_HOST || message->spec == goldelox_protocol.unknown)
         return;
-    if (!state->commanded) {
-        state->commanded = true;
-        state->from_start = message->spec == goldelox_protocol.greeting;
-        if (!state->from_start)
-            oled_add_fault(message, &faults[NO_AUTO_BAUD],
-                           "No auto-baud (0x55) before this command; harmless if it was sent "
-                           "before the capture began");
+    if (message->spec == goldelox_protocol.greeting) {
+        observe_auto_baud(session, message);
+        return;
     }
+    if (!state->commanded && !state->from_start)
+        oled_add_fault(message, &faults[NO_AUTO_BAUD],
+                       "No auto-baud (0x55) before this command; harmless if it was sent "
+                       "before the capture began");
+    state->commanded = true;
+    state->under_way |= state->from_start;
     check_command(state, message);
 }
 

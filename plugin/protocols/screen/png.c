@@ -8,19 +8,9 @@ static void append(png_structp png, png_bytep data, size_t len)
     g_byte_array_append(png_get_io_ptr(png), data, (unsigned)len);
 }
 
-static bool is_monochrome(const OledScreen *screen)
-{
-    for (int i = 0; i < screen->width * screen->height; i++) {
-        OledPixel colour = screen->pixels[i] & OLED_COLOUR_MASK;
-        if (colour != OLED_BLACK && colour != OLED_WHITE)
-            return false;
-    }
-    return true;
-}
-
 static void write_image(png_structp png, png_infop info, const OledScreen *screen, uint8_t *row)
 {
-    bool mono = is_monochrome(screen);
+    bool mono = oled_screen_is_monochrome(screen);
     png_set_IHDR(png, info, (png_uint_32)screen->width, (png_uint_32)screen->height, mono ? 1 : 8,
                  mono ? PNG_COLOR_TYPE_GRAY : PNG_COLOR_TYPE_RGB, PNG_INTERLACE_NONE,
                  PNG_COMPRESSION_TYPE_DEFAULT, PNG_FILTER_TYPE_DEFAULT);

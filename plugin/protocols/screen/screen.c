@@ -23,6 +23,8 @@ OledScreen *oled_screen_copy(const OledScreen *screen)
 
 OledScreen *oled_screen_scaled(const OledScreen *screen, int scale)
 {
+    if (scale == 1)
+        return oled_screen_copy(screen);
     OledScreen *large = oled_screen_new(screen->width * scale, screen->height * scale);
     for (int y = 0; y < large->height; y++)
         for (int x = 0; x < large->width; x++)
@@ -60,4 +62,14 @@ bool oled_screen_equal(const OledScreen *one, const OledScreen *other)
     for (size_t i = 0; i < area(one); i++)
         differing |= one->pixels[i] ^ other->pixels[i];
     return !(differing & OLED_COLOUR_MASK);
+}
+
+bool oled_screen_is_monochrome(const OledScreen *screen)
+{
+    for (int i = 0; i < screen->width * screen->height; i++) {
+        OledPixel colour = screen->pixels[i] & OLED_COLOUR_MASK;
+        if (colour != OLED_BLACK && colour != OLED_WHITE)
+            return false;
+    }
+    return true;
 }

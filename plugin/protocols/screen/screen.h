@@ -29,6 +29,7 @@ OledScreen *oled_screen_scaled(const OledScreen *screen, int scale);
 void oled_screen_clear(OledScreen *screen, OledPixel pixel);
 void oled_screen_invert(OledScreen *screen);
 unsigned oled_screen_count_unknown(const OledScreen *screen);
+bool oled_screen_is_monochrome(const OledScreen *screen);
 /* Whether two screens look the same. */
 bool oled_screen_equal(const OledScreen *one, const OledScreen *other);
 

@@ -1,0 +1,59 @@
+# SPDX-License-Identifier: GPL-2.0-or-later
+# shellcheck shell=bash
+# What samples/demo and the scripts in tests/ do first: install Debian packages, and build.
+
+top=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
+
+# A checkout that was built by root, or is not ours, gets a build folder elsewhere.
+build=${OLEDSHARK_BUILD:-$top/build}
+if [[ -z ${OLEDSHARK_BUILD:-} && ! -w $build && (-e $build || ! -w $top) ]]; then
+    build=${XDG_CACHE_HOME:-$HOME/.cache}/oledshark/build-$(cksum <<<"$top" | cut -d' ' -f1)
+fi
+
+# shellcheck disable=SC2034 # used by the scripts that source this
+build_packages=(gcc libc6-dev make cmake pkgconf libglib2.0-dev libpcap-dev libpng-dev libgif-dev
+    libwireshark-dev libwiretap-dev libwsutil-dev tshark)
+
+heading() {
+    printf '\n== %s\n' "$*"
+}
+
+install_packages() {
+    local package missing=() as_root=()
+    if ! command -v dpkg-query >/dev/null; then
+        echo "This is not Debian, so install the equivalents of these yourself: $*" >&2
+        return
+    fi
+    for package in "$@"; do
+        [[ $(dpkg-query -W -f ' ${db:Status-Status}' "$package" 2>/dev/null) == *" installed"* ]] ||
+            missing+=("$package")
+    done
+    [[ ${#missing[@]} -eq 0 ]] && return
+    heading "Installing Debian packages: ${missing[*]}"
+    if [[ $EUID -ne 0 ]]; then
+        as_root=(sudo)
+        if ! command -v sudo >/dev/null || ! sudo true; then
+            echo "That needs root. Have this run, then try again:" >&2
+            echo "  apt-get install ${missing[*]}" >&2
+            return 2
+        fi
+    fi
+    "${as_root[@]}" apt-get -qq update
+    quietly "${as_root[@]}" env DEBIAN_FRONTEND=noninteractive apt-get -y --no-install-recommends install "${missing[@]}"
+}
+
+# Shows a command's output only if it fails.
+quietly() {
+    local output
+    output=$("$@" 2>&1) || {
+        printf '%s\n' "$output" >&2
+        return 2
+    }
+}
+
+# Arguments go to CMake.
+build_project() {
+    heading "Building in $build"
+    quietly cmake -S "$top" -B "$build" "$@"
+    quietly cmake --build "$build" --parallel "$(nproc)"
+}

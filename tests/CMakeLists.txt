@@ -1,0 +1,25 @@
+# SPDX-License-Identifier: GPL-2.0-or-later
+# The helpers of the tests and benchmarks, which are themselves in Python.
+
+# Without OLEDSHARK_FUZZ the fuzzers are still compiled, so that they stay in step with the code.
+foreach(fuzzer protocol importer record)
+  if(OLEDSHARK_FUZZ)
+    add_executable(fuzz-${fuzzer} fuzz/${fuzzer}.c)
+    target_link_options(fuzz-${fuzzer} PRIVATE -fsanitize=fuzzer)
+  else()
+    add_library(fuzz-${fuzzer} OBJECT fuzz/${fuzzer}.c)
+  endif()
+  target_link_libraries(fuzz-${fuzzer} PRIVATE oledimport-parts oledcap-parts)
+endforeach()
+
+if(NOT OLEDSHARK_FUZZ)
+  add_library(mock-uart MODULE mock-uart.c)
+  set_target_properties(mock-uart PROPERTIES PREFIX "")
+  add_executable(bench-line bench/line.c)
+  target_link_libraries(bench-line PRIVATE common)
+endif()
+
+if(OLEDSHARK_PICTURES)
+  add_executable(bench-seek bench/seek.c)
+  target_link_libraries(bench-seek PRIVATE oledrender-parts)
+endif()

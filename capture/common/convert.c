@@ -105,11 +105,11 @@ static void clean_up(Setting *setting)
 static char **command_line(char **decode_as, bool reorder_tcp)
 {
     g_autoptr(GStrvBuilder) words = g_strv_builder_new();
-    g_strv_builder_add_many(words, "tshark", "-n", "-r", "-", "-Q", "-U", "OLED", "-F", "nsecpcap",
-                            "-w", "-", "-d", "rtacser.data,oled", "-o",
-                            reorder_tcp ? "tcp.reassemble_out_of_order:TRUE"
-                                        : "tcp.reassemble_out_of_order:FALSE",
-                            NULL);
+    g_strv_builder_add_many(
+        words, "tshark", "-n", "-r", "-", "-Q", "-U", "OLED", "-F", "nsecpcap", "-w", "-", "-d",
+        "rtacser.data,oled", "-o", "tcp.no_subdissector_on_error:FALSE", "-o",
+        reorder_tcp ? "tcp.reassemble_out_of_order:TRUE" : "tcp.reassemble_out_of_order:FALSE",
+        NULL);
     for (int i = 0; i < USER_DLTS; i++) {
         g_autofree char *row =
             g_strdup_printf("uat:user_dlts:\"User %d (DLT=%d)\",\"oled\",\"0\",\"\",\"0\",\"\"", i,

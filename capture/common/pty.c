@@ -32,15 +32,18 @@ static bool reset_slave(const OledPty *pty)
     return true;
 }
 
-/* Bytes from an application that has already gone count as open, until they are read. */
-static void look_for_application(OledPty *pty)
+/* Bytes from an application that has already gone count as open, until they are read. Returns
+ * whether anyone has opened it since the last look. */
+static bool look_for_application(OledPty *pty)
 {
     char events[4096];
+    bool opened = false;
     while (read(pty->watch, events, sizeof events) > 0)
-        continue;
+        opened = true;
     struct pollfd state = {pty->master, POLLIN, 0};
     poll(&state, 1, 0);
     pty->open = !(state.revents & POLLHUP) || (state.revents & POLLIN);
+    return opened;
 }
 
 static bool create(OledPty *pty, GError **error)
@@ -123,6 +126,12 @@ static void application_left(OledPty *pty)
     look_for_application(pty);
 }
 
+static void check_closed(OledPty *pty)
+{
+    if (look_for_application(pty) && !pty->open)
+        application_left(pty);
+}
+
 struct pollfd oled_pty_pollfd(const OledPty *pty, short events)
 {
     return pty->open ? (struct pollfd){pty->master, events, 0}
@@ -133,7 +142,7 @@ size_t oled_pty_read(OledPty *pty, const uint8_t **data)
 {
     *data = pty->buffer + 1;
     if (!pty->open) {
-        look_for_application(pty);
+        check_closed(pty);
         return 0;
     }
     ssize_t len = read(pty->master, pty->buffer, sizeof pty->buffer);
@@ -147,7 +156,7 @@ size_t oled_pty_read(OledPty *pty, const uint8_t **data)
 size_t oled_pty_write(OledPty *pty, const uint8_t *data, size_t len)
 {
     if (!pty->open)
-        look_for_application(pty);
+        check_closed(pty);
     if (!pty->open)
         return len;
     ssize_t done = write(pty->master, data, len);

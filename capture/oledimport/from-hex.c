@@ -48,6 +48,8 @@ static bool read_hex(Import *import, const ImportText *text, GError **error)
         g_byte_array_set_size(bytes, 0);
         g_autofree char *problem =
             dump ? read_dump_line(import, line, bytes) : import_parse_hex(line, NULL, bytes);
+        if (problem && dump)
+            return import_fail(import, number, error, "%s", problem);
         if (problem && !import_stray_line(import, text, number, problem, error))
             return false;
         if (!problem && bytes->len)

@@ -56,25 +56,10 @@ static void add_annotation(Import *import, ImportPiece piece, const char *text, 
     }
 }
 
-static bool decode_wire(Import *import, int fd, double rate, const char *channel, OledDir dir,
-                        GError **error)
+bool import_sigrok_annotations(Import *import, char *output, double rate, OledDir dir,
+                               GError **error)
 {
     static GRegex *annotation;
-    if (strpbrk(channel, ":,="))
-        return oled_fail(error, "sigrok-cli cannot select a channel named \"%s\"; rename it",
-                         channel);
-    g_autofree char *decoder =
-        g_strdup_printf("uart:rx=%s:baudrate=%u:data_bits=%u:parity=%s", channel, import->line.baud,
-                        import->line.data_bits, parity_name(import->line.parity));
-    const char *const arguments[] = {"-P",
-                                     decoder,
-                                     "-A",
-                                     "uart=rx-data:rx-warnings:rx-parity-err:rx-break",
-                                     "--protocol-decoder-samplenum",
-                                     NULL};
-    g_autofree char *output = run_sigrok(import, fd, arguments, error);
-    if (!output)
-        return false;
     double bit = rate / import->line.baud;
     double last_end = -1e18;
     char *rest = NULL;
@@ -91,6 +76,25 @@ static bool decode_wire(Import *import, int fd, double rate, const char *channel
         last_end = end;
     }
     return true;
+}
+
+static bool decode_wire(Import *import, int fd, double rate, const char *channel, OledDir dir,
+                        GError **error)
+{
+    if (strpbrk(channel, ":,="))
+        return oled_fail(error, "sigrok-cli cannot select a channel named \"%s\"; rename it",
+                         channel);
+    g_autofree char *decoder =
+        g_strdup_printf("uart:rx=%s:baudrate=%u:data_bits=%u:parity=%s", channel, import->line.baud,
+                        import->line.data_bits, parity_name(import->line.parity));
+    const char *const arguments[] = {"-P",
+                                     decoder,
+                                     "-A",
+                                     "uart=rx-data:rx-warnings:rx-parity-err:rx-break",
+                                     "--protocol-decoder-samplenum",
+                                     NULL};
+    g_autofree char *output = run_sigrok(import, fd, arguments, error);
+    return output && import_sigrok_annotations(import, output, rate, dir, error);
 }
 
 static const char *find_channel(const GPtrArray *channels, const char *name)

@@ -103,3 +103,6 @@ char **import_match(GRegex *regex, const char *text);
 /* from-sigrok.c */
 
 bool import_sigrok(Import *import, int fd, GError **error);
+/* Reads what sigrok-cli printed for one wire, sampled at `rate`. The text is cut up. */
+bool import_sigrok_annotations(Import *import, char *output, double rate, OledDir dir,
+                               GError **error);

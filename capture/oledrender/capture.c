@@ -190,8 +190,12 @@ Capture *capture_load(const char *path, const OledArguments *arguments, const Se
         capture->last_frame = UINT32_MAX; /* the frames after the last of ours are not counted */
 
     find_displays(capture, selection->device, false);
-    if (capture->displays->len == 0)
+    if (capture->displays->len == 0) {
         find_displays(capture, NULL, true);
+        if (capture->displays->len && selection->device)
+            oled_say("nothing in %s is addressed to %s alone, so it has had only the broadcasts",
+                     path, selection->device);
+    }
     check_displays(capture, selection->device);
     return capture;
 }

@@ -102,6 +102,8 @@ void oled_exchange_expire(OledSession *session, OledMessage *request)
 
 void oled_exchange_await(OledSession *session, OledMessage *request, bool optional)
 {
+    if (session->answered_early)
+        return;
     if (oled_exchange_count(session) == OLED_MAX_PENDING)
         oled_exchange_drop(session, oled_exchange_oldest(session), request);
     request->flags |= optional ? OLED_MAY_GET_REPLY : OLED_AWAITS_REPLY;

@@ -54,6 +54,7 @@ struct OledSession {
     OledPending *answered; /* by the message being handled */
     bool forgive_reply;    /* the request may have been among skipped bytes */
     bool lone_byte;        /* nothing follows the one byte that a wire holds */
+    bool answered_early;   /* the request now arriving has had its reply already */
     bool said_silent;
     bool said_early;
     void *state;

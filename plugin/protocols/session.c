@@ -137,6 +137,7 @@ static void deliver(OledSession *session, OledMessage *message)
     report_outcome(message, request);
     protocol->observe(session, message, request);
     g_clear_pointer(&session->answered, g_free);
+    session->answered_early &= message->dir != OLED_HOST;
     hand_over(session, message);
 }
 
@@ -243,6 +244,7 @@ static void give_up(OledSession *session, OledDir dir, uint32_t len, const char 
 {
     OledWire *wire = &session->wires[dir];
     wire->mark = 0;
+    session->answered_early = false;
     if (len) {
         skip(session, dir, wire->buffer->data, len, why);
         discard(wire, len);
@@ -266,6 +268,8 @@ static bool resolve_mark(OledSession *session)
     if (match == OLED_YES)
         give_up(session, OLED_HOST, wire->mark,
                 "the display answered, so the capture lacks the rest");
+    session->answered_early =
+        match == OLED_NO && wire->synced && !oled_session_in_doubt(session, OLED_HOST);
     wire->mark = 0;
     return true;
 }

@@ -140,7 +140,7 @@ static void observe(OledSession *session, OledMessage *message, const OledMessag
 static int evidence(const OledMessage *message)
 {
     bool framed = message->body_at && header_is_right(message->data);
-    return framed && !(message->spec->flags & OLED_NOT_UNDERSTOOD) ? 14 : 0;
+    return framed && !(message->spec->flags & OLED_NOT_UNDERSTOOD) ? 20 : 0;
 }
 
 static void format_id(uint32_t device, char text[OLED_DEVICE_TEXT])

@@ -115,7 +115,8 @@ static void observe_auto_baud(OledSession *session, OledMessage *message)
         return;
     state->from_start = true;
     while (oled_exchange_count(session) > 1)
-        oled_exchange_drop(session, oled_exchange_oldest(session), message);
+        oled_exchange_drop(session, oled_exchange_oldest(session),
+                           oled_session_sees_replies(session) ? message : NULL);
 }
 
 static void observe(OledSession *session, OledMessage *message, const OledMessage *request)

@@ -1,0 +1,30 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* Times the screen of random messages of a capture, as the plugin makes it: model, PNG and preview.
+ * Prints the nanoseconds of the first request, which lays the checkpoints, and then of the rest. */
+#include "common/system.h"
+#include "oledrender/capture.h"
+#include "protocols/screen/png.h"
+#include "protocols/screen/preview.h"
+
+#include <stdio.h>
+
+#define REQUESTS 500
+
+int main(int argc, char **argv)
+{
+    g_set_prgname("seek");
+    if (argc != 2)
+        oled_die("give a capture");
+    g_autoptr(Capture) capture = capture_load(argv[1], &(OledArguments){0}, &(Selection){0});
+    g_autoptr(GRand) dice = g_rand_new_with_seed(1);
+    int32_t count = (int32_t)oled_history_length(capture->history);
+    for (int i = 0; i <= REQUESTS; i++) {
+        int64_t start = oled_now();
+        g_autoptr(OledView) view =
+            capture_view(capture, 0, (uint32_t)(i ? g_rand_int_range(dice, 0, count) : count - 1));
+        g_bytes_unref(oled_png_encode(view->screen));
+        g_ptr_array_unref(oled_preview_rows(view->screen, INT_MAX));
+        printf("%" G_GINT64_FORMAT "\n", oled_now() - start);
+    }
+    return 0;
+}

@@ -1,0 +1,117 @@
+# SPDX-License-Identifier: GPL-2.0-or-later
+"""A short seeded run of each fuzzer, and mutated captures through tshark and the programs.
+
+OLEDSHARK_FUZZ_SECONDS makes each run that long instead, with a fresh seed.
+"""
+import os
+import random
+import re
+import struct
+import time
+
+from support import tfp, vectors
+from support.captures import (DIRECTIONS, connection, cut, native, native_record, packets_in, pcap, rtac, tcp, undirected,
+                              usb_transfers, usbmon, with_ftdi_status)
+from support.tools import BUILD, RTAC, TOP, Case
+
+SECONDS = int(os.environ.get("OLEDSHARK_FUZZ_SECONDS", "0"))
+RUNS = 4000
+LOGS = {
+    "transcript": "Title\n# protocol: goldelox\n# line: 9600 8N1\n@0.5 > 55 # hello\n< 0x06\n? \\x45,46h;00\n",
+    "hex": "00000000: 5506 4506  U.E.\n00000004: 1b01 fe54  ...T\n",
+    "raw": "\x1b\x01\xfeT",
+    "socat": "> 2026/12/20 01:48:59.000558723  length=2 from=0 to=1\n 55 45     UE\n--\n< 2026/12/20 01:48:59.000708953  length=1 from=1 to=1\n 06\n",
+    "jpnevulator": "2026-12-20 01:48:57.150377: host\n55 45   \tUE\n/dev/rx\n00000000\t06\n",
+    "strace": '[pid 7] 01:02:03.4 openat(AT_FDCWD, "/dev/ttyS0", O_RDWR) = 3\n7 dup2(3, 4) = 4\n7 ioctl(4, TCSETS, {}) = 0\n'
+              '7 write(4</dev/ttyS0>, "\\x55\\n\\105"..., 9) = 9\n8 read(3,  <unfinished ...>\n'
+              '7 writev(3, [{iov_base="E", iov_len=1}], 1) = 1\n8 <... read resumed>"\\x06", 9) = 1\n7 close(3) = 0\n'
+              '7 connect(5, {sin_port=htons(4223)}, 16) = 0\n',
+    "saleae": 'name,type,start_time,duration,"data",error\n"TX","data",-0.1,8e-05,U,\n"RX","data",2026-01-01T00:00:00.5Z,8e-05,\'6\',framing\n'
+              '"TX","data",0.3,1,0x45,\n"TX","data",0.4,1,0b 0100 0101,\n',
+    "sigrok": "10-90 uart-1: 55\n89-99 uart-1: Frame error\n200-300 uart-1: Break condition\n",
+}
+
+
+def protocol_seeds(name):
+    def encode(traffic):
+        return b"\0" + b"".join(struct.pack(">BH", DIRECTIONS.index(direction), len(data)) + data for direction, data in traffic)
+    traffic = [(direction, data) for direction, data in vectors.traffic(name) if len(data) < 1100]
+    start = traffic[:6] if name == "tinkerforge" else []
+    parts = [start + traffic[at:at + 6] for at in range(0, len(traffic), 4)]
+    if name == "tinkerforge":
+        parts.append([(direction, tfp.modbus(i // 2, data)) for i, (direction, data) in enumerate(traffic[:8])])
+    if name == "goldelox":
+        script = bytes.fromhex("0803 50 00 00 FF FF 09 0A 00 00 00 02 40 4F 00 00 00 02 0C")
+        parts.append([(">", b"".join(b"@w%c" % byte for byte in script) + b"@P\0\0\0\0")])
+    if name == "cy7031":
+        parts.append([(">", bytes.fromhex("1B FF 00 47 00 04 53 01 02 03 04 1B 01 FE") + b"G0002Sab")])
+    return [encode(form) for part in parts for form in (part, undirected(part))]
+
+
+class Fuzzers(Case):
+    def fuzz(self, program, target, seeds):
+        corpus = self.path()
+        corpus.mkdir()
+        for number, seed in enumerate(seeds):
+            (corpus / str(number)).write_bytes(seed)
+        length = [f"-max_total_time={SECONDS}"] if SECONDS else [f"-runs={RUNS}", "-seed=1"]
+        done = self.call(BUILD / "fuzz" / f"fuzz-{program}", corpus, *length, "-max_len=1500", "-timeout=20", "-close_fd_mask=1",
+                         f"-artifact_prefix={BUILD}/fuzz/{target}-", timeout=SECONDS + 600,
+                         env=dict(os.environ, FUZZ_TARGET=target, G_SLICE="always-malloc"))
+        runs, edges = re.search(r"#(\d+)\s+DONE\s+cov: (\d+)", done.err).groups()
+        self.assertGreaterEqual(int(runs), RUNS)
+        if SECONDS:
+            print(f"\n{program} {target}: {runs} inputs, {edges} edges", flush=True)
+
+    def test_framers_and_models(self):
+        for name in vectors.SESSIONS:
+            with self.subTest(name):
+                self.fuzz("protocol", name, protocol_seeds(name))
+
+    def test_the_detector(self):
+        self.fuzz("protocol", "auto", [seed for name in vectors.SESSIONS for seed in protocol_seeds(name)[:4]])
+
+    def test_importers(self):
+        for name, log in LOGS.items():
+            with self.subTest(name):
+                self.fuzz("importer", name, [log.encode("latin1"), log.encode("utf-16")])
+        self.fuzz("importer", "detect", [log.encode() for log in LOGS.values()])
+
+    def test_records_marks_and_segments(self):
+        self.fuzz("record", "record", [packet for _, packet in packets_in((TOP / "tests/formats/version-1.pcap").read_bytes())] +
+                  [b"".join(connection([(">", tfp.packet(3)), (">", tfp.packet(5))])[3:])])
+
+
+def mutated(capture, dice):
+    packets = []
+    for _, packet in packets_in(capture):
+        packet = bytearray(packet)
+        while dice.random() < 0.2:
+            at = dice.randrange(len(packet))
+            packet[max(at, len(packet) - 1 - dice.randrange(12) if dice.random() < 0.7 else 0)] = dice.choice([0, 255, dice.randrange(256)])
+        packets += [bytes(packet)] * dice.choice([0] + [1] * 20 + [2])
+    return packets
+
+
+class Mutations(Case):
+    def test_damaged_captures_crash_nothing(self):
+        sessions = {name: [piece for piece in vectors.traffic(name) if len(piece[1]) < 600] for name in vectors.SESSIONS}
+        captures = [native(cut(traffic, 30), name) for name, traffic in sessions.items()]
+        captures += [rtac(undirected(sessions["goldelox"])), tcp(cut(sessions["tinkerforge"], 60)),
+                     usbmon(usb_transfers(with_ftdi_status(sessions["goldelox"]), 0x0403, 0x6001))]
+        end, seed, packets = time.monotonic() + SECONDS, int(time.time()) if SECONDS else 0, 0
+        while not packets or time.monotonic() < end:
+            for capture in captures:
+                seed += 1
+                dice = random.Random(seed)
+                damaged = [packet for _ in range(4) for packet in mutated(capture, dice)]
+                packets += len(damaged)
+                with self.subTest(seed=seed):
+                    path = self.file(pcap(capture[20], damaged))
+                    out = self.tshark(path, *RTAC, "-V", "-z", "oled,tree", *["-2"] * (seed % 2))
+                    self.assertEqual(len(re.findall(r"^Frame \d+:", out, re.M)), len(damaged))
+                    self.assertNotRegex(out, r"Malformed Packet: (OLED|DRPC|GOLD|CY-|TF )")
+                    for words in (["oledrender", path, "-o", "-", "--to", "html"], ["oledreplay", path, "--dry-run", "--channel", "0"]):
+                        self.assertIn(self.tool(*words, status=None).returncode, (0, 2))
+        if SECONDS:
+            print(f"\ntshark: {packets} packets", flush=True)

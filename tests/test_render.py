@@ -1,0 +1,163 @@
+# SPDX-License-Identifier: GPL-2.0-or-later
+"""Screens and statistics in Wireshark, and oledrender's outputs."""
+import io
+import json
+import random
+import re
+import shutil
+import urllib.request
+
+from PIL import Image, ImageSequence
+from support import tfp
+from support.captures import B, native, talk, tcp
+from support.tools import HOME, ROOT, SAMPLES, TOP, Case, wait_for
+from test_screens import BLUE, RED, ScreenCase, box, letter_h, pixels
+
+STEPS = "> 55 | < 06 | > 50 00 00 FF FF | < 06 | > 50 01 00 FF FF | < 06 | > 50 02 00 FF FF | < 06"
+
+
+class InWireshark(ScreenCase):
+    def test_each_message_carries_the_screen_after_it(self):
+        found = self.dissect(native(STEPS), "-2", screens=True)
+        lit = [len(pixels(Image.open(io.BytesIO(B(png))).convert("RGB"))) for png in found.column("oled.screen")]
+        self.assertEqual(lit, [0, 0, 1, 1, 2, 2, 3, 3])
+        self.assertEqual(found.messages[-1]["oled.screen.unknown"], str(128 * 128 - 3))
+
+    def test_the_preview_is_legible_in_the_tree(self):
+        rows = self.dissect(native("> 04 00 00 01 48", "drpc100"), screens=True).messages[0]["oled.screen.row"]
+        self.assertEqual([row[1:4] for row in rows[:4]], ["▌ ▌", "▙▄▌", "▌ ▌", "▘ ▘"])
+        self.assertEqual((len(rows), len(rows[0])), (32, 66))
+
+    def test_export_objects_saves_images_and_changed_screens(self):
+        folder = self.path()
+        self.tshark(native("> 55 | < 06 | > 49 05 05 02 01 10 F8 00 00 1F | < 06 | > 46 01 | < 06"), "-q", "--export-objects", f"oled,{folder}")
+        self.assertEqual(sorted(path.name for path in folder.iterdir()), ["goldelox-000003-image.png", "goldelox-000003-screen.png"])
+        with Image.open(folder / "goldelox-000003-image.png") as image, Image.open(folder / "goldelox-000003-screen.png") as screen:
+            self.assertEqual((list(image.getdata()), pixels(screen, BLUE)), ([RED, BLUE], {(6, 5)}))
+
+    def test_statistics_count_commands_devices_faults_and_times(self):
+        capture = native("> 1B 01 FE 54 | < 1B 00 FF 30 | > 1B 02 FD 54 | > 1B 01 FE 54 | < 1B 00 FF 31", times=[0, 0.002, 1, 2, 2.004])
+        report = self.tshark(capture, "-q", "-z", "oled,tree")
+        for line in (r"get_switch +3 ", r"cy7031 1 +4 ", r"cy7031 2 +1 ", r"got no reply +1 ", r"get_switch +2 +3\.00 +2\.0+ +4\.0+ "):
+            self.assertRegex(report, line)
+
+    def test_the_profile_has_columns_colours_and_valid_buttons(self):
+        profile = HOME / ".config/wireshark/profiles/oledshark"
+        shutil.copytree(TOP / "packaging/profile", profile)
+        self.addCleanup(shutil.rmtree, HOME / ".config")
+        self.assertRegex(self.tshark(SAMPLES / "cy7031.pcap", "-C", "oledshark").splitlines()[1], r"CY-7031 1 0\.003\d* info")
+        rules = self.lines(SAMPLES / "faults.pcap", "frame.coloring_rule.name", "-C", "oledshark", "--color")
+        self.assertEqual([rules[i - 1] for i in (3, 4, 8, 13)], ["From the display", "From the host", "Text on the screen", "Fault"])
+        counts = {label: len(self.tshark(SAMPLES / "faults.pcap", "-Y", test.replace("\\x22", '"')).splitlines())
+                  for label, test in re.findall(r'^"TRUE","(.*?)","(.*?)"', (profile / "dfilter_buttons").read_text(), re.M)}
+        self.assertEqual(counts, {"Messages": 25, "Host": 13, "Text": 5, "Faults": 9, "Slow": 0})
+
+
+class Pictures(ScreenCase):
+    def test_frame_numbers_are_wiresharks_even_after_conversion(self):
+        capture = tcp(tfp.identified(263) + [(">", tfp.write_line(0, i, b"H")) for i in range(3)])
+        self.assertEqual(pixels(self.render(capture, "--frame", "7")), letter_h(0, 0) | letter_h(5, 0))
+        self.assertEqual(pixels(self.render(capture, "--frame", "1")), set())
+
+    def test_scale(self):
+        self.assertEqual(pixels(self.render(native(STEPS), "--frame", "5", "--scale", "3")), box(0, 0, 6, 3))
+
+    def test_the_terminal_gets_colour(self):
+        out = self.tool("oledrender", self.file(native("> 55 | < 06 | > 50 00 00 F8 00 | > 50 00 01 00 1F"))).out
+        self.assertTrue(out.startswith("\033[38;2;255;0;0m\033[48;2;0;0;255m▀"))
+        self.assertEqual(out.count("▀"), 128 * 64)
+
+    def test_a_gif_keeps_the_real_timing(self):
+        capture = self.file(native(STEPS, times=[0, 0, 0.5, 0.5, 0.75, 0.75, 1000.75, 1000.75]))
+        with Image.open(io.BytesIO(self.tool("oledrender", capture, "-o", "-", "--to", "gif").stdout)) as film:
+            shots = [(len(pixels(shot.convert("RGB"))), shot.info["duration"]) for shot in ImageSequence.Iterator(film)]
+        self.assertEqual(shots, [(0, 500), (1, 250), (2, 655350), (2, 1000000 - 655350), (3, 2000)])
+
+    def test_a_gif_approximates_more_than_256_colours(self):
+        capture = self.file(native([(">", B("49 00 00 80 80 10") + random.Random(1).randbytes(32768))], "goldelox"))
+        with Image.open(io.BytesIO(self.tool("oledrender", capture, "-o", "-", "--to", "gif").stdout)) as film:
+            pairs = zip(film.convert("RGB").tobytes(), self.render(capture).tobytes())
+            self.assertLess(sum(abs(one - other) for one, other in pairs) / (3 * 128 * 128), 16)
+
+    def test_diff_names_the_first_message_and_screen(self):
+        good, bad = self.file(native(STEPS)), self.file(native(STEPS.replace("50 01 00", "50 01 09")))
+        picture = self.path(".png")
+        out = self.tool("oledrender", good, "--diff", bad, "-o", picture, status=1).out
+        self.assertRegex(out, r"(?s)frame 5: put_pixel x=1 y=0.*frame 5: put_pixel x=1 y=9.*y is 9, not 0.*in 2 pixels")
+        with Image.open(picture) as image:
+            self.assertEqual(pixels(image, RED), {(2 * 132 + 1, 0), (2 * 132 + 1, 9)})
+        self.assertIn("no further message", self.tool("oledrender", good, "--diff", self.file(native(talk(STEPS)[:6])), status=1).out)
+
+    def test_diff_ignores_the_carrier_the_address_and_sequence_numbers(self):
+        one = tcp(tfp.identified(263) + [(">", tfp.write_line(0, 0, b"H", seq=2))])
+        other = native(tfp.identified(263, tfp.B1Q) + [(">", tfp.write_line(0, 0, b"H", uid=tfp.B1Q, seq=9))])
+        self.assertEqual(self.tool("oledrender", self.file(one), "--diff", self.file(other)).out,
+                         "The messages are the same.\nThe screens are the same.\n")
+
+    def test_mistakes_are_named(self):
+        capture, taken = self.file(native(STEPS)), self.file("precious", ".png")
+        self.refused("exists; use --force", "oledrender", capture, "-o", taken)
+        self.assertEqual(taken.read_text(), "precious")
+        self.refused("no frame 9; its last is 8", "oledrender", capture, "--frame", "9")
+        self.refused("cannot tell the format", "oledrender", capture, "-o", self.path(".jpg"))
+        self.refused("not a capture file", "oledrender", self.file("> 55\n" * 20))
+        self.refused("--protocol", "oledrender", self.file(native("> 01 02")))
+        self.refused("no display traffic", "oledrender", self.file(tcp(talk("> 55"), port=9)))
+        self.refused("(?s)several displays.*--device 1.*--device 2", "oledrender", SAMPLES / "cy7031.pcap")
+        self.refused("(?s)no display b1Q.*--device XYZ", "oledrender", SAMPLES / "tinkerforge.pcap", "--device", "b1Q")
+        self.refused("tshark is not installed", "oledrender", SAMPLES / "tinkerforge.pcap", env={"PATH": "/nonexistent"})
+        self.refused("no device type", "oledrender", capture, "--set", "tfoled.devices=XYZ=lcd")
+
+
+class Page(Case):
+    """Drives headless Chromium by the WebDriver protocol."""
+
+    def command(self, path, body=None):
+        request = urllib.request.Request(self.url + path, None if body is None else json.dumps(body).encode(),
+                                         method="DELETE" if body is None else "POST")
+        with urllib.request.build_opener(urllib.request.ProxyHandler({})).open(request, timeout=120) as response:
+            return json.load(response)["value"]
+
+    def open(self, page):
+        driver = self.spawn("sh", "-c", "exec chromedriver --port=0 >&2")
+        driver.await_text("started successfully")
+        self.url = "http://127.0.0.1:" + re.search(r"successfully on port (\d+)", driver.errors)[1]
+        flags = ["--headless", "--disable-gpu", "--disable-background-networking", "--disable-component-update",
+                 f"--user-data-dir={self.path()}", "--window-size=1200,800"] + ["--no-sandbox"] * ROOT
+        self.url += "/session/" + self.command("/session", {"capabilities": {"alwaysMatch": {
+            "goog:chromeOptions": {"binary": shutil.which("chromium"), "args": flags}}}})["sessionId"]
+        self.addCleanup(self.command, "")
+        self.command("/url", {"url": page.as_uri()})
+
+    def value(self, expression):
+        return self.command("/execute/sync", {"script": "return " + expression, "args": []})
+
+    def act(self, selector, action, **body):
+        element, = self.command("/element", {"using": "css selector", "value": selector}).values()
+        self.command(f"/element/{element}/{action}", body)
+
+    def lit(self):
+        with urllib.request.urlopen(self.value("document.querySelector('figure img').src")) as png:
+            return len(pixels(Image.open(png).convert("RGB")))
+
+    def test_the_page_scrubs_lists_faults_and_keeps_markup_as_text(self):
+        markup = '</script><img src=x onerror="document.title=1"><!--&amp;'
+        capture = self.folder / "<b>&.pcap"
+        capture.write_bytes(native(talk(STEPS) + [(">", B("73 00 05 00 00 1F") + markup.encode() + b"\0"), ("<", b"\x15")]))
+        page = self.path(".html")
+        self.tool("oledrender", capture, "-o", page)
+        self.assertNotRegex(page.read_text(), r"https?://")
+        self.open(page)
+        self.assertEqual(self.value("[document.title, document.images.length, document.scripts.length]"), ["<b>&.pcap", 1, 2])
+        self.assertIn(markup.replace('"', '\\"'), self.value("document.querySelectorAll('.row .what')[8].textContent"))
+        self.assertEqual(self.lit(), 3)
+
+        self.act("#scrub", "value", text="\ue011" + "\ue014" * 4)  # Home, then Right four times
+        self.assertEqual((self.lit(), self.value("document.getElementById('position').textContent")), (2, "frame 5, 0.004 s"))
+        self.act(".row:nth-child(3)", "click")
+        self.assertEqual(self.lit(), 1)
+        self.act("#faults button", "click")
+        self.assertEqual(self.value("document.getElementById('text').textContent"), "nak\n! The display refused place_string in frame 9")
+        self.act(".row:nth-child(1)", "click")
+        self.act("#play", "click")
+        wait_for(lambda: self.lit() == 3, "the page to play to its end")

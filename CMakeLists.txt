@@ -27,6 +27,11 @@ add_link_options(-Wl,-z,relro,-z,now)
 if(OLEDSHARK_FUZZ)
   add_compile_options(-fsanitize=address,undefined,fuzzer-no-link -fno-sanitize-recover=all)
   add_link_options(-fsanitize=address,undefined)
+elseif(NOT CMAKE_BUILD_TYPE STREQUAL Debug)
+  # Walking a table crosses several small modules for every field, and drawing is plain loops.
+  include(CheckIPOSupported)
+  check_ipo_supported(RESULT CMAKE_INTERPROCEDURAL_OPTIMIZATION)
+  add_compile_options(-O3)
 endif()
 
 find_package(PkgConfig REQUIRED)

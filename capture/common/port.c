@@ -146,12 +146,18 @@ static bool take(int fd, const char *path, GError **error)
     return true;
 }
 
+bool oled_port_has_errors(int fd)
+{
+    OledPortErrors errors;
+    return !oled_port_is_pty(fd) || oled_port_errors(fd, &errors);
+}
+
 static bool set_up(int fd, const char *path, const OledPortSettings *wanted, GError **error)
 {
     struct termios2 settings;
     if (ioctl(fd, TCGETS2, &settings) != 0)
         return oled_port_explain(path, errno == EINVAL ? ENOTTY : errno, error);
-    make_raw(&settings, wanted->mark_errors);
+    make_raw(&settings, wanted->mark_errors && oled_port_has_errors(fd));
     if (!take(fd, path, error) || !apply(fd, path, &settings, wanted->line, error) ||
         !set_up_rs485(fd, path, wanted->rs485, error))
         return false;

@@ -51,6 +51,8 @@ typedef struct {
     unsigned framing, parity, breaks, overruns;
 } OledPortErrors;
 
+/* False for a pty, which is therefore spared mark_errors: marking slows the kernel's input. */
+bool oled_port_has_errors(int fd);
 /* These fail on ports without the feature. */
 bool oled_port_errors(int fd, OledPortErrors *errors);
 bool oled_port_modem_lines(int fd, uint8_t *lines);

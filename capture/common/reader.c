@@ -11,6 +11,8 @@
 #include <stdio_ext.h>
 #include <unistd.h>
 
+#define READ_SIZE 65536
+
 /* What one look through a file found. */
 typedef struct {
     bool native;
@@ -31,9 +33,10 @@ struct OledReader {
     OledRecord cut; /* the last record, if the snapshot length cut it */
     uint32_t missing;
     uint8_t count[8];
+    char buffer[READ_SIZE];
 };
 
-static pcap_t *start(int fd)
+static pcap_t *start(int fd, char buffer[READ_SIZE])
 {
     char problem[PCAP_ERRBUF_SIZE];
     int copy = dup(fd);
@@ -41,6 +44,7 @@ static pcap_t *start(int fd)
     if (!file)
         oled_die("cannot read the capture: %s", g_strerror(errno));
     __fsetlocking(file, FSETLOCKING_BYCALLER);
+    setvbuf(file, buffer, _IOFBF, READ_SIZE);
     pcap_t *pcap =
         pcap_fopen_offline_with_tstamp_precision(file, PCAP_TSTAMP_PRECISION_NANO, problem);
     if (!pcap)
@@ -71,7 +75,8 @@ static void look_at(Contents *contents, const struct pcap_pkthdr *header, const 
 
 static Contents survey(int fd)
 {
-    pcap_t *pcap = start(fd);
+    char buffer[READ_SIZE];
+    pcap_t *pcap = start(fd, buffer);
     Contents contents = {.native = pcap && pcap_datalink(pcap) == OLED_LINKTYPE_NATIVE};
     while (contents.native && !contents.unreadable) {
         struct pcap_pkthdr *header;
@@ -176,7 +181,7 @@ void oled_reader_free(OledReader *reader)
 void oled_reader_rewind(OledReader *reader)
 {
     g_clear_pointer(&reader->pcap, pcap_close);
-    reader->pcap = start(reader->fd);
+    reader->pcap = start(reader->fd, reader->buffer);
     reader->position = 0;
     reader->missing = 0;
 }

@@ -38,6 +38,7 @@ static void look_at_modem_lines(Wire *wire)
 
 static void begin(Wire *wire)
 {
+    wire->marked = oled_port_has_errors(wire->fd);
     wire->marks = MARK_NONE;
     wire->counts_errors = oled_port_errors(wire->fd, &wire->errors);
     wire->lines = -1;
@@ -186,7 +187,8 @@ static void take_input(Wire *wire, uint8_t *data, size_t len, WireRelay relay, v
     if (wire->counts_errors)
         oled_port_errors(wire->fd, &now);
     for (size_t at = 0; at < len;) {
-        MarkRun run = marks_decode(&wire->marks, data + at, len - at);
+        MarkRun run = wire->marked ? marks_decode(&wire->marks, data + at, len - at)
+                                   : (MarkRun){len, len, -1};
         take_bytes(wire, time, data + at, run.len, relay, user);
         at += run.used;
         if (run.damaged < 0)

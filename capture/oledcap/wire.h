@@ -24,6 +24,7 @@ typedef struct {
     int64_t retry_at, retry_delay;
     char *complaint; /* the last reason given for not reopening it */
 
+    bool marked; /* whether the input has marks */
     MarkState marks;
     OledEcho echo;
     bool counts_errors;

@@ -144,11 +144,12 @@ void oled_detector_free(OledDetector *detector)
 
 const OledProtocol *oled_detector_feed(OledDetector *detector, const OledChunk *chunk)
 {
-    /* Byte by byte, so that the winner does not depend on the size of the chunks. */
+    /* Byte by byte, and timeless, so that the winner depends on the content alone. */
     for (size_t at = 0; at < chunk->len; at++) {
         OledChunk byte = *chunk;
         byte.data += at;
         byte.len = 1;
+        byte.time = 0;
         for (unsigned i = 0; oled_protocols[i]; i++) {
             oled_session_feed(detector->candidates[i].session, &byte);
             if (detector->candidates[i].proven)

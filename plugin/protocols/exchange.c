@@ -29,6 +29,13 @@ OledPending *oled_exchange_next(const OledSession *session, const OledPending *p
     return pending_of(pending->link.next);
 }
 
+OledPending *oled_exchange_previous(const OledSession *session, const OledPending *pending)
+{
+    if (&pending->link == session->live.head)
+        return pending_of(session->overdue.tail);
+    return pending_of(pending->link.prev);
+}
+
 unsigned oled_exchange_count(const OledSession *session)
 {
     return session->overdue.length + session->live.length;
@@ -114,7 +121,9 @@ void oled_exchange_await(OledSession *session, OledMessage *request, bool option
     pending->request.notes = NULL;
     pending->request.len = MIN(request->len, OLED_PENDING_BYTES);
     pending->request.data = memcpy(pending->bytes, request->data, pending->request.len);
-    pending->awaited = request->spec->reply;
+    pending->slot.awaited = request->spec->reply;
+    pending->slot.optional = optional;
+    pending->slot.frame = request->frame;
     pending->reported = false;
     pending->deadline = request->spec->flags & OLED_ON_USER
                             ? INT64_MAX
@@ -126,7 +135,8 @@ static void report_unexpected(OledSession *session, OledMessage *reply)
 {
     OledWire *host = &session->wires[OLED_HOST];
     uint32_t held = oled_session_held(session, OLED_HOST);
-    if (held && !(session->flags & (OLED_SESSION_EXACT | OLED_SESSION_NETWORK))) {
+    if (held && reply->wire == OLED_DISPLAY && !session->protocol->states_length &&
+        !(session->flags & OLED_SESSION_EXACT)) {
         /* The display has answered what looks unfinished to us. See resolve_mark(). */
         if (!host->mark)
             host->mark = held;
@@ -159,7 +169,7 @@ void oled_exchange_answer(OledSession *session, OledPending *pending, OledMessag
 static void queue_request(OledSession *session, OledMessage *request)
 {
     OledPending *newest = oled_exchange_newest(session);
-    if (newest && (newest->request.flags & OLED_MAY_GET_REPLY))
+    if (newest && newest->slot.optional)
         oled_exchange_drop(session, newest, NULL);
     oled_exchange_expire(session, request);
 
@@ -177,7 +187,7 @@ static void queue_request(OledSession *session, OledMessage *request)
 
 static bool fits(const OledPending *pending, const OledMessage *reply)
 {
-    return pending->awaited == reply->spec || (reply->spec->flags & OLED_REFUSAL);
+    return pending->slot.awaited == reply->spec || (reply->spec->flags & OLED_REFUSAL);
 }
 
 void oled_exchange_check_kind(const OledPending *pending, OledMessage *reply)
@@ -208,7 +218,7 @@ static OledPending *prefer_fresh(OledSession *session, OledPending *stale, const
     OledPending *fresh = pending_of(session->live.head);
     if (!stale->reported || !fresh || !fits(fresh, reply))
         return stale;
-    stale->awaited = fresh->awaited;
+    stale->slot = fresh->slot;
     g_queue_unlink(&session->overdue, &stale->link);
     g_queue_push_tail_link(&session->overdue, &stale->link);
     return fresh;

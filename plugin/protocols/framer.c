@@ -64,15 +64,15 @@ OledMatch oled_frame_from(OledSession *session, OledMessage *message, OledDir di
 /* Bare data means something only as the answer to a request. */
 static OledMatch frame_data_reply(OledSession *session, OledMessage *message)
 {
-    const GList *link = session->live.tail;
+    const OledPending *pending = oled_exchange_newest(session);
     const OledPending *claimant = NULL;
-    for (int i = 0; link && i < RECENT_REQUESTS; i++, link = link->prev) {
-        const OledPending *pending = link->data;
-        if (is_data(pending->awaited))
+    for (int i = 0; pending && i < RECENT_REQUESTS; i++) {
+        if (is_data(pending->slot.awaited))
             claimant = pending;
+        pending = oled_exchange_previous(session, pending);
     }
     if (claimant)
-        return oled_frame_as(message, claimant->awaited, false);
+        return oled_frame_as(message, claimant->slot.awaited, false);
     if (oled_exchange_oldest(session))
         return OLED_NO;
 
@@ -110,7 +110,7 @@ OledMatch oled_frame_by_table(OledSession *session, OledMessage *message)
         return oled_frame_from(session, message, OLED_HOST);
 
     const OledPending *oldest = oled_exchange_oldest(session);
-    const OledSpec *awaited = oldest ? oldest->awaited : NULL;
+    const OledSpec *awaited = oldest ? oldest->slot.awaited : NULL;
     OledMatch match = OLED_NO;
     if (awaited && (message->wire == OLED_DISPLAY || may_claim(session, awaited)))
         match = oled_frame_as(message, awaited, false);

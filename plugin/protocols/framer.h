@@ -11,8 +11,14 @@
 /* A request that awaits its reply. */
 typedef struct {
     GList link;
-    OledMessage request;     /* with only its first OLED_PENDING_BYTES bytes, and no notes */
-    const OledSpec *awaited; /* the reply that the framer expects at this place in the queue */
+    OledMessage request; /* with only its first OLED_PENDING_BYTES bytes, and no notes */
+    /* What the framer may look at. It belongs to the place in the queue, and so follows from the
+     * order of the bytes alone. */
+    struct {
+        const OledSpec *awaited;
+        bool optional;
+        uint32_t frame;
+    } slot;
     int64_t deadline;
     bool reported; /* as unanswered */
     uint8_t bytes[OLED_PENDING_BYTES];
@@ -80,10 +86,11 @@ OledMatch oled_frame_as(OledMessage *message, const OledSpec *spec, bool valid_o
 
 /* Pairs first in, first out. */
 void oled_exchange_in_order(OledSession *session, OledMessage *message);
-/* The oldest and the newest pending request, and the one after another; NULL if none. */
+/* The oldest and the newest pending request, and the one after or before another; NULL if none. */
 OledPending *oled_exchange_oldest(const OledSession *session);
 OledPending *oled_exchange_newest(const OledSession *session);
 OledPending *oled_exchange_next(const OledSession *session, const OledPending *pending);
+OledPending *oled_exchange_previous(const OledSession *session, const OledPending *pending);
 unsigned oled_exchange_count(const OledSession *session);
 /* Reports, on a new request, the earlier ones whose time is up. */
 void oled_exchange_expire(OledSession *session, OledMessage *request);

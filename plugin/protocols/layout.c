@@ -57,6 +57,12 @@ static uint32_t part_size(const OledCursor *cursor, const OledField *field, uint
     }
 }
 
+static bool is_named(const OledField *field, const char *name)
+{
+    return field && field->name[0] == name[0] && field->name[1] == name[1] &&
+           (!name[1] || strcmp(field->name, name) == 0);
+}
+
 OledCursor oled_cursor(const OledPart *layout, const uint8_t *data, uint32_t offset, uint32_t end)
 {
     return (OledCursor){.part = layout, .data = data, .offset = offset, .end = end, .count = 1};
@@ -91,6 +97,24 @@ bool oled_cursor_next(OledCursor *cursor, OledArg *arg)
     else
         cursor->part++;
     return true;
+}
+
+bool oled_cursor_find(OledCursor *cursor, const char *name, OledArg *arg)
+{
+    /* Models ask for each argument by name, so those before it are passed over unread. */
+    for (const OledPart *part = cursor->part;; part = cursor->part) {
+        bool plain =
+            part->kind == OLED_PART_LITERAL || (part->kind == OLED_PART_FIXED && !part->per_unit);
+        if (plain && !is_named(part->field, name) &&
+            fixed_size(part) <= cursor->end - cursor->offset) {
+            cursor->offset += fixed_size(part);
+            cursor->part++;
+        } else if (!oled_cursor_next(cursor, arg)) {
+            return false;
+        } else if (is_named(arg->field, name)) {
+            return true;
+        }
+    }
 }
 
 OledMatch oled_layout_match(const OledPart *layout, const uint8_t *data, uint32_t len,

@@ -130,6 +130,9 @@ OledCursor oled_cursor(const OledPart *layout, const uint8_t *data, uint32_t off
 /* False at the end of the layout, or when the bytes run out before it. */
 bool oled_cursor_next(OledCursor *cursor, OledArg *arg);
 
+/* Moves on to the next argument of that name. */
+bool oled_cursor_find(OledCursor *cursor, const char *name, OledArg *arg);
+
 /* Whether data begins with this layout; on OLED_YES, *size is its length. With valid_only, any
  * value out of range is a mismatch. */
 OledMatch oled_layout_match(const OledPart *layout, const uint8_t *data, uint32_t len,

@@ -39,9 +39,8 @@ OledArg oled_note_arg(const OledNote *note)
 bool oled_message_find(const OledMessage *message, const char *name, OledArg *arg)
 {
     OledCursor cursor = oled_message_args(message);
-    while (oled_cursor_next(&cursor, arg))
-        if (arg->field && strcmp(arg->field->name, name) == 0)
-            return true;
+    if (oled_cursor_find(&cursor, name, arg))
+        return true;
     for (unsigned i = 0; i < oled_note_count(message); i++) {
         const OledNote *note = oled_note(message, i);
         if (note->field && strcmp(note->field->name, name) == 0) {

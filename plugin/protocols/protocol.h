@@ -72,6 +72,7 @@ typedef struct {
     const OledSpec *greeting; /* must open every session */
     uint32_t reply_ms;        /* how long a reply may take, beyond its time on the wire */
     bool stop_and_wait;       /* the host should await each reply before it sends again */
+    bool states_length;       /* so a stray reply is no sign that a request was cut short */
 
     /* Bytes of zeroed state for each session, found by oled_session_state(). */
     size_t state_size;

@@ -221,7 +221,10 @@ static uint32_t drain(OledSession *session, OledDir dir, const uint8_t *data, ui
 
 static void forget_origins(OledWire *wire)
 {
-    g_array_remove_range(wire->origins, 0, wire->first_origin);
+    if (wire->first_origin == wire->origins->len)
+        wire->origins->len = 0; /* the usual case, without the call */
+    else
+        g_array_remove_range(wire->origins, 0, wire->first_origin);
     wire->first_origin = 0;
 }
 
@@ -229,6 +232,7 @@ static void discard(OledWire *wire, uint32_t len)
 {
     if (len) {
         g_byte_array_remove_range(wire->buffer, 0, len);
+        wire->mark = 0;
         forget_origins(wire);
     }
 }
@@ -286,8 +290,9 @@ static void resolve_short_reply(OledSession *session)
     OledWire *wire = &session->wires[OLED_DISPLAY];
     const OledOrigin *last = &g_array_index(wire->origins, OledOrigin, wire->origins->len - 1);
     OledMessage reply = unframed(OLED_DISPLAY, wire->buffer->data + held - 1, 1);
-    if (last->frame <= newest->request.frame || oled_layout_has_literal(oldest->awaited->layout) ||
-        oled_frame_as(&reply, newest->awaited, false) != OLED_YES)
+    if (last->frame <= newest->slot.frame ||
+        oled_layout_has_literal(oldest->slot.awaited->layout) ||
+        oled_frame_as(&reply, newest->slot.awaited, false) != OLED_YES)
         return;
 
     give_up(session, OLED_DISPLAY, held - 1, "the host went on without the rest");

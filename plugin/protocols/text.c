@@ -15,6 +15,24 @@
 
 static const char base58_digits[] = "123456789abcdefghijkmnopqrstuvwxyzABCDEFGHJKLMNPQRSTUVWXYZ";
 
+/* The Info column is written for every packet, where printf and even g_string_append() would
+ * dominate its cost. */
+static inline void append(GString *out, const char *text, size_t len)
+{
+    if (out->len + len >= out->allocated_len) {
+        g_string_append_len(out, text, (gssize)len);
+        return;
+    }
+    memcpy(out->str + out->len, text, len);
+    out->len += len;
+    out->str[out->len] = '\0';
+}
+
+static inline void append_word(GString *out, const char *text)
+{
+    append(out, text, strlen(text));
+}
+
 gunichar oled_ascii(uint8_t byte)
 {
     if (byte < 0x20)
@@ -69,7 +87,6 @@ bool oled_append_screen_text(GString *out, const OledMessage *message)
     return false;
 }
 
-/* The Info column is written for every packet, and printf would dominate its cost. */
 static void append_number(GString *out, uint32_t number)
 {
     char digits[10];
@@ -78,7 +95,7 @@ static void append_number(GString *out, uint32_t number)
         digits[--at] = (char)('0' + number % 10);
         number /= 10;
     } while (number);
-    g_string_append_len(out, digits + at, (gssize)(sizeof digits - at));
+    append(out, digits + at, sizeof digits - at);
 }
 
 static void append_hex_digits(GString *out, uint32_t number, uint32_t digits)
@@ -101,7 +118,7 @@ void oled_describe_bytes(GString *out, const uint8_t *data, size_t len)
 {
     size_t shown = MIN(len, RAW_BYTES);
     oled_append_hex(out, data, shown);
-    g_string_append(out, shown < len ? " …  |" : "  |");
+    append_word(out, shown < len ? " …  |" : "  |");
     for (size_t i = 0; i < shown; i++)
         g_string_append_c(out, g_ascii_isprint(data[i]) ? (char)data[i] : '.');
     g_string_append_c(out, '|');
@@ -114,7 +131,7 @@ static void append_bytes(GString *out, const uint8_t *data, uint32_t len)
         oled_append_hex(out, data, len);
     } else {
         append_number(out, len);
-        g_string_append(out, " bytes");
+        append_word(out, " bytes");
     }
     g_string_append_c(out, ']');
 }
@@ -124,16 +141,16 @@ static void append_quoted(GString *out, const OledArg *arg)
     uint32_t len = oled_arg_text_len(arg);
     g_string_append_c(out, '"');
     append_characters(out, arg, MIN(len, TEXT_LIMIT), true);
-    g_string_append(out, len > TEXT_LIMIT ? "\"…" : "\"");
+    append_word(out, len > TEXT_LIMIT ? "\"…" : "\"");
 }
 
 static void append_plain_number(GString *out, const OledArg *arg)
 {
     const char *name = oled_value_name(arg->field, arg->value);
     if (name) {
-        g_string_append(out, name);
+        append_word(out, name);
     } else if (arg->field->flags & OLED_FIELD_HEX) {
-        g_string_append(out, "0x");
+        append_word(out, "0x");
         append_hex_digits(out, arg->value, 2 * arg->field->size);
     } else {
         append_number(out, arg->value);
@@ -155,7 +172,7 @@ void oled_append_value(GString *out, const OledArg *arg)
         append_bytes(out, arg->data, arg->size);
         break;
     case OLED_BOOL:
-        g_string_append(out, arg->value ? "true" : "false");
+        append_word(out, arg->value ? "true" : "false");
         break;
     case OLED_COLOUR:
         g_string_append_c(out, '#');
@@ -169,7 +186,7 @@ void oled_append_value(GString *out, const OledArg *arg)
         break;
     case OLED_BASE58:
         oled_base58_format(arg->value, uid);
-        g_string_append(out, uid);
+        append_word(out, uid);
         break;
     case OLED_DECIMAL:
     case OLED_HEX_DIGITS:
@@ -190,7 +207,7 @@ static void describe_arg(GString *out, const OledArg *arg)
         return;
     g_string_append_c(out, ' ');
     if (field->type != OLED_TEXT || !field->charset) {
-        g_string_append(out, field->brief ? field->brief : field->name);
+        append_word(out, field->brief ? field->brief : field->name);
         g_string_append_c(out, '=');
     }
     oled_append_value(out, arg);
@@ -199,21 +216,21 @@ static void describe_arg(GString *out, const OledArg *arg)
 void oled_describe(GString *out, const OledMessage *message)
 {
     if (!message->spec) {
-        g_string_append(out, "[skipped ");
+        append_word(out, "[skipped ");
         append_number(out, message->len);
-        g_string_append(out, message->len == 1 ? " byte]" : " bytes]");
+        append_word(out, message->len == 1 ? " byte]" : " bytes]");
         return;
     }
     size_t limit = out->len + DESCRIPTION_LIMIT;
-    g_string_append(out, message->spec->name);
+    append_word(out, message->spec->name);
     if (message->dir == OLED_DISPLAY && !(message->spec->flags & OLED_FROM_DISPLAY))
-        g_string_append(out, " reply");
+        append_word(out, " reply");
 
     OledCursor cursor = oled_message_args(message);
     OledArg arg;
     while (oled_cursor_next(&cursor, &arg)) {
         if (out->len > limit) {
-            g_string_append(out, " …");
+            append_word(out, " …");
             break;
         }
         describe_arg(out, &arg);
@@ -223,9 +240,9 @@ void oled_describe(GString *out, const OledMessage *message)
         describe_arg(out, &arg);
     }
     if (message->flags & OLED_ECHO)
-        g_string_append(out, " [echo]");
+        append_word(out, " [echo]");
     if (message->flags & OLED_GUESSED_TYPE)
-        g_string_append(out, " [type guessed]");
+        append_word(out, " [type guessed]");
 }
 
 char *oled_printable(const char *text, gssize len)

@@ -90,6 +90,7 @@ static int dissect_websocket(tvbuff_t *tvb, packet_info *pinfo, proto_tree *tree
 
 void oled_carriers_register(void)
 {
+    register_cleanup_routine(oled_tcp_forget);
     handles[0] = register_dissector_with_data("oled", dissect_bytes, proto_oled, NULL);
     for (unsigned i = 0; oled_protocols[i]; i++) {
         const OledProtocol *protocol = oled_protocols[i];

@@ -23,7 +23,17 @@ static void append_end(GString *label, packet_info *pinfo, bool source)
 typedef struct {
     OledLink *link;
     uint8_t flags;
+    /* By OledDir. */
+    address addresses[2];
+    uint32_t ports[2];
 } Connection;
+
+static Connection *latest;
+
+void oled_tcp_forget(void)
+{
+    latest = NULL;
+}
 
 static Connection *add_connection(packet_info *pinfo, conversation_t *conversation,
                                   bool from_client, const OledProtocol *protocol)
@@ -47,7 +57,12 @@ static Connection *add_connection(packet_info *pinfo, conversation_t *conversati
         record.flags |= OLED_RECORD_BOTH_WIRES;
 
     Connection *connection = wmem_new(wmem_file_scope(), Connection);
-    *connection = (Connection){oled_ledger_add(&record, protocol, false), record.flags};
+    *connection =
+        (Connection){.link = oled_ledger_add(&record, protocol, false), .flags = record.flags};
+    copy_address_wmem(wmem_file_scope(), &connection->addresses[!from_client], &pinfo->src);
+    copy_address_wmem(wmem_file_scope(), &connection->addresses[from_client], &pinfo->dst);
+    connection->ports[!from_client] = pinfo->srcport;
+    connection->ports[from_client] = pinfo->destport;
     conversation_add_proto_data(conversation, proto_oled, connection);
     return connection;
 }
@@ -61,23 +76,41 @@ static int32_t follow_sequence(OledLink *link, OledDir dir, uint32_t seq, uint32
     return MAX(shift, -INT32_MAX);
 }
 
+/* Looking a conversation up costs as much as decoding its message. A segment between the same ends
+ * that starts where the last one stopped needs no look-up. */
+static bool continues_latest(const packet_info *pinfo, uint32_t seq, OledDir *dir)
+{
+    if (!latest)
+        return false;
+    *dir = pinfo->srcport == latest->ports[OLED_HOST] ? OLED_HOST : OLED_DISPLAY;
+    return latest->link->has_seq[*dir] && seq == latest->link->next_seq[*dir] &&
+           pinfo->srcport == latest->ports[*dir] && pinfo->destport == latest->ports[!*dir] &&
+           addresses_equal(&pinfo->src, &latest->addresses[*dir]) &&
+           addresses_equal(&pinfo->dst, &latest->addresses[!*dir]);
+}
+
+static Connection *find_connection(packet_info *pinfo, const OledProtocol *protocol, OledDir *dir)
+{
+    conversation_t *conversation = find_or_create_conversation(pinfo);
+    bool from_client = is_from_client(pinfo, conversation);
+    Connection *connection = conversation_get_proto_data(conversation, proto_oled);
+    *dir = from_client ? OLED_HOST : OLED_DISPLAY;
+    return connection ? connection : add_connection(pinfo, conversation, from_client, protocol);
+}
+
 int oled_dissect_tcp(tvbuff_t *tvb, packet_info *pinfo, proto_tree *tree,
                      const struct tcpinfo *segment, const OledProtocol *protocol)
 {
     if (pinfo->flags.in_error_pkt) /* quoted by ICMP */
         return 0;
-    conversation_t *conversation = find_or_create_conversation(pinfo);
-    bool from_client = is_from_client(pinfo, conversation);
-    Connection *connection = conversation_get_proto_data(conversation, proto_oled);
-    if (!connection)
-        connection = add_connection(pinfo, conversation, from_client, protocol);
+    bool fresh = segment && !PINFO_FD_VISITED(pinfo);
+    OledDir dir;
+    if (!fresh || !continues_latest(pinfo, segment->seq, &dir))
+        latest = find_connection(pinfo, protocol, &dir);
 
-    OledDelivery delivery = {
-        .link = connection->link,
-        .record = {.dir = from_client ? OLED_HOST : OLED_DISPLAY, .flags = connection->flags},
-    };
-    if (segment && !PINFO_FD_VISITED(pinfo))
-        delivery.shift = follow_sequence(delivery.link, delivery.record.dir, segment->seq,
-                                         tvb_reported_length(tvb));
+    OledDelivery delivery = {.link = latest->link, .record = {.dir = dir, .flags = latest->flags}};
+    if (fresh)
+        delivery.shift =
+            follow_sequence(delivery.link, dir, segment->seq, tvb_reported_length(tvb));
     return oled_dissect(tvb, pinfo, tree, &delivery) ? (int)tvb_captured_length(tvb) : 0;
 }

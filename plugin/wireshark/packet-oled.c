@@ -191,8 +191,9 @@ static void show_slice(tvbuff_t *tvb, packet_info *pinfo, proto_tree *root,
     const OledProtocol *protocol = oled_stream_protocol(delivery->link->channel->stream);
     col_set_str(pinfo->cinfo, COL_PROTOCOL, slice->detected ? protocol->column : "OLED");
     if (slice->ordinal == 0)
-        col_clear(pinfo->cinfo, COL_INFO);
-    col_append_sep_str(pinfo->cinfo, COL_INFO, "; ", info->str);
+        col_add_str(pinfo->cinfo, COL_INFO, info->str);
+    else
+        col_append_sep_str(pinfo->cinfo, COL_INFO, "; ", info->str);
 }
 
 static void name_ends(packet_info *pinfo, const OledRecord *record, const OledSlice *slice)

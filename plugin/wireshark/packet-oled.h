@@ -56,6 +56,8 @@ void oled_carriers_handoff(void);
 void oled_link_register(void);
 int oled_dissect_tcp(tvbuff_t *tvb, packet_info *pinfo, proto_tree *tree,
                      const struct tcpinfo *segment, const OledProtocol *protocol);
+/* For when the capture is closed. */
+void oled_tcp_forget(void);
 int oled_dissect_usb(tvbuff_t *tvb, packet_info *pinfo, proto_tree *tree,
                      const usb_transfer *transfer, const OledProtocol *protocol);
 void oled_usb_register(void);

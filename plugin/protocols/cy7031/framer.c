@@ -33,7 +33,7 @@ static OledMatch frame_reply(OledSession *session, OledMessage *message)
         return match;
     const OledSpec *info = &cy7031_messages[CY7031_INFO];
     const OledPending *pending = oled_exchange_oldest(session);
-    bool awaited = message->body_at && pending && pending->awaited == info;
+    bool awaited = message->body_at && pending && pending->slot.awaited == info;
     if (awaited || message->data[message->body_at] == 'C')
         return oled_frame_as(message, info, true);
     return OLED_NO;

@@ -3,8 +3,6 @@
 #include "protocols/goldelox/goldelox.h"
 #include "protocols/screen/font.h"
 
-#include <string.h>
-
 #define MAX_TEXT 256
 #define FRAME_TIME_MS 100 /* allowed for reading one frame of a video: our assumption */
 
@@ -148,9 +146,8 @@ static int64_t work_time(const OledMessage *request)
         return ms * OLED_MS;
     OledCursor cursor = oled_message_args(request);
     OledArg arg;
-    while (oled_cursor_next(&cursor, &arg))
-        if (arg.field && strcmp(arg.field->name, "duration") == 0)
-            ms += arg.value;
+    while (oled_cursor_find(&cursor, "duration", &arg))
+        ms += arg.value;
     return ms * OLED_MS;
 }
 

@@ -47,14 +47,14 @@ static OledPending *find_request(const OledSession *session, const uint8_t *pack
     return NULL;
 }
 
-static OledDir infer_direction(const OledSession *session, const uint8_t *packet)
+static OledDir infer_direction(const TinkerforgeState *state, const uint8_t *packet)
 {
     if (!sequence_of(packet) || packet[TF_AT_FLAGS] >> TF_ERROR_SHIFT)
         return OLED_DISPLAY;
-    const OledPending *pending = find_request(session, packet);
-    if (!pending)
+    const OledSpec *asked = tinkerforge_asked(state, packet);
+    if (!asked)
         return OLED_HOST;
-    const OledPart *returns = pending->request.spec->returns;
+    const OledPart *returns = asked->returns;
     uint32_t size = returns ? oled_layout_size(returns) : 0;
     bool any_size = returns && returns->kind == OLED_PART_REST;
     return any_size || packet[TF_AT_LENGTH] == TF_HEADER_SIZE + size ? OLED_DISPLAY : OLED_HOST;
@@ -180,7 +180,7 @@ static OledMatch frame_bare(OledSession *session, OledMessage *message)
         return OLED_MORE;
     message->len = packet[TF_AT_LENGTH];
     if (message->wire == OLED_UNKNOWN)
-        message->dir = infer_direction(session, packet);
+        message->dir = infer_direction(oled_session_state(session), packet);
     return OLED_YES;
 }
 
@@ -279,6 +279,7 @@ const OledProtocol tinkerforge_protocol = {
                                           TF_UID_BROADCAST, true},
     .model = &tinkerforge_model,
     .reply_ms = 2500,
+    .states_length = true,
     .state_size = sizeof(TinkerforgeState),
     .frame = frame,
     .pair = pair,

@@ -45,6 +45,30 @@ static void follow_modbus(TinkerforgeState *state, OledMessage *message)
         state->crcs[message->dir] = stated;
 }
 
+const OledSpec *tinkerforge_asked(const TinkerforgeState *state, const uint8_t *packet)
+{
+    unsigned sequence = packet[TF_AT_OPTIONS] >> TF_SEQUENCE_SHIFT;
+    const uint8_t *header = state->asked[sequence].header;
+    bool same = tinkerforge_uid(header) == tinkerforge_uid(packet) &&
+                header[TF_AT_FUNCTION] == packet[TF_AT_FUNCTION];
+    return same ? state->asked[sequence].spec : NULL;
+}
+
+static void follow_bare(OledSession *session, const OledMessage *message)
+{
+    TinkerforgeState *state = oled_session_state(session);
+    const uint8_t *packet = message->data;
+    unsigned sequence = packet[TF_AT_OPTIONS] >> TF_SEQUENCE_SHIFT;
+    bool answers = message->dir == OLED_DISPLAY && tinkerforge_asked(state, packet);
+    state->bare |= answers || (session->flags & OLED_SESSION_NETWORK);
+    if (answers) {
+        state->asked[sequence].spec = NULL;
+    } else if (message->dir == OLED_HOST && (packet[TF_AT_OPTIONS] & TF_RESPONSE_EXPECTED)) {
+        state->asked[sequence].spec = message->spec;
+        memcpy(state->asked[sequence].header, packet, TF_HEADER_SIZE);
+    }
+}
+
 static void remember(OledSession *session, OledMessage *message, TinkerforgeCertainty certainty)
 {
     if (!tinkerforge_learn(session->context, message->device, message->device_type, certainty))
@@ -150,8 +174,8 @@ void tinkerforge_observe(OledSession *session, OledMessage *message, const OledM
     TinkerforgeState *state = oled_session_state(session);
     if (message->header_at)
         follow_modbus(state, message);
-    else if ((session->flags & OLED_SESSION_NETWORK) || message->peer != OLED_NONE)
-        state->bare = true;
+    else
+        follow_bare(session, message);
     if ((message->flags & OLED_NO_EFFECT) || !(message->flags & OLED_HAS_DEVICE))
         return;
     check_payload(message);

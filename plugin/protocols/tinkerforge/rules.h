@@ -13,6 +13,13 @@ typedef struct {
     uint8_t address, sequence, last_dir;
     int crcs[2]; /* of each side's last frame with data; -1 for none */
 
+    /* By sequence number, the last request that wanted a reply and has had none. Framing looks here
+     * and not at the pending requests, which time has a say in. */
+    struct {
+        const OledSpec *spec;
+        uint8_t header[TF_HEADER_SIZE];
+    } asked[16];
+
     bool has_nonce;
     uint8_t nonce[TF_NONCE_SIZE];
 } TinkerforgeState;
@@ -30,6 +37,8 @@ enum {
 extern const OledFault tinkerforge_faults[TF_FAULT_COUNT];
 extern const OledField *const tinkerforge_derived[];
 
+/* The function of the request that this packet could answer, or NULL. */
+const OledSpec *tinkerforge_asked(const TinkerforgeState *state, const uint8_t *packet);
 void tinkerforge_observe(OledSession *session, OledMessage *message, const OledMessage *request);
 
 static inline uint16_t tinkerforge_stated_crc(const OledMessage *message)

@@ -191,6 +191,8 @@ static bool text_is_valid(const OledArg *arg)
 bool oled_arg_is_valid(const OledArg *arg)
 {
     const OledPart *part = arg->part;
+    if (!arg->field)
+        return true;
     if (part->listed)
         return oled_value_name(arg->field, arg->value) != NULL;
     if (!part->ranged)

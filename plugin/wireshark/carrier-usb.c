@@ -4,7 +4,7 @@
 #include "packet-oled.h"
 
 /* A device that has not shown a protocol within this many bytes is left alone for good. */
-#define PATIENCE (128 * 1024)
+#define PATIENCE 131072
 
 #define FTDI_VENDOR 0x0403
 #define FTDI_STATUS 2

@@ -38,7 +38,7 @@ expert_field *oled_expert(const OledFault *fault);
 
 void oled_message_tree_register(void);
 /* `tvb` holds the bytes just delivered. Without a tree, only raises the expert items. */
-void oled_message_tree_add(proto_tree *tree, packet_info *pinfo, tvbuff_t *tvb,
+void oled_message_tree_add(proto_tree *parent, packet_info *pinfo, tvbuff_t *tvb,
                            const OledEntry *entry);
 void oled_screen_tree_register(void);
 void oled_screen_tree_add(proto_tree *tree, packet_info *pinfo, tvbuff_t *tvb,

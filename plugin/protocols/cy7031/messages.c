@@ -17,7 +17,7 @@ static const OledField opcode      = {FIELD("opcode",      "Opcode",           O
 
 #define SLOT     ARG_IN(slot, 0, CY7031_MAX_SLOT)
 #define IMAGE(n) LIT("G"), ARG_WITH(n, RANGE(0, 0xFFFF), .per_unit = 1, .required = true), LIT("S"), COUNTED(pixels, .size = 1)
-#define REPLY(m) .reply = &cy7031_messages[CY7031_##m]
+#define REPLY(m) .reply = (&cy7031_messages[CY7031_##m])
 
 /* Manual 5.1 */
 const OledPart cy7031_header[] = {LIT("\x1B"), ARG(destination), ARG(check), {.kind = OLED_PART_END}};

@@ -32,4 +32,4 @@ extern const OledModel drpc100_model;
 /* The flash page that a message names, from 0 to 511. */
 uint32_t drpc100_slot(const OledMessage *message);
 /* "ESC+UP" for a mask of keys. The caller frees it. */
-char *drpc100_key_names(unsigned keys);
+char *drpc100_key_names(unsigned mask);

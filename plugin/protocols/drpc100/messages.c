@@ -45,7 +45,7 @@ static const OledField keys      = {FIELD("keys",      "Keys",      OLED_UINT,  
 
 #define CELL     ARG_IN(row, 0, 7), ARG_IN(column, 0, 20)
 #define PAGE     ARG_IN(bank, 0, 1), ARG(page)
-#define REPLY(m) .reply = &drpc100_messages[DRPC100_##m]
+#define REPLY(m) .reply = (&drpc100_messages[DRPC100_##m])
 
 const OledSpec drpc100_messages[DRPC100_MESSAGE_COUNT] = {
     [DRPC100_DISPLAY_STRING]    = {MESSAGE("display_string",    LIT("\x04"), CELL, COUNT(length, 1, 21),

@@ -71,7 +71,7 @@ static const OledField rate    = CHOICE("rate", "Baud rate", {0, "110"}, {1, "30
 #define SIDE(f)          ARG_WITH(f, RANGE(0, 128), .tolerated = true, .per_unit = 1)
 #define CHARACTER        LOOSE(text, 0x20, 0x7F)
 #define TEXT             STRING(text, RANGE(0x20, 0x7F), .tolerated = true)
-#define REPLY(m)         .reply = &goldelox_messages[GOLDELOX_##m]
+#define REPLY(m)         .reply = (&goldelox_messages[GOLDELOX_##m])
 #define DRAWS            REPLY(ACK), .flags = OLED_CHANGES
 #define WRITES           REPLY(ACK), .flags = OLED_CHANGES | OLED_WRITES_FLASH, .work_ms = 1000
 #define ANSWER           .flags = OLED_FROM_DISPLAY

@@ -12,7 +12,7 @@ static const OledField opcode    = {FIELD("opcode",   "Opcode",       OLED_UINT,
 
 #define REGISTER LIT("DM"), ONE_OF(oledicd_address), LIT("H"), ARG_IN(oledicd_register, 0, 0x1F)
 #define INDEX    LIT("H"), ARG_IN(oledicd_index, 0, 8)
-#define REPLY(m) .reply = &oledicd_messages[OLEDICD_##m]
+#define REPLY(m) .reply = (&oledicd_messages[OLEDICD_##m])
 #define REPORT   (OLED_FROM_DISPLAY | OLED_CHANGES)
 
 /* The terminator is 0A 0D, whatever the manual calls the two. */

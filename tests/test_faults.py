@@ -165,4 +165,10 @@ class Resynchronising(Case):
     def test_the_most_messages_that_a_record_can_hold(self):
         capture = native([(">", b"\xfc" * 65535)], "drpc100")
         self.assertRegex(self.tshark(capture), r"clear_screen; and 65\d\d\d more")
-        self.assertEqual(self.lines(capture, "oled.cmd")[0].count("clear_screen"), 65535)
+        self.assertEqual(self.lines(capture, "oled.cmd", "-o", "oled.screens:FALSE")[0].count("clear_screen"), 65535)
+        self.assertRegex(self.tshark(capture, "-q", "-z", "oled,tree"), r"clear_screen +65535 ")
+
+    def test_a_packet_with_more_than_wireshark_can_show_says_so(self):
+        capture = native([(">", B("06 09 00") * 20000)], "drpc100")
+        self.assertIn("0 messages and 18001 expert items are not shown", self.tshark(capture, "-q", "-z", "expert"))
+        self.assertRegex(self.tshark(capture, "-V", "-o", "gui.max_tree_items:10000"), r"19\d\d\d messages and 0 expert items")

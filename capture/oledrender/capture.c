@@ -80,8 +80,14 @@ static void read_records(Capture *capture, OledReader *reader, const OledArgumen
         if (count % PROGRESS_STEP == 0)
             oled_progress("reading", count, oled_reader_count(reader));
     }
-    for (unsigned i = 0; i < streams->len; i++)
-        oled_stream_finish(g_ptr_array_index(streams, i));
+    for (unsigned i = 0; i < streams->len; i++) {
+        OledStream *stream = g_ptr_array_index(streams, i);
+        oled_stream_finish(stream);
+        if (oled_stream_protocol(stream) && oled_stream_forgotten(stream))
+            oled_say("warning: %" G_GUINT64_FORMAT
+                     " bytes went by undecoded before %s was detected; name it with --protocol",
+                     oled_stream_forgotten(stream), oled_stream_protocol(stream)->name);
+    }
     oled_status_clear();
 }
 

@@ -145,23 +145,24 @@ static void add_peer(proto_tree *tree, tvbuff_t *tvb, const OledEntry *entry)
 }
 
 /* That no reply ever came is known only on a later pass, like the frame of one that did. */
-static void add_silence(proto_tree *tree, packet_info *pinfo, tvbuff_t *tvb, const OledEntry *entry)
+static void add_silence(proto_tree *tree, packet_info *pinfo, tvbuff_t *tvb, const OledEntry *entry,
+                        unsigned *experts)
 {
     const OledMessage *message = &entry->message;
     if (!PINFO_FD_VISITED(pinfo) || !oled_entry_unanswered(entry))
         return;
     proto_item *item = proto_tree_add_boolean(tree, hf_no_response, tvb, 0, 0, true);
     generated(item);
-    if (!(message->flags & OLED_REPORTED))
+    if (!(message->flags & OLED_REPORTED) && ++*experts <= OLED_MAX_EXPERTS)
         expert_add_info(pinfo, item, &ei_unanswered);
 }
 
 static void add_faults(proto_tree *tree, packet_info *pinfo, tvbuff_t *tvb,
-                       const OledMessage *message)
+                       const OledMessage *message, unsigned *experts)
 {
     for (unsigned i = 0; i < oled_note_count(message); i++) {
         const OledNote *note = oled_note(message, i);
-        if (note->fault)
+        if (note->fault && ++*experts <= OLED_MAX_EXPERTS)
             proto_tree_add_expert_format(tree, pinfo, oled_expert(note->fault), tvb,
                                          tree ? (int)note->offset : 0, tree ? (int)note->size : 0,
                                          "%s", note->text);
@@ -187,7 +188,7 @@ static proto_tree *add_heading(proto_tree *parent, packet_info *pinfo, tvbuff_t 
 }
 
 void oled_message_tree_add(proto_tree *parent, packet_info *pinfo, tvbuff_t *tvb,
-                           const OledEntry *entry)
+                           const OledEntry *entry, unsigned *experts)
 {
     const OledMessage *message = &entry->message;
     proto_tree *tree = NULL;
@@ -203,8 +204,8 @@ void oled_message_tree_add(proto_tree *parent, packet_info *pinfo, tvbuff_t *tvb
     }
     if (tree && message->first_frame != pinfo->num)
         generated(proto_tree_add_uint(tree, hf_first_frame, tvb, 0, 0, message->first_frame));
-    add_silence(tree, pinfo, tvb, entry);
-    add_faults(tree, pinfo, tvb, message);
+    add_silence(tree, pinfo, tvb, entry, experts);
+    add_faults(tree, pinfo, tvb, message, experts);
     if (tree)
         oled_screen_tree_add(tree, pinfo, tvb, entry);
 }

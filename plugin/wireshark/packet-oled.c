@@ -45,10 +45,13 @@ const OledProtocol *oled_choose_protocol(const char *hint)
     return protocol_preference ? oled_protocols[protocol_preference - 1] : oled_protocol_find(hint);
 }
 
-void oled_tap_entry(int tap, packet_info *pinfo, const OledEntry *entry)
+void oled_tap_slice(int tap, packet_info *pinfo, const OledSlice *slice)
 {
-    if (have_tap_listener(tap))
-        tap_queue_packet(tap, pinfo, wmem_memdup(pinfo->pool, entry, sizeof *entry));
+    if (!have_tap_listener(tap))
+        return;
+    OledSpan span = {slice->first_entry, oled_ledger_end(slice)};
+    if (span.first < span.end)
+        tap_queue_packet(tap, pinfo, wmem_memdup(pinfo->pool, &span, sizeof span));
 }
 
 static void set_ends(packet_info *pinfo, OledDir dir, const OledEntry *entry)
@@ -117,11 +120,19 @@ static void show_loss(tvbuff_t *tvb, packet_info *pinfo, proto_tree *tree, uint3
     show_event(tvb, pinfo, tree, &event, advice, info);
 }
 
+/* Wireshark gives up on a packet whose tree outgrows its limit. */
+static bool has_room(proto_tree *tree)
+{
+    return !tree || (unsigned)PTREE_DATA(tree)->count < (unsigned)prefs.gui_max_tree_items / 10 * 9;
+}
+
 static void show_messages(tvbuff_t *tvb, packet_info *pinfo, proto_tree *tree,
                           const OledSlice *slice, GString *info)
 {
     uint32_t end = oled_ledger_end(slice);
     uint32_t unlisted = 0;
+    uint32_t unshown = 0;
+    unsigned experts = 0;
     for (uint32_t i = slice->first_entry; i < end; i++) {
         const OledEntry *entry = oled_history_entry(oled_ledger_history(), i);
         if (info->len >= INFO_LIMIT) {
@@ -130,12 +141,20 @@ static void show_messages(tvbuff_t *tvb, packet_info *pinfo, proto_tree *tree,
             separate(info);
             oled_describe(info, &entry->message);
         }
-        oled_message_tree_add(tree, pinfo, tvb, entry);
-        oled_tap_entry(tap_oled, pinfo, entry);
-        oled_objects_offer(pinfo, entry);
+        if (!has_room(tree))
+            unshown++;
+        else
+            oled_message_tree_add(tree, pinfo, tvb, entry, &experts);
     }
+    if (unshown || experts > OLED_MAX_EXPERTS)
+        proto_tree_add_expert_format(
+            tree, pinfo, oled_expert(&oled_faults[OLED_FAULT_LIMIT]), tvb, 0, 0,
+            "Too much for one packet: %u messages and %u expert items are not shown", unshown,
+            experts - MIN(experts, OLED_MAX_EXPERTS));
     if (unlisted)
         g_string_append_printf(info, "; and %u more", unlisted);
+    oled_tap_slice(tap_oled, pinfo, slice);
+    oled_objects_offer(pinfo, slice);
 }
 
 /* The bytes at the end that no message of this packet accounts for. */

@@ -37,9 +37,12 @@ expert_field *oled_expert(const OledFault *fault);
 /* message-tree.c and screen-tree.c */
 
 void oled_message_tree_register(void);
-/* `tvb` holds the bytes just delivered. Without a tree, only raises the expert items. */
+/* Each expert item is queued for a tap, and a packet's queue holds 5000. */
+#define OLED_MAX_EXPERTS 2000
+/* `tvb` holds the bytes just delivered. Without a tree, only raises the expert items. *experts
+ * counts those, and any beyond the most are left out. */
 void oled_message_tree_add(proto_tree *parent, packet_info *pinfo, tvbuff_t *tvb,
-                           const OledEntry *entry);
+                           const OledEntry *entry, unsigned *experts);
 void oled_screen_tree_register(void);
 void oled_screen_tree_add(proto_tree *tree, packet_info *pinfo, tvbuff_t *tvb,
                           const OledEntry *entry);
@@ -63,14 +66,18 @@ int oled_dissect_usb(tvbuff_t *tvb, packet_info *pinfo, proto_tree *tree,
 void oled_usb_register(void);
 void oled_usb_handoff(void);
 
-/* tap-*.c. The listeners of "oled" and of the object tap get an OledEntry. */
+/* tap-*.c */
+
+/* What the listeners of "oled" and of the object tap get: entries of the ledger's history. */
+typedef struct {
+    uint32_t first, end;
+} OledSpan;
 
 void oled_export_register(void);
 void oled_export_record(tvbuff_t *tvb, packet_info *pinfo, const OledDelivery *delivery,
                         const OledSlice *slice);
 void oled_objects_register(void);
-void oled_objects_offer(packet_info *pinfo, const OledEntry *entry);
+void oled_objects_offer(packet_info *pinfo, const OledSlice *slice);
 void oled_stats_register(void);
 
-/* Queues a copy of the entry if the tap has a listener. */
-void oled_tap_entry(int tap, packet_info *pinfo, const OledEntry *entry);
+void oled_tap_slice(int tap, packet_info *pinfo, const OledSlice *slice);

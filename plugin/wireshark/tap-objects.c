@@ -27,12 +27,8 @@ static void add_object(export_object_list_t *list, packet_info *pinfo, const Ole
     list->add_entry(list->gui_data, object);
 }
 
-static tap_packet_status on_message(void *list, packet_info *pinfo, epan_dissect_t *dissection,
-                                    const void *data, tap_flags_t flags)
+static void add_objects(export_object_list_t *list, packet_info *pinfo, const OledEntry *entry)
 {
-    (void)dissection;
-    (void)flags;
-    const OledEntry *entry = data;
     const OledModel *model = oled_entry_protocol(entry)->model;
     g_autofree OledScreen *image = model->picture ? model->picture(&entry->message) : NULL;
     if (image)
@@ -44,16 +40,28 @@ static tap_packet_status on_message(void *list, packet_info *pinfo, epan_dissect
     g_autoptr(OledView) after = oled_history_view(oled_ledger_history(), entry, index);
     if (after && !oled_screen_equal(before->screen, after->screen))
         add_object(list, pinfo, entry, after->screen, "screen");
+}
+
+static tap_packet_status on_messages(void *list, packet_info *pinfo, epan_dissect_t *dissection,
+                                     const void *data, tap_flags_t flags)
+{
+    (void)dissection;
+    (void)flags;
+    const OledSpan *span = data;
+    for (uint32_t i = span->first; i < span->end; i++) {
+        const OledEntry *entry = oled_history_entry(oled_ledger_history(), i);
+        if (oled_model_wants(&entry->message))
+            add_objects(list, pinfo, entry);
+    }
     return TAP_PACKET_REDRAW;
 }
 
 void oled_objects_register(void)
 {
-    tap_objects = register_export_object(proto_oled, on_message, NULL);
+    tap_objects = register_export_object(proto_oled, on_messages, NULL);
 }
 
-void oled_objects_offer(packet_info *pinfo, const OledEntry *entry)
+void oled_objects_offer(packet_info *pinfo, const OledSlice *slice)
 {
-    if (oled_model_wants(&entry->message))
-        oled_tap_entry(tap_objects, pinfo, entry);
+    oled_tap_slice(tap_objects, pinfo, slice);
 }

@@ -41,24 +41,33 @@ static void count_message(stats_tree *tree, const OledEntry *entry)
     avg_stat_node_add_value_float(tree, request->spec->name, parent, FALSE, ms);
 }
 
-static tap_packet_status on_message(stats_tree *tree, packet_info *pinfo,
-                                    epan_dissect_t *dissection, const void *data, tap_flags_t flags)
+static void count_faults(stats_tree *tree, const OledMessage *message)
+{
+    for (unsigned i = 0; i < oled_note_count(message); i++) {
+        const OledFault *fault = oled_note(message, i)->fault;
+        if (fault)
+            tick_stat_node(tree, fault->summary, tick_stat_node(tree, faults, 0, TRUE), FALSE);
+    }
+}
+
+static tap_packet_status on_messages(stats_tree *tree, packet_info *pinfo,
+                                     epan_dissect_t *dissection, const void *data,
+                                     tap_flags_t flags)
 {
     (void)pinfo;
     (void)dissection;
     (void)flags;
-    const OledEntry *entry = data;
-    if (entry->message.spec)
-        count_message(tree, entry);
-    for (unsigned i = 0; i < oled_note_count(&entry->message); i++) {
-        const OledFault *fault = oled_note(&entry->message, i)->fault;
-        if (fault)
-            tick_stat_node(tree, fault->summary, tick_stat_node(tree, faults, 0, TRUE), FALSE);
+    const OledSpan *span = data;
+    for (uint32_t i = span->first; i < span->end; i++) {
+        const OledEntry *entry = oled_history_entry(oled_ledger_history(), i);
+        if (entry->message.spec)
+            count_message(tree, entry);
+        count_faults(tree, &entry->message);
     }
     return TAP_PACKET_REDRAW;
 }
 
 void oled_stats_register(void)
 {
-    stats_tree_register_plugin("oled", "oled", "OLED Displays", 0, on_message, create_nodes, NULL);
+    stats_tree_register_plugin("oled", "oled", "OLED Displays", 0, on_messages, create_nodes, NULL);
 }

@@ -1,0 +1,50 @@
+# SPDX-License-Identifier: GPL-2.0-or-later
+"""The manual, the man pages and the completion agree with the programs."""
+import re
+
+from support import vectors
+from support.tools import BUILD, SAMPLES, TOP, TSHARK, Case
+
+PROGRAMS = ["oledcap", "oledreplay", "oledimport", "oledrender", "oledsim"]
+PAGES = {"oled": "fields", "oled_link": "file-format", "drpc100": "drpc100", "oledicd": "oledicd", "goldelox": "goldelox",
+         "cy7031": "cy7031", "tfoled": "tinkerforge"}
+TYPES = {"FT_NONE": "expert", "FT_BOOLEAN": "boolean", "FT_RELATIVE_TIME": "time", "FT_FRAMENUM": "frame"}
+
+
+class Docs(Case):
+    def test_each_page_lists_exactly_its_fields(self):
+        rows = [line.split("\t") for line in self.call(*TSHARK, "-G", "fields").out.splitlines() if line.startswith("F\t")]
+        for prefix, page in PAGES.items():
+            registered = {(row[2], TYPES.get(row[3], row[3][3:].lower())) for row in rows if row[2].startswith(prefix + ".")}
+            listed = re.findall(rf"^\| `({prefix}\.[\w.]+)` \| (\w+) \|", (TOP / f"docs/{page}.md").read_text(), re.M)
+            self.assertGreater(len(registered), 10)
+            self.assertEqual(set(listed), registered, page)
+
+    def test_each_protocols_page_names_its_messages(self):
+        for protocol, rows in vectors.SESSIONS.items():
+            page = (TOP / f"docs/{protocol}.md").read_text()
+            self.assertEqual({name for _, _, name, _ in rows if f"`{name}`" not in page}, set(), protocol)
+
+    def test_links_lead_somewhere(self):
+        for page in (TOP / "README.md", SAMPLES / "README.md", *TOP.glob("docs/*.md")):
+            for target in re.findall(r"\]\(([^)#]+)", page.read_text()):
+                self.assertTrue((page.parent / target).exists(), f"{page.name}: {target}")
+
+    def test_the_samples_are_what_their_transcripts_give(self):
+        for source in SAMPLES.glob("*.txt"):
+            self.assertEqual(self.imported(source, "--simulated").read_bytes(), source.with_suffix(".pcap").read_bytes(), source.name)
+
+    def test_man_pages_have_every_option_and_examples(self):
+        for name in PROGRAMS:
+            options = set(re.findall(r"^  (?:-., )?(--[\w-]+)", self.tool(name, "--help").out, re.M))
+            page = self.call("man", "--warnings", "--nh", "-l", TOP / f"packaging/man/{name}.1")
+            self.assertEqual((page.err, "EXAMPLES" in page.out), ("", True))
+            self.assertEqual(options - set(re.findall(r"--[\w-]+", page.out)), set(), name)
+            self.assertRegex(self.tool(name, "--version").out, rf"^{name} \(oledshark\) \d+\.\d+\.\d+\n$")
+
+    def test_completion(self):
+        for line, expected in (("oledcap --prot", "--protocol"), ("oledsim -p gol", "goldelox"), ("oledimport --to r", "rtac"),
+                               ("oledreplay --verify-i", "--verify-identity")):
+            script = (f'source "$1"; PATH=$2:$PATH; COMP_WORDS=({line}); COMP_CWORD={line.count(" ")}; '
+                      '_oledshark "${COMP_WORDS[0]}"; echo "${COMPREPLY[@]}"')
+            self.assertEqual(self.call("bash", "-c", script, "-", TOP / "packaging/completion.bash", BUILD).out.strip(), expected)

@@ -1,0 +1,67 @@
+# SPDX-License-Identifier: GPL-2.0-or-later
+"""Installing, from a clone and from packages. Nothing here touches the real system."""
+import os
+import shutil
+
+from support.tools import BUILD, NOBODY, SAMPLES, TOP, Case
+
+LONG = 1200
+
+
+class Installing(Case):
+    def clone(self):
+        """A git clone of the sources as they are now, made by an ordinary user."""
+        self.home = self.folder / "home"
+        self.home.mkdir(0o777)
+        self.home.chmod(0o777)
+        self.user = [*NOBODY, "env", f"HOME={self.home}", f"PATH={self.home}/.local/bin:/usr/bin:/bin",
+                     # Whatever is installed for the whole system must not stand in for ours.
+                     f"WIRESHARK_PLUGIN_DIR={self.home}/none"]
+        sources = self.folder / "sources"
+        shutil.copytree(TOP, sources, ignore=shutil.ignore_patterns(".git", "build*"))
+        self.call(*self.user, "sh", "-ec", f"cd; cp -r {sources} origin; cd origin; git init -q; git add .; "
+                  "git -c user.name=test -c user.email=test@example.org commit -qm all; cd; git clone -q file://$PWD/origin clone; rm -rf origin")
+        return self.home / "clone"
+
+    def test_the_demo_installs_for_one_user_and_it_works_with_the_checkout_gone(self):
+        clone = self.clone()
+        demo = self.call(*self.user, "env", "-u", "OLEDSHARK_BUILD", clone / "samples/demo", timeout=LONG).out
+        for text in (f"{self.home}/.local/lib/wireshark/plugins/", 'display_string row=0 col=0 "DRPC100 status"', "show the same picture"):
+            self.assertIn(text, demo)
+
+        clone.rename(self.home / "aside")
+        capture = self.home / ".local/share/doc/oledshark/samples/tinkerforge.pcap"
+        self.assertIn("write_line", self.call(*self.user, "tshark", "-C", "oledshark", "-r", capture).out)
+        listing = self.call(*self.user, "tshark", "-D")
+        self.assertIn("oledcap-proxy", listing.out + listing.err)
+        self.assertEqual(self.call(*self.user, "oledrender", capture, "-o", "-").stdout[:4], b"\x89PNG")
+        (self.home / "aside").rename(clone)
+
+        self.call(*self.user, "cmake", "--build", clone / "build", "--target", "uninstall")
+        left = [path for folder in (".local", ".config") for path in (self.home / folder).rglob("*") if not path.is_dir()]
+        self.assertEqual(left, [])
+
+    def test_the_recorder_builds_without_wireshark_or_picture_libraries(self):
+        build = self.path()
+        self.call("cmake", "-S", TOP, "-B", build, "-DOLEDSHARK_PLUGIN=OFF", "-DOLEDSHARK_PICTURES=OFF", "-DCMAKE_BUILD_TYPE=Debug")
+        self.call("cmake", "--build", build, "--parallel", os.cpu_count(), "--target", "oledcap", "oledreplay", timeout=LONG)
+        self.assertNotRegex("".join(path.read_text() for path in build.rglob("*.o.d")), r"include/(wireshark|libpng|png\.h|gif_lib)")
+        self.assertIn("erase_screen", self.call(build / "oledreplay", SAMPLES / "goldelox.pcap", "--dry-run").out)
+
+    def test_the_packages(self):
+        self.call("cpack", "--config", BUILD / "CPackConfig.cmake", "-B", self.folder, timeout=LONG)
+        programs, = self.folder.glob("oledshark_*.deb")
+        plugin, = self.folder.glob("oledshark-plugin_*.deb")
+        major, minor = next((BUILD / "plugins").iterdir()).name.split(".")
+        self.assertNotIn("wireshark", self.call("dpkg-deb", "-f", programs, "Depends").out)
+        self.assertIn(f"wireshark-common (>= {major}.{minor}), wireshark-common (<< {major}.{int(minor) + 1})",
+                      self.call("dpkg-deb", "-f", plugin, "Depends").out)
+
+        root = self.path()
+        for package in (programs, plugin):
+            self.call("dpkg-deb", "-x", package, root)
+        system = self.call("pkg-config", "--variable=plugindir", "wireshark").out.strip()
+        self.assertEqual([os.readlink(link) for link in root.rglob("extcap/oledcap")], ["/usr/bin/oledcap"])
+        done = self.call(*NOBODY, "env", f"HOME={self.folder}", f"WIRESHARK_PLUGIN_DIR={root}{os.path.dirname(system)}",
+                         root / "usr/bin/oledimport", root / "usr/share/doc/oledshark/samples/tinkerforge.pcap", "--to", "transcript", "-w", "-")
+        self.assertIn("write_line", done.out)

@@ -35,6 +35,10 @@ class Tinkerforge(Case):
         self.assertEqual(found.names[2:], ["undecoded", "undecoded"])
         self.assertEqual(found.column("oled.screen"), [None] * 4)
 
+    def test_the_wifi_extensions_forced_ack_answers_nothing(self):
+        found = self.dissect(tcp([(">", tfp.packet(255, reply=True)), ("<", bytes(4) + B("08 00 00 00"))]))
+        self.assertEqual((found.names, found.column("oled.response_to"), found.faults), (["get_identity", "forced_ack"], [None, None], []))
+
     def test_a_sensors_calls_start_no_guess(self):
         traffic = [(">", tfp.packet(1, reply=True)), (">", tfp.packet(2, struct.pack("<I", 1000))), (">", tfp.packet(3, reply=True)),
                    (">", tfp.packet(6, struct.pack("<I", 100)))]

@@ -13,7 +13,7 @@ TYPES = {"FT_NONE": "expert", "FT_BOOLEAN": "boolean", "FT_RELATIVE_TIME": "time
 
 class Docs(Case):
     def test_each_page_lists_exactly_its_fields(self):
-        rows = [line.split("\t") for line in self.call(*TSHARK, "-G", "fields").out.splitlines() if line.startswith("F\t")]
+        rows = [line.split("\t") for line in self.call(*TSHARK[:-1], "-G", "fields").out.splitlines() if line.startswith("F\t")]
         for prefix, page in PAGES.items():
             registered = {(row[2], TYPES.get(row[3], row[3][3:].lower())) for row in rows if row[2].startswith(prefix + ".")}
             listed = re.findall(rf"^\| `({prefix}\.[\w.]+)` \| (\w+) \|", (TOP / f"docs/{page}.md").read_text(), re.M)

@@ -23,6 +23,7 @@ def as_people_save_it(text):
     yield "CR", text.replace("\n", "\r")
     yield "no last newline", text.rstrip("\n")
     yield "blank rows", "\n" + text.replace("\n", "\n \n")
+    yield "colour codes and padding", "\x1b[1;32m" + text.replace("\n", "\x1b[0m\n") + "\n" * 40 + "\0"
     yield "title", "Pump 2, Montag früh\n".encode("cp1252") + text.encode()
 
 
@@ -239,5 +240,6 @@ class Saleae(Importing):
             self.check(heading + "".join(f"0.00{i},{value},,\n" for i, value in enumerate(values)), talk("> 55 2C 06 37"), "--direction", "host")
         self.fails(heading + "0.1,7,,\n", "line 2: .*radix")
         self.fails(heading + "0.1,0x55,,\nsoon,0x55,,\n", "line 3: .*no time")
+        self.fails(heading + "#DIV/0!,0x55,,\n", "line 2: .*no time")
         record, = read_native(self.imported(heading + "0.1,0x80,,Error\n").read_bytes())
         self.assertEqual((record.event, record.detail, record.data), (LINE_ERROR, 1, b"\x80"))

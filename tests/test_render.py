@@ -23,6 +23,16 @@ class InWireshark(ScreenCase):
         self.assertEqual(lit, [0, 0, 1, 1, 2, 2, 3, 3])
         self.assertEqual(found.messages[-1]["oled.screen.unknown"], str(128 * 128 - 3))
 
+    def test_checkpoints_give_the_same_screens_as_drawing_straight_on(self):
+        # Command i lights pixel i and no other, at a cost that lays a checkpoint every dozen.
+        traffic = [(">", b"U")] + [(">", B("42 00 00" * 20 + "45") + bytes([0x50, i % 128, i // 128, 255, 255])) for i in range(13000)]
+        capture = self.file(native(traffic, "goldelox"))
+        for frame in (2, 700, 13001):
+            self.assertEqual(pixels(self.render(capture, "--frame", frame)), {((frame - 2) % 128, (frame - 2) // 128)})
+        # The first pass filters on the screens, so that the second has to go back.
+        shots = self.lines(self.file(native(traffic[:200], "goldelox")), "oled.screen", "-E", "occurrence=l", "-2", "-R", "oled.screen.width")
+        self.assertEqual([pixels(Image.open(io.BytesIO(B(png))).convert("RGB")) for png in shots[1:]], [{(i % 128, i // 128)} for i in range(199)])
+
     def test_the_preview_is_legible_in_the_tree(self):
         rows = self.dissect(native("> 04 00 00 01 48", "drpc100"), screens=True).messages[0]["oled.screen.row"]
         self.assertEqual([row[1:4] for row in rows[:4]], ["▌ ▌", "▙▄▌", "▌ ▌", "▘ ▘"])

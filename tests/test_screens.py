@@ -152,6 +152,10 @@ class Goldelox(ScreenCase):
         self.draw("40 49 00 00 04 04 10 00 00 63")
         self.assertIn("16 pixels unknown", self.state)
 
+    def test_saving_screens_without_end_reaches_a_stated_limit(self):
+        self.draw("40 43 00 00 80 80 00 00 00" * 4097, "40 49 00 00 04 04 10 00 00 00")
+        self.assertRegex(self.state, "16 pixels unknown\n.*after the first 128 MiB")
+
     def test_objects_and_scripts(self):
         # Draw a pixel; then three times copy the row one pixel to the right; exit.
         script = "50 00 00 FF FF  08 03  63 00 00 01 00 10 01  09  0A 00 00 02 07  0C"

@@ -81,6 +81,24 @@ bool oled_may_create(const char *path, bool force, GError **error)
            oled_fail(error, "%s exists; use --force to overwrite it", path);
 }
 
+/* A plain open() would wait for a reader, deaf to the signals that oled_stop_signals() blocks. */
+static int open_fifo(const char *path)
+{
+    for (;; g_usleep(20000)) {
+        int fd = open(path, O_WRONLY | O_NONBLOCK | O_CLOEXEC);
+        if (fd >= 0)
+            fcntl(fd, F_SETFL, 0);
+        if (fd >= 0 || errno != ENXIO)
+            return fd;
+        sigset_t pending;
+        sigpending(&pending);
+        if (sigismember(&pending, SIGINT) || sigismember(&pending, SIGTERM)) {
+            errno = EINTR;
+            return -1;
+        }
+    }
+}
+
 int oled_create(const char *path, bool force, GError **error)
 {
     if (!oled_may_create(path, force, error))
@@ -89,9 +107,10 @@ int oled_create(const char *path, bool force, GError **error)
         return fcntl(STDOUT_FILENO, F_DUPFD_CLOEXEC, 0);
     struct stat status;
     int flags = O_CREAT | (force ? O_TRUNC : O_EXCL);
-    if (stat(path, &status) == 0 && !S_ISREG(status.st_mode))
-        flags = 0;
-    int fd = open(path, O_WRONLY | O_CLOEXEC | O_NOCTTY | flags, 0666);
+    bool special = stat(path, &status) == 0 && !S_ISREG(status.st_mode);
+    int fd = special && S_ISFIFO(status.st_mode)
+                 ? open_fifo(path)
+                 : open(path, O_WRONLY | O_CLOEXEC | O_NOCTTY | (special ? 0 : flags), 0666);
     if (fd < 0)
         oled_fail(error, "cannot write %s: %s", path, g_strerror(errno));
     return fd;

@@ -153,14 +153,18 @@ static bool read_time(const char *text, int64_t *time)
     return true;
 }
 
+static bool is_set(const char *cell)
+{
+    return cell[strspn(cell, " ")] && strcmp(cell, "0") != 0 &&
+           g_ascii_strcasecmp(cell, "false") != 0;
+}
+
 static uint8_t errors_in(const Table *table, char **cells)
 {
     g_autofree char *words =
         g_ascii_strdown(cell_of(table, cells, table->places[ERROR] >= 0 ? ERROR : VALUE), -1);
-    bool framing = g_ascii_strcasecmp(cell_of(table, cells, FRAMING), "error") == 0 ||
-                   strstr(words, "framing");
-    bool parity =
-        g_ascii_strcasecmp(cell_of(table, cells, PARITY), "error") == 0 || strstr(words, "parity");
+    bool framing = is_set(cell_of(table, cells, FRAMING)) || strstr(words, "framing");
+    bool parity = is_set(cell_of(table, cells, PARITY)) || strstr(words, "parity");
     return (framing ? OLED_ERROR_FRAMING : 0) | (parity ? OLED_ERROR_PARITY : 0);
 }
 
@@ -198,7 +202,7 @@ static bool read_saleae(Import *import, const ImportText *text, GError **error)
     for (unsigned number = 1; number <= text->lines->len; number++) {
         const char *line = import_line(text, number);
         Table again;
-        if (!*line || *line == '#' ||
+        if (!*line || (!headed && *line == '#') ||
             (headed && !g_ascii_isdigit(*line) && read_heading(line, &again)))
             continue;
         if (headed) {

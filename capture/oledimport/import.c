@@ -232,7 +232,11 @@ bool import_read(Import *import, const uint8_t *data, size_t len, const char *fo
                    data, len);
         return true;
     }
-    bool read = choose_format(&text, format)->read(import, &text, error);
+    const ImportFormat *chosen = choose_format(&text, format);
+    bool read = chosen->read(import, &text, error);
+    if (!read && !format && chosen == &import_hex && import->pieces->len == 0)
+        g_prefix_error(error,
+                       "the format is none that oledimport knows (see --from), and as plain hex: ");
     import_text_clear(&text);
     if (read && import->bytes->len == 0)
         return oled_fail(

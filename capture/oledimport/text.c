@@ -29,18 +29,28 @@ static const char *wide_encoding(const uint8_t *data, size_t len, size_t *mark)
     return len >= 8 && !data[0] && !data[2] && !data[4] && !data[6] ? "UTF-16BE" : NULL;
 }
 
+/* The length of the terminal colour code at `at`, or 0. */
+static size_t colour_code(const char *at)
+{
+    if (at[0] != '\033' || at[1] != '[')
+        return 0;
+    size_t len = 2 + strspn(at + 2, "0123456789;");
+    return at[len] == 'm' ? len + 1 : 0;
+}
+
 /* All the formats are ASCII but for comments and names, whose code page does not matter. Raw
  * traffic can begin like a byte-order mark, so this is asked of the decoded text too. */
 static bool is_text(const char *text, size_t len)
 {
     size_t ascii = 0;
+    size_t controls = 0;
     for (size_t i = 0; i < len; i++) {
         uint8_t byte = (uint8_t)text[i];
-        if (byte < ' ' && byte != '\t' && byte != '\n' && byte != '\r' && byte != '\f')
-            return false;
+        controls += byte < ' ' && !g_ascii_isspace(byte) && !colour_code(text + i);
         ascii += byte < 0x80;
     }
-    return ascii > len / 4;
+    /* A stray control code does not make a log raw traffic. */
+    return ascii > len / 4 && (controls == 0 || (controls <= len / 32 && memchr(text, '\n', len)));
 }
 
 /* Word processors and web pages leave these in place of a space. */
@@ -61,7 +71,9 @@ static void split_lines(ImportText *text)
     for (const char *in = text->text;;) {
         size_t space = odd_space(in);
         char character = *in;
-        if (space) {
+        if (colour_code(in)) {
+            in += colour_code(in);
+        } else if (space) {
             *out++ = ' ';
             in += space;
         } else if (character && character != '\n' && character != '\r') {
@@ -99,6 +111,8 @@ bool import_text_decode(const uint8_t *data, size_t len, ImportText *text)
         g_free(decoded);
         return false;
     }
+    for (char *nul = decoded; (nul = memchr(nul, 0, size - (size_t)(nul - decoded)));)
+        *nul = ' ';
     *text = (ImportText){decoded, g_ptr_array_new()};
     split_lines(text);
     return true;

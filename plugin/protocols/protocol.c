@@ -2,16 +2,20 @@
 /* The list of protocols. */
 #include "protocols/protocol.h"
 
-#include "protocols/cy7031/cy7031.h"
-#include "protocols/drpc100/drpc100.h"
-#include "protocols/goldelox/goldelox.h"
-#include "protocols/oledicd/oledicd.h"
-#include "protocols/tinkerforge/tinkerforge.h"
+/* Each folder defines NAME_protocol. */
+// clang-format off
+#define PROTOCOLS(X) \
+    X(drpc100)       \
+    X(oledicd)       \
+    X(goldelox)      \
+    X(cy7031)        \
+    X(tinkerforge)
 
-const OledProtocol *const oled_protocols[] = {
-    &drpc100_protocol, &oledicd_protocol,     &goldelox_protocol,
-    &cy7031_protocol,  &tinkerforge_protocol, NULL,
-};
+#define DECLARE(name) extern const OledProtocol name##_protocol;
+#define LIST(name) &name##_protocol,
+PROTOCOLS(DECLARE)
+const OledProtocol *const oled_protocols[] = {PROTOCOLS(LIST) NULL};
+// clang-format on
 G_STATIC_ASSERT(G_N_ELEMENTS(oled_protocols) <= OLED_MAX_PROTOCOLS);
 
 const OledProtocol *oled_protocol_find(const char *name)

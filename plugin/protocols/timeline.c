@@ -6,6 +6,8 @@
 /* Work between two checkpoints, in pixels drawn: a few milliseconds. */
 #define CHECKPOINT_COST 4000000
 #define MESSAGE_COST 400
+/* At this many, every other one goes and the work between them doubles. */
+#define MAX_CHECKPOINTS 1024
 
 typedef struct {
     uint32_t position; /* how many of the timeline's messages the state includes */
@@ -18,7 +20,8 @@ struct OledTimeline {
     GArray *indexes;     /* of uint32_t, rising */
     GArray *checkpoints; /* rising */
     Checkpoint cursor;
-    size_t cost; /* from the last checkpoint to the cursor */
+    uint64_t cost;    /* from the last checkpoint to the cursor */
+    uint64_t spacing; /* the cost between two checkpoints */
 };
 
 OledTimeline *oled_timeline_new(const OledModel *model, const OledHistory *history)
@@ -26,6 +29,7 @@ OledTimeline *oled_timeline_new(const OledModel *model, const OledHistory *histo
     OledTimeline *timeline = g_new0(OledTimeline, 1);
     timeline->model = model;
     timeline->history = history;
+    timeline->spacing = CHECKPOINT_COST;
     timeline->indexes = g_array_new(FALSE, FALSE, sizeof(uint32_t));
     timeline->checkpoints = g_array_new(FALSE, FALSE, sizeof(Checkpoint));
     return timeline;
@@ -88,6 +92,17 @@ static void seek(OledTimeline *timeline, uint32_t position)
         best ? oled_model_copy(timeline->model, best->state) : oled_model_new(timeline->model);
 }
 
+static void thin_out(OledTimeline *timeline)
+{
+    Checkpoint *all = &g_array_index(timeline->checkpoints, Checkpoint, 0);
+    for (size_t i = 0; i < MAX_CHECKPOINTS / 2; i++) {
+        oled_model_free(timeline->model, all[2 * i].state);
+        all[i] = all[2 * i + 1];
+    }
+    g_array_set_size(timeline->checkpoints, MAX_CHECKPOINTS / 2);
+    timeline->spacing *= 2;
+}
+
 static void step(OledTimeline *timeline)
 {
     Checkpoint *cursor = &timeline->cursor;
@@ -98,13 +113,15 @@ static void step(OledTimeline *timeline)
     timeline->cost += MESSAGE_COST;
 
     GArray *checkpoints = timeline->checkpoints;
-    if (timeline->cost < CHECKPOINT_COST)
+    if (timeline->cost < timeline->spacing)
         return;
     timeline->cost = 0;
     if (count_up_to(checkpoints, cursor->position - 1) == checkpoints->len) {
         Checkpoint checkpoint = {cursor->position, oled_model_copy(timeline->model, cursor->state)};
         g_array_append_val(checkpoints, checkpoint);
     }
+    if (checkpoints->len == MAX_CHECKPOINTS)
+        thin_out(timeline);
 }
 
 const void *oled_timeline_state(OledTimeline *timeline, uint32_t index)

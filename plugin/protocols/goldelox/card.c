@@ -39,6 +39,16 @@ void goldelox_card_write(GoldeloxCard *card, uint64_t address, const uint8_t *da
     }
 }
 
+void goldelox_card_forget(GoldeloxCard *card, uint64_t address, size_t len)
+{
+    for (uint64_t at = address; at < address + len; at += GOLDELOX_SECTOR_SIZE) {
+        if (sector_at(card, at) != &unwritten) {
+            oled_store_put(&card->sectors, (uint32_t)(at / GOLDELOX_SECTOR_SIZE), NULL);
+            card->count--;
+        }
+    }
+}
+
 void goldelox_card_read(const GoldeloxCard *card, uint64_t address, uint8_t *data, bool *known,
                         size_t len)
 {

@@ -18,5 +18,7 @@ typedef struct {
  * as zero. */
 void goldelox_card_write(GoldeloxCard *card, uint64_t address, const uint8_t *data,
                          const bool *known, size_t len);
+/* Makes the sectors that those bytes touch unknown. */
+void goldelox_card_forget(GoldeloxCard *card, uint64_t address, size_t len);
 void goldelox_card_read(const GoldeloxCard *card, uint64_t address, uint8_t *data, bool *known,
                         size_t len);

@@ -11,12 +11,15 @@
 #define SCRIPT_STEPS 10000
 #define SCRIPT_COST 8000000
 #define STEP_COST 500
+/* Nine bytes save a whole screen, and checkpoints keep old sectors, so the total is limited. */
+#define MAX_SAVED (128U << 20)
 #define LONGEST_COMMAND (1U << 17) /* an image of 255 x 255 x 2 bytes */
 
 typedef struct {
     GoldeloxCanvas canvas;
     GoldeloxCard card;
     uint32_t pointer; /* for read_byte and write_byte */
+    uint64_t saved;   /* bytes, by screen_to_card */
     int contrast;
     bool panel_off, powered_down, scrolling;
     const char *script; /* how the last one ended, if not by itself */
@@ -50,8 +53,14 @@ static uint64_t sector_address(const OledMessage *message)
 
 static size_t save_area(Model *model, const OledMessage *message)
 {
-    g_autofree OledScreen *piece = oled_draw_cut(model->canvas.screen, goldelox_area(message));
-    size_t len = 2 * (size_t)piece->width * (size_t)piece->height;
+    OledArea area = goldelox_area(message);
+    size_t len = 2 * (size_t)area.width * (size_t)area.height;
+    model->saved += len;
+    if (model->saved > MAX_SAVED) {
+        goldelox_card_forget(&model->card, sector_address(message), len);
+        return len / 16;
+    }
+    g_autofree OledScreen *piece = oled_draw_cut(model->canvas.screen, area);
     g_autofree uint8_t *data = g_malloc(len);
     g_autofree bool *known = g_new(bool, len);
     for (size_t i = 0; i < len; i++) {
@@ -213,6 +222,9 @@ static void show(const void *state, uint32_t device, uint16_t device_type, OledV
         oled_view_detail(view, "The panel is scrolling; the picture is shown at rest");
     if (model->script)
         oled_view_detail(view, "The last script or object %s", model->script);
+    if (model->saved > MAX_SAVED)
+        oled_view_detail(view, "Screens saved to the card after the first %u MiB are unknown",
+                         MAX_SAVED >> 20);
     if (model->card.count == GOLDELOX_MAX_SECTORS)
         oled_view_detail(view, "Only the first %d sectors written are remembered",
                          GOLDELOX_MAX_SECTORS);

@@ -32,8 +32,9 @@ def report(what: str, value: float, unit: str = "", most: float | None = None, l
 
 
 def save(name: str, contents: bytes) -> Path:
-    (HOME / name).write_bytes(contents)
-    return HOME / name
+    path = Path(HOME, name)
+    path.write_bytes(contents)
+    return path
 
 
 def measure(words: Words) -> tuple[float, int]:
@@ -58,7 +59,7 @@ def tinkerforge(count: int) -> Traffic:
     cycle = [(">", tfp.packet(2, B("00 7f 00 07")))] + [(">", tfp.packet(1, dice.randbytes(64))) for _ in range(16)]
     cycle += [(">", tfp.write_line(i, 0, b"Temperature 21.5 C")) for i in range(2)]
     cycle += [(">", tfp.packet(5, reply=True)), ("<", tfp.packet(5, B("8f 00"), reply=True))]
-    return (tfp.identified(263) + cycle * (count // len(cycle) + 1))[:count]
+    return [*tfp.identified(263), *cycle * (count // len(cycle) + 1)][:count]
 
 
 def goldelox(count: int) -> Traffic:
@@ -172,8 +173,10 @@ def record() -> None:
     images = b"".join(B("49 00 00 40 40 10") + dice.randbytes(8192) for _ in range(1000))
     small, large = save("small", images), save("large", images * 10)
     commands = save("commands", b"".join(data for direction, data in goldelox(2 * MESSAGES) if direction == ">"))
-    for name, source, words, least in (("no protocol", large, [], 0.8), ("goldelox images", large, ["-p", "goldelox"], 0.8),
-                                       ("goldelox commands of 5 to 15 bytes", commands, ["-p", "goldelox"], None)):
+    cases: list[tuple[str, Path, list[str], float | None]] = [
+        ("no protocol", large, [], 0.8), ("goldelox images", large, ["-p", "goldelox"], 0.8),
+        ("goldelox commands of 5 to 15 bytes", commands, ["-p", "goldelox"], None)]
+    for name, source, words, least in cases:
         ours, theirs = (max(rates) for rates in zip(*[(copy(source, words)[0], copy(source, None)[0]) for _ in range(ROUNDS)]))
         report(f"throughput / socat's ({theirs / 1e6:.0f} MB/s), {name}", ours / theirs, "x", least=least)
     less, more = (copy(source, ["-p", "goldelox"])[1] / 1e6 for source in (small, large))

@@ -10,7 +10,7 @@ import struct
 import time
 
 from support import tfp, vectors
-from support.captures import (DIRECTIONS, connection, cut, native, native_record, packets_in, pcap, rtac, tcp, undirected,
+from support.captures import (DIRECTIONS, connection, cut, native, packets_in, pcap, rtac, tcp, undirected,
                               usb_transfers, usbmon, with_ftdi_status)
 from support.tools import BUILD, RTAC, TOP, Case
 

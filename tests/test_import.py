@@ -1,11 +1,10 @@
 # SPDX-License-Identifier: GPL-2.0-or-later
 """oledimport. The logs of socat, jpnevulator, strace and sigrok come from the real programs."""
-import shutil
 import sys
 import time
 
 from support import vectors
-from support.captures import B, LINE_ERROR, OVERRUN, joined, native, read_native, sent_by, talk, traffic_in, undirected
+from support.captures import B, LINE_ERROR, OVERRUN, joined, native, read_native, talk, traffic_in, undirected
 from support.peers import Port
 from support.tools import RTAC, SHARED, Case, needs_shared, wait_for
 

@@ -14,11 +14,11 @@ import threading
 import time
 import unittest
 
-from support import tfp, vectors
+from support import tfp
 from support.captures import (B, BOTH_WIRES, BREAK, DATA, LINE_ERROR, MODEM, OVERRUN, PORT_BACK, PORT_LOST, joined,
-                              read_native, sent_by, talk, traffic_in)
+                              read_native, talk, traffic_in)
 from support.peers import Listener, Port, application, client
-from support.tools import BUILD, HOME, NOBODY, ROOT, TSHARK, Case, wait_for
+from support.tools import BUILD, NOBODY, ROOT, TSHARK, Case, wait_for
 from support.uart import Uart
 
 EVERY_BYTE = bytes(range(256)) + B("FF 00 00 FF FF 00 41 0D 0A 11 13 03 04")

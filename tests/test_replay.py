@@ -5,10 +5,9 @@ import hmac
 import os
 import signal
 import termios
-import time
 
 from support import tfp, vectors
-from support.captures import (B, connection, cut, native, native_record, pcap, read_native, sent_by, talk, tcp, traffic_in, joined,
+from support.captures import (B, connection, cut, native, native_record, pcap, read_native, sent_by, talk, tcp,
                               undirected, user_dlt)
 from support.peers import Listener, Port
 from support.tools import Case

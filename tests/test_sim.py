@@ -5,7 +5,6 @@ import hmac
 import json
 import os
 import select
-import shutil
 import signal
 import time
 
@@ -14,7 +13,7 @@ from support import tfp, vectors
 from support.captures import B, talk
 from support.peers import Port, application, client
 from support.tools import BUILD, SAMPLES, TOP, Case, wait_for
-from test_screens import BLACK, box, letter_h, pixels
+from test_screens import box, letter_h, pixels
 
 BANNER = b"OLEDDONE\n\rI\n\r"
 

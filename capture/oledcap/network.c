@@ -28,9 +28,11 @@ static char *make_filter(const Config *config)
 
 static bool activate(pcap_t *pcap, const Config *config, GError **error)
 {
-    pcap_set_promisc(pcap, config->promiscuous);
-    pcap_set_timeout(pcap, BLOCK_MS);
-    int status = pcap_activate(pcap);
+    int status = pcap_set_promisc(pcap, config->promiscuous);
+    if (status == 0)
+        status = pcap_set_timeout(pcap, BLOCK_MS);
+    if (status == 0)
+        status = pcap_activate(pcap);
     if (status == PCAP_ERROR_PERM_DENIED || status == PCAP_ERROR_PROMISC_PERM_DENIED)
         return oled_fail(error,
                          "no permission to record on %s; use sudo, or give oledcap CAP_NET_RAW",
@@ -121,7 +123,9 @@ bool network_run(const Config *config, int signals, GError **error)
 
     if (pcap) {
         g_usleep((gulong)3 * BLOCK_MS * 1000);
-        pcap_dispatch(pcap, -1, on_packet, (u_char *)recorder_queue(recorder));
+        if (pcap_dispatch(pcap, -1, on_packet, (u_char *)recorder_queue(recorder)) < 0)
+            oled_say("cannot read the last packets of %s: %s", config->interface,
+                     pcap_geterr(pcap));
         close_interface(pcap);
     }
     return recorder_finish(recorder, signals, error);

@@ -61,7 +61,7 @@ class Installing(Case):
         for package in (programs, plugin):
             self.call("dpkg-deb", "-x", package, root)
         system = self.call("pkg-config", "--variable=plugindir", "wireshark").out.strip()
-        self.assertEqual([os.readlink(link) for link in root.rglob("extcap/oledcap")], ["/usr/bin/oledcap"])
+        self.assertEqual([os.readlink(folder / "oledcap") for folder in root.rglob("extcap")], ["/usr/bin/oledcap"])
         done = self.call(*NOBODY, "env", f"HOME={self.folder}", f"WIRESHARK_PLUGIN_DIR={root}{os.path.dirname(system)}",
                          root / "usr/bin/oledimport", root / "usr/share/doc/oledshark/samples/tinkerforge.pcap", "--to", "transcript", "-w", "-")
         self.assertIn("write_line", done.out)

@@ -9,7 +9,7 @@ import urllib.request
 
 from PIL import Image, ImageSequence
 from support import tfp
-from support.captures import B, native, talk, tcp
+from support.captures import B, OVERRUN, native, native_record, pcap, talk, tcp
 from support.tools import HOME, ROOT, SAMPLES, TOP, Case, wait_for
 from test_screens import BLUE, RED, ScreenCase, box, letter_h, pixels
 
@@ -103,6 +103,16 @@ class Pictures(ScreenCase):
         other = native(tfp.identified(263, tfp.B1Q) + [(">", tfp.write_line(0, 0, b"H", uid=tfp.B1Q, seq=9))])
         self.assertEqual(self.tool("oledrender", self.file(one), "--diff", self.file(other)).out,
                          "The messages are the same.\nThe screens are the same.\n")
+
+    def test_bytes_that_could_not_be_drawn_are_reported(self):
+        def warnings(capture):
+            return re.findall("warning: (.*)", self.tool("oledrender", self.file(capture), "-o", "-").err)
+        self.assertEqual(warnings(native(STEPS)), [])
+        cut_short, = warnings(native(STEPS + " | > 50 03 00", "goldelox"))
+        self.assertRegex(cut_short, "^3 bytes of .*, the first in frame 9, are in no whole message")
+        records = [native_record(">", b"U", "goldelox"), native_record(">", (5).to_bytes(8, "big"), "goldelox", OVERRUN)]
+        lost, = warnings(pcap(252, records))
+        self.assertIn("lacks some of the host's bytes, in 1 place,", lost)
 
     def test_mistakes_are_named(self):
         capture, taken = self.file(native(STEPS)), self.file("precious", ".png")

@@ -51,6 +51,7 @@ static void read_records(Capture *capture, OledReader *reader, const OledArgumen
         g_hash_table_new_full(oled_channel_hash, oled_channel_equal, NULL, g_free);
     g_autoptr(GPtrArray) streams = g_ptr_array_new();
     Line *line = NULL;
+    uint64_t gaps = 0;
     OledRecord record;
     for (uint64_t count = 0; oled_reader_next(reader, &record); count++) {
         if (!line || !oled_channel_equal(&line->id, &record.channel))
@@ -75,8 +76,10 @@ static void read_records(Capture *capture, OledReader *reader, const OledArgumen
         capture->simulated |= (record.flags & OLED_RECORD_SIMULATED) != 0;
         if (line->channel && record.event != OLED_EVENT_DATA)
             note_event(capture, &record);
-        if (line->channel)
+        if (line->channel) {
             oled_record_feed(&record, line->channel->stream);
+            gaps += oled_record_is_gap(&record) && record.dir != OLED_DISPLAY;
+        }
         if (count % PROGRESS_STEP == 0)
             oled_progress("reading", count, oled_reader_count(reader));
     }
@@ -89,6 +92,27 @@ static void read_records(Capture *capture, OledReader *reader, const OledArgumen
                      oled_stream_forgotten(stream), oled_stream_protocol(stream)->name);
     }
     oled_status_clear();
+    if (gaps)
+        oled_say("warning: %s lacks some of the host's bytes, in %" G_GUINT64_FORMAT
+                 " %s, so the screen may have held more",
+                 capture->path, gaps, gaps == 1 ? "place" : "places");
+}
+
+static void warn_of_skipped(const Capture *capture)
+{
+    uint64_t bytes = 0;
+    uint32_t frame = UINT32_MAX;
+    for (uint32_t i = 0; i < oled_history_length(capture->history); i++) {
+        const OledMessage *message = capture_message(capture, i);
+        if (!message->spec && message->dir != OLED_DISPLAY) {
+            bytes += message->len;
+            frame = MIN(frame, message->first_frame);
+        }
+    }
+    if (bytes)
+        oled_say("warning: %" G_GUINT64_FORMAT
+                 " bytes of %s, the first in frame %u, are in no whole message and are not drawn",
+                 bytes, capture->path, frame);
 }
 
 static bool is_selected(const OledEntry *entry, const char *device)
@@ -203,6 +227,7 @@ Capture *capture_load(const char *path, const OledArguments *arguments, const Se
                      path, selection->device);
     }
     check_displays(capture, selection->device);
+    warn_of_skipped(capture);
     return capture;
 }
 

@@ -93,9 +93,8 @@ static void warn(const Config *config, const Plan *plan, const Guard *guard)
                  " bytes in no message and of unknown direction are not sent",
                  notes->undirected);
     if (notes->gaps)
-        oled_say("warning: the capture lacks some of the host's bytes, in %" G_GUINT64_FORMAT
-                 " places",
-                 notes->gaps);
+        oled_say("warning: the capture lacks some of the host's bytes, in %" G_GUINT64_FORMAT " %s",
+                 notes->gaps, notes->gaps == 1 ? "place" : "places");
     if (notes->handshake && config->network && !config->secret && !config->skip_authentication &&
         !config->dry_run)
         oled_die("the capture authenticates, and that cannot be replayed; give the secret with "

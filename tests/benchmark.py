@@ -26,7 +26,7 @@ missed: list[str] = []
 def report(what: str, value: float, unit: str = "", most: float | None = None, least: float | None = None) -> None:
     met = (most is None or value <= most) and (least is None or value >= least)
     target = f"at most {most:g}" if most is not None else f"at least {least:g}" if least is not None else ""
-    print(f"{what:<62}{value:>10.3f} {unit:<5}{target}{'' if met else '  MISSED'}", flush=True)
+    print(f"{what:<68}{value:>10.3f} {unit:<5}{target}{'' if met else '  MISSED'}", flush=True)
     if not met:
         missed.append(what)
 
@@ -212,7 +212,10 @@ def replay_writes(count: int, *words: str) -> tuple[list[int], int]:
 def replay() -> None:
     times, _ = replay_writes(10000)
     offsets = [(arrival - times[0]) / 1e6 - i for i, arrival in enumerate(times)]
-    errors = [abs(offset) for offset in offsets]
+    # Nothing is sent early, so the schedule is set by the message that was least late. Setting it by
+    # the first would add that one's delay to every error.
+    earliest = min(offsets)
+    errors = [offset - earliest for offset in offsets]
     report("send-time error, median", statistics.median(errors), "ms", most=0.2)
     report("send-time error, p99", percentile(errors, 0.99), "ms")
     report("drift from the first 1000 of 10,000 messages to the last", abs(statistics.median(offsets[-1000:]) - statistics.median(offsets[:1000])), "ms", most=0.2)

@@ -44,6 +44,22 @@ typedef struct {
     OledChannelId id;
 } Line;
 
+static void finish_streams(const Capture *capture, const GPtrArray *streams, uint64_t gaps)
+{
+    for (unsigned i = 0; i < streams->len; i++) {
+        OledStream *stream = g_ptr_array_index(streams, i);
+        oled_stream_finish(stream);
+        if (oled_stream_protocol(stream) && oled_stream_forgotten(stream))
+            oled_say("warning: %" G_GUINT64_FORMAT
+                     " bytes went by undecoded before %s was detected; name it with --protocol",
+                     oled_stream_forgotten(stream), oled_stream_protocol(stream)->name);
+    }
+    if (gaps)
+        oled_say("warning: %s lacks some of the host's bytes, in %" G_GUINT64_FORMAT
+                 " %s, so the screen may have held more",
+                 capture->path, gaps, gaps == 1 ? "place" : "places");
+}
+
 static void read_records(Capture *capture, OledReader *reader, const OledArguments *arguments,
                          uint32_t wanted)
 {
@@ -74,28 +90,17 @@ static void read_records(Capture *capture, OledReader *reader, const OledArgumen
         capture->end = MAX(capture->end, record.time);
         capture->last_frame = record.frame;
         capture->simulated |= (record.flags & OLED_RECORD_SIMULATED) != 0;
-        if (line->channel && record.event != OLED_EVENT_DATA)
+        if (line->channel && record.event != OLED_EVENT_DATA) {
             note_event(capture, &record);
-        if (line->channel) {
-            oled_record_feed(&record, line->channel->stream);
             gaps += oled_record_is_gap(&record) && record.dir != OLED_DISPLAY;
         }
+        if (line->channel)
+            oled_record_feed(&record, line->channel->stream);
         if (count % PROGRESS_STEP == 0)
             oled_progress("reading", count, oled_reader_count(reader));
     }
-    for (unsigned i = 0; i < streams->len; i++) {
-        OledStream *stream = g_ptr_array_index(streams, i);
-        oled_stream_finish(stream);
-        if (oled_stream_protocol(stream) && oled_stream_forgotten(stream))
-            oled_say("warning: %" G_GUINT64_FORMAT
-                     " bytes went by undecoded before %s was detected; name it with --protocol",
-                     oled_stream_forgotten(stream), oled_stream_protocol(stream)->name);
-    }
+    finish_streams(capture, streams, gaps);
     oled_status_clear();
-    if (gaps)
-        oled_say("warning: %s lacks some of the host's bytes, in %" G_GUINT64_FORMAT
-                 " %s, so the screen may have held more",
-                 capture->path, gaps, gaps == 1 ? "place" : "places");
 }
 
 static void warn_of_skipped(const Capture *capture)

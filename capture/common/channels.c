@@ -74,8 +74,7 @@ static void list_channel(GString *list, const OledChannelInfo *info)
 OledChannelInfo oled_choose_channel(OledReader *reader, const OledArguments *arguments,
                                     const char *wanted)
 {
-    uint32_t number =
-        wanted ? (uint32_t)oled_cli_number("--channel", wanted, 0, UINT32_MAX - 1) : OLED_NONE;
+    uint32_t number = oled_cli_channel(wanted);
     g_autoptr(OledContext) context = oled_context_new(arguments->settings);
     g_autoptr(GPtrArray) channels = survey(reader, arguments, context);
     bool any_known = false;

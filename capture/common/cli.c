@@ -167,6 +167,11 @@ OledDir oled_cli_direction(const char *option, const char *text)
     return text ? (OledDir)oled_cli_choice(option, text, names) : OLED_UNKNOWN;
 }
 
+uint32_t oled_cli_channel(const char *text)
+{
+    return text ? (uint32_t)oled_cli_number("--channel", text, 0, UINT32_MAX - 1) : OLED_NONE;
+}
+
 uint32_t oled_cli_device(const char *option, const char *text, const OledProtocol *protocol)
 {
     uint32_t device;

@@ -12,6 +12,9 @@ enum { OLED_EXIT_OK = 0, OLED_EXIT_DIFFERENT = 1, OLED_EXIT_ERROR = 2 };
 #define OPTION_FLAG(name, letter, target, help)       {name, letter, 0, G_OPTION_ARG_NONE, target, help, NULL}
 #define OPTION_TEXT(name, letter, target, what, help) {name, letter, 0, G_OPTION_ARG_FILENAME, target, help, what}
 #define OPTION_LIST(name, letter, target, what, help) {name, letter, 0, G_OPTION_ARG_FILENAME_ARRAY, target, help, what}
+/* Rows that several programs have. */
+#define OPTION_DECODE_AS(target)  OPTION_LIST("decode-as", 'd', target, "RULE", "A rule for tshark, such as tcp.port==4001,oled")
+#define OPTION_STRIP_ECHO(target) OPTION_FLAG("strip-echo", 0, target, "Drop what an RS485 adapter reads back of its own sending")
 // clang-format on
 
 typedef struct {
@@ -49,6 +52,8 @@ int64_t oled_cli_seconds(const char *option, const char *text);
 /* The index of `text` among `choices`, which ends with NULL. */
 int oled_cli_choice(const char *option, const char *text, const char *const *choices);
 OledDir oled_cli_direction(const char *option, const char *text);
+/* --channel; OLED_NONE for NULL. */
+uint32_t oled_cli_channel(const char *text);
 uint32_t oled_cli_device(const char *option, const char *text, const OledProtocol *protocol);
 /* Applies --baud and --format, either of which may be NULL, to a line. */
 OledLine oled_cli_line(OledLine line, const char *baud, const char *format);

@@ -64,7 +64,7 @@ bool oled_take_signal(int fd)
     return read(fd, &info, sizeof info) == (ssize_t)sizeof info;
 }
 
-bool oled_may_create(const char *path, bool force, GError **error)
+static bool may_create(const char *path, bool force, GError **error)
 {
     struct stat status;
     if (strcmp(path, "-") == 0)
@@ -79,6 +79,13 @@ bool oled_may_create(const char *path, bool force, GError **error)
                          S_ISDIR(status.st_mode) ? "folder" : "disk");
     return force || !S_ISREG(status.st_mode) ||
            oled_fail(error, "%s exists; use --force to overwrite it", path);
+}
+
+void oled_check_output(const char *path, bool force)
+{
+    g_autoptr(GError) error = NULL;
+    if (path && !may_create(path, force, &error))
+        oled_die("%s", error->message);
 }
 
 /* A plain open() would wait for a reader, deaf to the signals that oled_stop_signals() blocks. */
@@ -101,7 +108,7 @@ static int open_fifo(const char *path)
 
 int oled_create(const char *path, bool force, GError **error)
 {
-    if (!oled_may_create(path, force, error))
+    if (!may_create(path, force, error))
         return -1;
     if (strcmp(path, "-") == 0)
         return fcntl(STDOUT_FILENO, F_DUPFD_CLOEXEC, 0);

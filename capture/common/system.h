@@ -19,8 +19,8 @@ int oled_stop_signals(void);
 /* Takes one such signal. False if there is none. */
 bool oled_take_signal(int fd);
 
-/* Checks that oled_create() may write there, so that a refusal comes before the work. */
-bool oled_may_create(const char *path, bool force, GError **error);
+/* Dies if oled_create() would refuse the path, so that this comes before the work. NULL passes. */
+void oled_check_output(const char *path, bool force);
 /* Opens a file to write; "-" is standard output. An existing regular file needs `force`. */
 int oled_create(const char *path, bool force, GError **error);
 bool oled_write_file(const char *path, bool force, const void *data, size_t len, GError **error);

@@ -42,8 +42,7 @@ static const GOptionEntry entries[] = {
     OLED_PORT_OPTIONS(options.line),
     OPTION_FLAG("fixed-rate", 0, &options.fixed_rate,
                 "Do not follow the rate that the application sets"),
-    OPTION_FLAG("strip-echo", 0, &options.strip_echo,
-                "Drop what an RS485 adapter reads back of its own sending"),
+    OPTION_STRIP_ECHO(&options.strip_echo),
     OPTION_TEXT("write", 'w', &options.write, "FILE", "Where to write; - is standard output"),
     OPTION_FLAG("force", 0, &options.force, "Overwrite the file, or replace the link"),
     OPTION_FLAG("print", 0, &options.print, "Print the decoded messages"),
@@ -160,9 +159,8 @@ static void read_output(Config *config)
     if (config->stop.size && !options.write)
         oled_die("-a filesize needs -w");
 
-    g_autoptr(GError) error = NULL;
-    if (options.write && !options.ring && !oled_may_create(options.write, options.force, &error))
-        oled_die("%s", error->message);
+    if (!options.ring)
+        oled_check_output(options.write, options.force);
 }
 
 /* Wireshark passes every field of its dialog, the empty ones too. */

@@ -39,8 +39,7 @@ static const GOptionEntry entries[] = {
     OPTION_FLAG("simulated", 0, &options.simulated, "Mark the traffic as simulated"),
     OPTION_TEXT("channel", 0, &options.channel, "N",
                 "The connection or line to take from a capture"),
-    OPTION_LIST("decode-as", 'd', &options.decode_as, "RULE",
-                "A rule for tshark, such as tcp.port==4001,oled"),
+    OPTION_DECODE_AS(&options.decode_as),
     OPTION_FLAG("force", 0, &options.force, "Overwrite the output"),
     G_OPTION_ENTRY_NULL,
 };
@@ -202,11 +201,10 @@ int main(int argc, char **argv)
     const char *from =
         options.from ? inputs[oled_cli_choice("--from", options.from, inputs)] : NULL;
     oled_check_distinct(arguments.operand, options.write);
+    oled_check_output(options.write, options.force);
 
     g_autoptr(GError) error = NULL;
-    int fd = oled_may_create(options.write, options.force, &error)
-                 ? oled_open_input(arguments.operand, &error)
-                 : -1;
+    int fd = oled_open_input(arguments.operand, &error);
     if (fd < 0)
         oled_die("%s", error->message);
     if (!from)

@@ -203,10 +203,7 @@ static void check_displays(Capture *capture, const char *device)
 
 Capture *capture_load(const char *path, const OledArguments *arguments, const Selection *selection)
 {
-    uint32_t channel =
-        selection->channel
-            ? (uint32_t)oled_cli_number("--channel", selection->channel, 0, UINT32_MAX - 1)
-            : OLED_NONE;
+    uint32_t channel = oled_cli_channel(selection->channel);
     g_autoptr(GError) error = NULL;
     g_autoptr(OledReader) reader = oled_reader_open(path, selection->decode_as, &error);
     if (!reader)

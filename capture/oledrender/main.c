@@ -33,8 +33,7 @@ static const GOptionEntry entries[] = {
     OPTION_TEXT("diff", 0, &options.diff, "OTHER", "Find where two captures part"),
     OPTION_FLAG("diff-identity", 0, &options.identity,
                 "Compare the fields that differ between units too"),
-    OPTION_LIST("decode-as", 'd', &options.decode_as, "RULE",
-                "A rule for tshark, such as tcp.port==4001,oled"),
+    OPTION_DECODE_AS(&options.decode_as),
     OPTION_FLAG("force", 0, &options.force, "Overwrite the output"),
     G_OPTION_ENTRY_NULL,
 };
@@ -159,8 +158,7 @@ int main(int argc, char **argv)
     oled_check_distinct(arguments.operand, options.output);
     if (options.diff)
         oled_check_distinct(options.diff, options.output);
-    if (options.output && !oled_may_create(options.output, options.force, &error))
-        oled_die("%s", error->message);
+    oled_check_output(options.output, options.force);
 
     Selection selection = {options.decode_as, options.device, options.channel};
     g_autoptr(Capture) capture = capture_load(arguments.operand, &arguments, &selection);

@@ -44,13 +44,11 @@ static const GOptionEntry entries[] = {
                 "The Tinkerforge secret (default: $OLEDSHARK_SECRET)"),
     OPTION_FLAG("no-auth", 0, &options.no_auth, "Do not authenticate, though the capture does"),
     OLED_PORT_OPTIONS(options.port),
-    OPTION_FLAG("strip-echo", 0, &options.strip_echo,
-                "Drop what an RS485 adapter reads back of its own sending"),
+    OPTION_STRIP_ECHO(&options.strip_echo),
     OPTION_TEXT("write", 'w', &options.write, "FILE", "Record the replay"),
     OPTION_FLAG("simulated", 0, &options.simulated, "Mark that recording as simulated"),
     OPTION_FLAG("force", 0, &options.force, "Overwrite that file"),
-    OPTION_LIST("decode-as", 'd', &options.decode_as, "RULE",
-                "A rule for tshark, such as tcp.port==4001,oled"),
+    OPTION_DECODE_AS(&options.decode_as),
     OPTION_FLAG("quiet", 'q', &options.quiet, "Print only differences and errors"),
     G_OPTION_ENTRY_NULL,
 };
@@ -94,10 +92,8 @@ Config config_read(int argc, char **argv)
         oled_die("--allow-flash and --skip-flash exclude each other");
     if (options.step && strcmp(arguments.operand, "-") == 0)
         oled_die("--step reads the keyboard from standard input, so the capture must be a file");
-    g_autoptr(GError) error = NULL;
     oled_check_distinct(arguments.operand, options.write);
-    if (options.write && !oled_may_create(options.write, options.force, &error))
-        oled_die("%s", error->message);
+    oled_check_output(options.write, options.force);
     oled_port_settings(&options.port, oled_default_line(NULL)); /* to refuse a mistake now */
 
     return (Config){

@@ -109,10 +109,7 @@ static bool require_reply(Player *player, Request *request, GError **error)
     }
     if (!alive)
         player->frame = request->frame;
-    if (player->plan->notes.replies)
-        compare(player, request);
-    else
-        player->replies += request->exchange->reply.spec != NULL;
+    compare(player, request);
     free_request(request);
     return alive;
 }

@@ -189,7 +189,6 @@ static void read_record(Script *script)
         return;
     }
     script->line = record.line;
-    script->notes.last_frame = record.frame;
     script->notes.gaps += oled_record_is_gap(&record) && record.dir != OLED_DISPLAY;
     if (oled_record_has_bytes(&record) && record.len)
         g_queue_push_tail(&script->arrivals[record.dir],

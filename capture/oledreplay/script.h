@@ -26,7 +26,6 @@ typedef struct {
     bool handshake; /* the capture authenticates */
     bool replies;   /* it has messages from the display */
     bool modbus;
-    uint32_t last_frame;
 } ScriptNotes;
 
 typedef struct Script Script;

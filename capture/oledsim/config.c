@@ -94,9 +94,7 @@ Config config_read(int argc, char **argv)
     int places = !!options.link + !!options.port + !!options.listen;
     if (places > 1 || (places == 0 && !protocol->tcp_port))
         oled_die("give one of --link, --port and --listen");
-    g_autoptr(GError) error = NULL;
-    if (options.screen && !oled_may_create(options.screen, options.force, &error))
-        oled_die("%s", error->message);
+    oled_check_output(options.screen, options.force);
     g_auto(GStrv) late = g_strsplit(options.late ? options.late : "", ":", 2);
     if (options.late && (!late[0] || !late[1]))
         oled_die("--late takes N:SECONDS, not \"%s\"", options.late);

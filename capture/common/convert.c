@@ -4,35 +4,22 @@
 #include "common/cli.h"
 #include "common/system.h"
 #include "common/terminal.h"
+#include "common/user.h"
 
 #include <errno.h>
 #include <glib/gstdio.h>
-#include <grp.h>
-#include <pwd.h>
 #include <string.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
-#define NOBODY 65534
 #define USER_DLTS 16
 #define FIRST_USER_DLT 147
 
-/* Who tshark runs as, and where it finds the plugin. */
+/* Where tshark finds the plugin. */
 typedef struct {
-    bool drop;
-    uid_t uid;
-    gid_t gid;
     char **environment;
     GPtrArray *made; /* temporary paths, parents first */
 } Setting;
-
-static void drop_privileges(void *data)
-{
-    const Setting *setting = data;
-    if (setting->drop &&
-        (setgroups(0, NULL) != 0 || setgid(setting->gid) != 0 || setuid(setting->uid) != 0))
-        _exit(OLED_EXIT_ERROR);
-}
 
 static const char *make_folder(Setting *setting, const char *parent, const char *name)
 {
@@ -62,35 +49,17 @@ static const char *copy_plugin(Setting *setting, const char *plugin)
     return top;
 }
 
-/* As root, tshark ignores personal plugins, and it should not read foreign files as root anyway.
- * So it runs as the user behind sudo, or else as nobody. */
+/* Run from the build tree, a program uses the plugin that was built with it. */
 static Setting prepare(void)
 {
-    Setting setting = {geteuid() == 0, NOBODY, NOBODY, g_get_environ(),
-                       g_ptr_array_new_with_free_func(g_free)};
-    if (setting.drop) {
-        const char *behind = g_getenv("SUDO_UID");
-        const struct passwd *user =
-            behind ? getpwuid((uid_t)g_ascii_strtoull(behind, NULL, 10)) : NULL;
-        if (user && user->pw_uid != 0) {
-            setting.uid = user->pw_uid;
-            setting.gid = user->pw_gid;
-        }
-        setting.environment =
-            g_environ_setenv(setting.environment, "HOME",
-                             user && user->pw_uid != 0 ? user->pw_dir : "/nonexistent", TRUE);
-        setting.environment = g_environ_unsetenv(setting.environment, "XDG_CONFIG_HOME");
-    }
-    /* Run from the build tree, a program uses the plugin that was built with it. */
-    g_autofree char *self = g_file_read_link("/proc/self/exe", NULL);
-    g_autofree char *folder = g_path_get_dirname(self ? self : ".");
-    g_autofree char *plugins = g_build_filename(folder, "plugins", NULL);
+    Setting setting = {oled_helper_environment(), g_ptr_array_new_with_free_func(g_free)};
+    g_autofree char *plugins = oled_beside_program("plugins");
     g_autofree char *plugin =
         g_build_filename(plugins, OLEDSHARK_WIRESHARK_VERSION, "epan", "oled.so", NULL);
     if (g_file_test(plugin, G_FILE_TEST_IS_REGULAR))
         setting.environment =
             g_environ_setenv(setting.environment, "WIRESHARK_PLUGIN_DIR",
-                             setting.drop ? copy_plugin(&setting, plugin) : plugins, TRUE);
+                             geteuid() == 0 ? copy_plugin(&setting, plugin) : plugins, TRUE);
     return setting;
 }
 
@@ -187,9 +156,10 @@ int oled_convert(int input, const char *path, char **decode_as, bool reorder_tcp
         g_auto(GStrv) words = command_line(decode_as, reorder_tcp);
         GPid child;
         lseek(input, 0, SEEK_SET);
+        /* As root, tshark would ignore personal plugins. */
         if (g_spawn_async_with_fds("/", words, setting.environment,
-                                   G_SPAWN_SEARCH_PATH | G_SPAWN_DO_NOT_REAP_CHILD, drop_privileges,
-                                   &setting, &child, input, output, log, NULL))
+                                   G_SPAWN_SEARCH_PATH | G_SPAWN_DO_NOT_REAP_CHILD, oled_shed_root,
+                                   NULL, &child, input, output, log, NULL))
             converted = explain(await(child, input), log, path, damage, error);
         else
             oled_fail(

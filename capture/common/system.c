@@ -51,8 +51,9 @@ int oled_stop_signals(void)
     struct sigaction hangup;
     if (sigaction(SIGHUP, NULL, &hangup) == 0 && hangup.sa_handler != SIG_IGN)
         sigaddset(&signals, SIGHUP);
-    sigprocmask(SIG_BLOCK, &signals, NULL);
     int fd = signalfd(-1, &signals, SFD_NONBLOCK | SFD_CLOEXEC);
+    sigaddset(&signals, SIGCHLD); /* for command.c, since no thread may take it */
+    sigprocmask(SIG_BLOCK, &signals, NULL);
     if (fd < 0)
         oled_die("cannot watch for signals: %s", g_strerror(errno));
     return fd;
@@ -161,7 +162,7 @@ int oled_scratch_file(GError **error)
     return fd;
 }
 
-static int spool(int from, const char *path, GError **error)
+int oled_spool(int from, const char *path, GError **error)
 {
     int copy = oled_scratch_file(error);
     uint8_t buffer[65536];
@@ -189,7 +190,7 @@ int oled_open_input(const char *path, GError **error)
         return fd;
     int copy = -1;
     if (S_ISFIFO(status.st_mode) || S_ISSOCK(status.st_mode) || (standard && isatty(fd)))
-        copy = spool(fd, path, error);
+        copy = oled_spool(fd, path, error);
     else
         oled_fail(error, "cannot read %s: it is a %s, not a file", path,
                   S_ISDIR(status.st_mode) ? "folder" : "device");
@@ -197,11 +198,27 @@ int oled_open_input(const char *path, GError **error)
     return copy;
 }
 
+static bool find_file(const char *path, int standard, struct stat *status)
+{
+    return path && (strcmp(path, "-") == 0 ? fstat(standard, status) : stat(path, status)) == 0;
+}
+
 void oled_check_distinct(const char *input, const char *output)
 {
     struct stat in;
     struct stat out;
-    if (output && stat(input, &in) == 0 && stat(output, &out) == 0 && in.st_dev == out.st_dev &&
-        in.st_ino == out.st_ino)
-        oled_die("%s is the input too; write to another file", output);
+    if (!find_file(input, STDIN_FILENO, &in) || !find_file(output, STDOUT_FILENO, &out) ||
+        in.st_dev != out.st_dev || in.st_ino != out.st_ino)
+        return;
+    /* Standard input and output are often one terminal or socket. */
+    if (S_ISREG(in.st_mode) || (strcmp(input, "-") != 0 && strcmp(output, "-") != 0))
+        oled_die("%s is the input too; write to another file",
+                 strcmp(output, "-") == 0 ? "standard output" : output);
+}
+
+char *oled_beside_program(const char *name)
+{
+    g_autofree char *self = g_file_read_link("/proc/self/exe", NULL);
+    g_autofree char *folder = g_path_get_dirname(self ? self : ".");
+    return g_build_filename(folder, name, NULL);
 }

@@ -2,22 +2,31 @@
 /* sigrok sessions. sigrok-cli decodes the UART, a wire at a time. */
 #include "oledimport/import.h"
 
-#include <fcntl.h>
+#include "common/system.h"
+#include "common/user.h"
+
 #include <string.h>
+#include <sys/stat.h>
 #include <unistd.h>
+
+static void set_up_child(void *fd)
+{
+    dup2(GPOINTER_TO_INT(fd), STDIN_FILENO);
+    oled_shed_root(NULL);
+}
 
 static char *run_sigrok(const Import *import, int fd, const char *const *arguments, GError **error)
 {
-    g_autofree char *file = g_strdup_printf("/proc/%d/fd/%d", getpid(), fd);
+    g_auto(GStrv) environment = oled_helper_environment();
     g_autoptr(GStrvBuilder) builder = g_strv_builder_new();
-    g_strv_builder_add_many(builder, "sigrok-cli", "-i", file, NULL);
+    g_strv_builder_add_many(builder, "sigrok-cli", "-i", "/proc/self/fd/0", NULL);
     g_strv_builder_addv(builder, (const char **)arguments);
     g_auto(GStrv) words = g_strv_builder_end(builder);
     g_autofree char *output = NULL;
     g_autofree char *complaint = NULL;
     int status;
-    if (!g_spawn_sync(NULL, words, NULL, G_SPAWN_SEARCH_PATH, NULL, NULL, &output, &complaint,
-                      &status, NULL)) {
+    if (!g_spawn_sync("/", words, environment, G_SPAWN_SEARCH_PATH, set_up_child,
+                      GINT_TO_POINTER(fd), &output, &complaint, &status, NULL)) {
         oled_fail(error, "%s is a sigrok session, which needs sigrok-cli; install it",
                   import->path);
         return NULL;
@@ -122,7 +131,7 @@ static double read_session(const char *report, GPtrArray *channels, GString *nam
     return rate;
 }
 
-bool import_sigrok(Import *import, int fd, GError **error)
+static bool decode_session(Import *import, int fd, GError **error)
 {
     g_autofree char *report = run_sigrok(import, fd, (const char *const[]){"--show", NULL}, error);
     if (!report)
@@ -164,4 +173,19 @@ bool import_sigrok(Import *import, int fd, GError **error)
     import->recut = true;
     import_sort(import);
     return true;
+}
+
+/* sigrok-cli opens the file anew, and is not root, so it gets a nameless copy that it may read. */
+bool import_sigrok(Import *import, int fd, GError **error)
+{
+    if (geteuid() != 0)
+        return decode_session(import, fd, error);
+    lseek(fd, 0, SEEK_SET);
+    int copy = oled_spool(fd, import->path, error);
+    if (copy < 0)
+        return false;
+    fchmod(copy, 0444);
+    bool decoded = decode_session(import, copy, error);
+    close(copy);
+    return decoded;
 }

@@ -56,6 +56,12 @@ typedef struct {
     uint8_t stop_bits;
 } OledLine;
 
+static inline bool oled_line_equal(OledLine one, OledLine other)
+{
+    return one.baud == other.baud && one.data_bits == other.data_bits &&
+           one.parity == other.parity && one.stop_bits == other.stop_bits;
+}
+
 /* What stays the same over the records of one line or connection. */
 typedef struct {
     uint32_t number;

@@ -53,6 +53,9 @@ if(OLEDSHARK_PLUGIN)
   string(REGEX MATCH "^[0-9]+\\.[0-9]+" WIRESHARK_SERIES ${WIRESHARK_VERSION})
 endif()
 
+include(GNUInstallDirs)
+set(OLEDSHARK_LIBDIR lib/oledshark)
+
 add_subdirectory(plugin)
 add_subdirectory(capture)
 add_subdirectory(packaging)

@@ -1,11 +1,26 @@
 # SPDX-License-Identifier: GPL-2.0-or-later
 
+# The prefix may be given as late as the install, so the programs find the library from their own place.
+file(RELATIVE_PATH bin_to_lib /${CMAKE_INSTALL_BINDIR} /${OLEDSHARK_LIBDIR})
+
 file(GLOB common_sources CONFIGURE_DEPENDS common/*.c)
 add_library(common STATIC ${common_sources})
 target_include_directories(common PUBLIC .)
 target_compile_definitions(common PUBLIC _GNU_SOURCE _FILE_OFFSET_BITS=64
-  PRIVATE OLEDSHARK_WIRESHARK_VERSION="${WIRESHARK_SERIES}")
+  PRIVATE OLEDSHARK_WIRESHARK_VERSION="${WIRESHARK_SERIES}" OLEDSHARK_BIN_TO_LIB="${bin_to_lib}")
 target_link_libraries(common PUBLIC protocols PkgConfig::PCAP m)
+
+# Loaded into other people's programs, so it is never built with the sanitizers.
+if(NOT OLEDSHARK_FUZZ)
+  file(GLOB preload_sources CONFIGURE_DEPENDS oledpreload/*.c)
+  add_library(oledshark-preload MODULE ${preload_sources})
+  target_include_directories(oledshark-preload PRIVATE .)
+  target_compile_definitions(oledshark-preload PRIVATE _GNU_SOURCE _FILE_OFFSET_BITS=64)
+  target_link_libraries(oledshark-preload PRIVATE ${CMAKE_DL_LIBS})
+  set_target_properties(oledshark-preload PROPERTIES PREFIX ""
+    LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR} INTERPROCEDURAL_OPTIMIZATION OFF)
+  add_dependencies(common oledshark-preload)
+endif()
 
 # All of a program but main.c is a library, for the tests and the fuzzers.
 function(add_program name)

@@ -1,5 +1,4 @@
 # SPDX-License-Identifier: GPL-2.0-or-later
-include(GNUInstallDirs)
 
 set(programs oledcap oledreplay oledimport)
 if(OLEDSHARK_PICTURES)
@@ -8,6 +7,9 @@ endif()
 
 set(CMAKE_INSTALL_DEFAULT_COMPONENT_NAME programs)
 install(TARGETS ${programs})
+if(TARGET oledshark-preload)
+  install(TARGETS oledshark-preload DESTINATION ${OLEDSHARK_LIBDIR})
+endif()
 foreach(program IN LISTS programs)
   install(FILES man/${program}.1 DESTINATION ${CMAKE_INSTALL_MANDIR}/man1)
   install(FILES completion.bash RENAME ${program}

@@ -41,3 +41,12 @@ char *oled_protocol_names(void)
         g_string_append_printf(names, "%s%s", i ? ", " : "", oled_protocols[i]->name);
     return g_string_free(names, FALSE);
 }
+
+const char *oled_flash_write(const OledProtocol *protocol, const OledMessage *request)
+{
+    if (!request->spec)
+        return NULL;
+    if (request->spec->flags & OLED_WRITES_FLASH)
+        return request->spec->name;
+    return protocol->writes_flash ? protocol->writes_flash(request) : NULL;
+}

@@ -87,9 +87,17 @@ typedef struct {
     const char *(*not_ready)(OledSession *session);
     /* Optional: nanoseconds that this request's arguments add to its reply time. */
     int64_t (*work_time)(const OledMessage *request);
+    /* Optional: the baud rate that holds after this request, if it changes that; else 0. */
+    uint32_t (*new_rate)(const OledMessage *request);
+    /* Optional, for requests that no table has: as oled_flash_write(). */
+    const char *(*writes_flash)(const OledMessage *request);
     /* Optional: bits of evidence in a header that no layout expresses. See detect.c. */
     int (*evidence)(const OledMessage *message);
 } OledProtocol;
+
+/* The name of what a request does, if that alters flash, a card, firmware or an address; else NULL.
+ */
+const char *oled_flash_write(const OledProtocol *protocol, const OledMessage *request);
 
 /* Ended by NULL. */
 extern const OledProtocol *const oled_protocols[];

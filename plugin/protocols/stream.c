@@ -21,6 +21,8 @@ struct OledStream {
 static void relay(const OledMessage *message, void *user)
 {
     const OledStream *stream = user;
+    if (!stream->sink)
+        return;
     if (!stream->catching_up) {
         stream->sink(message, stream->user);
         return;

@@ -10,7 +10,7 @@
 
 typedef struct OledStream OledStream;
 
-/* With a NULL protocol, detects it. */
+/* With a NULL protocol, detects it. The sink may be NULL. */
 OledStream *oled_stream_new(const OledProtocol *protocol, OledContext *context, unsigned flags,
                             OledSink sink, void *user);
 void oled_stream_free(OledStream *stream);

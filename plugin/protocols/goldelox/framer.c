@@ -151,6 +151,15 @@ static int64_t work_time(const OledMessage *request)
     return ms * OLED_MS;
 }
 
+static uint32_t new_rate(const OledMessage *request)
+{
+    if (request->spec != &goldelox_messages[GOLDELOX_SET_BAUD_RATE])
+        return 0;
+    OledArg rate = oled_arg(request, "rate");
+    const char *name = oled_value_name(rate.field, rate.value);
+    return name ? (uint32_t)g_ascii_strtoull(name, NULL, 10) : 0;
+}
+
 const OledProtocol goldelox_protocol = {
     .name = "goldelox",
     .prefix = "goldelox",
@@ -168,4 +177,5 @@ const OledProtocol goldelox_protocol = {
     .state_size = sizeof(State),
     .observe = observe,
     .work_time = work_time,
+    .new_rate = new_rate,
 };

@@ -104,6 +104,16 @@ bool tinkerforge_learn(OledContext *context, uint32_t uid, uint16_t type,
     return true;
 }
 
+void tinkerforge_copy_types(OledContext *from, OledContext *to)
+{
+    GHashTableIter entries;
+    void *uid;
+    void *entry;
+    g_hash_table_iter_init(&entries, devices_of(from)->types);
+    while (g_hash_table_iter_next(&entries, &uid, &entry))
+        g_hash_table_insert(devices_of(to)->types, uid, entry);
+}
+
 /* Whether the request is exactly that type's function of its id, with every value in range. */
 static bool fits(uint16_t type, const uint8_t *packet)
 {

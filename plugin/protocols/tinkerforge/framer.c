@@ -102,9 +102,7 @@ static const OledSpec *device_function(const OledMessage *message)
     if (tinkerforge_is_oled(message->device_type) && !callback &&
         !(message->flags & OLED_GUESSED_TYPE))
         return &tinkerforge_common[TF_UNKNOWN];
-    spec = tinkerforge_function(TF_OLED_128X64_V2, id);
-    bool risky = spec && (spec->flags & OLED_WRITES_FLASH);
-    return &tinkerforge_common[risky ? TF_UNDECODED_RISKY : TF_UNDECODED];
+    return &tinkerforge_common[TF_UNDECODED];
 }
 
 static void name_function(OledSession *session, OledMessage *message)
@@ -285,4 +283,5 @@ const OledProtocol tinkerforge_protocol = {
     .pair = pair,
     .observe = tinkerforge_observe,
     .evidence = evidence,
+    .writes_flash = tinkerforge_writes_flash,
 };

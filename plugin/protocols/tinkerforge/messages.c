@@ -8,10 +8,6 @@
 #define FLAG(n, l)        {FIELD(n, l, OLED_BOOL, 1)}
 #define CHOICE(n, l, ...) {FIELD(n, l, OLED_UINT_LE, 1), .names = NAMES(__VA_ARGS__)}
 #define OWN(n, l, t, s)   {FIELD(n, l, t, s), .flags = OLED_FIELD_PER_UNIT | OLED_FIELD_PADDED}
-#define DEVICE_TYPES      NAMES({263, "oled_128x64"}, {264, "oled_64x48"}, {2112, "oled_128x64_v2"}, {13, "master"},     \
-                                {17, "red"}, {111, "hat"}, {112, "hat_zero"}, {113, "esp32"}, {115, "esp32_ethernet"},   \
-                                {211, "lcd_16x2"}, {212, "lcd_20x4"}, {216, "temperature"}, {298, "lcd_128x64"},         \
-                                {2113, "temperature_v2"}, {2122, "isolator"}, {2146, "e_paper_296x128"}, {TF_OTHER, "other"})
 
 /* Header, and the RS485 Extension's frame */
 static const OledField uid         = {FIELD("uid", "UID", OLED_BASE58, 4)};
@@ -33,7 +29,7 @@ const OledPart tinkerforge_header[]   = {ARG(uid), ARG(length), ARG(function_id)
 const OledPart tinkerforge_envelope[] = {ARG(slave), ARG(modbus_code), ARG(link_number), END};
 const OledPart tinkerforge_trailer[]  = {ARG(crc), END};
 
-const OledField tinkerforge_device_type = {FIELD("device_type", "Device type", OLED_UINT_LE, 2), .names = DEVICE_TYPES};
+const OledField tinkerforge_device_type = {FIELD("device_type", "Device type", OLED_UINT_LE, 2), .names = tinkerforge_identifiers};
 
 /* Functions of every device, and of the daemon */
 static const OledField own_uid      = {FIELD("identity.uid", "UID", OLED_TEXT, 8), .flags = OLED_FIELD_PER_UNIT | OLED_FIELD_PADDED, .brief = "uid"};
@@ -41,7 +37,7 @@ static const OledField parent       = OWN("connected_uid", "Connected to", OLED_
 static const OledField port         = {FIELD("identity.position", "Position", OLED_CHAR, 1), .flags = OLED_FIELD_PER_UNIT | OLED_FIELD_PADDED, .brief = "position"};
 static const OledField hardware     = {FIELD("hardware_version", "Hardware version", OLED_VERSION, 3), .flags = OLED_FIELD_PER_UNIT, .brief = "hardware"};
 static const OledField firmware     = {FIELD("firmware_version", "Firmware version", OLED_VERSION, 3), .flags = OLED_FIELD_PER_UNIT, .brief = "firmware"};
-static const OledField identifier   = {FIELD("device_identifier", "Device identifier", OLED_UINT_LE, 2), .names = DEVICE_TYPES, .brief = "type"};
+static const OledField identifier   = {FIELD("device_identifier", "Device identifier", OLED_UINT_LE, 2), .names = tinkerforge_identifiers, .brief = "type"};
 static const OledField enumeration  = CHOICE("enumeration_type", "Enumeration type", {0, "available"}, {1, "connected"}, {2, "disconnected"});
 static const OledField server_nonce = OWN("server_nonce", "Server nonce", OLED_BYTES, TF_NONCE_SIZE);
 static const OledField client_nonce = OWN("client_nonce", "Client nonce", OLED_BYTES, TF_NONCE_SIZE);
@@ -65,7 +61,6 @@ const OledSpec tinkerforge_common[TF_COMMON_COUNT] = {
     [TF_AUTHENTICATE]       = {CALL(2,   "authenticate", ARG(client_nonce), ARG(digest))},
     [TF_MODBUS_EMPTY]       = {BARE(0,   "modbus_empty"), .flags = OLED_UNSOLICITED},
     [TF_UNDECODED]          = {CALL(0,   "undecoded", REST(payload)), RETURNS(REST(payload))},
-    [TF_UNDECODED_RISKY]    = {CALL(0,   "undecoded", REST(payload)), RETURNS(REST(payload)), FLASH},
     [TF_UNKNOWN]            = {CALL(0,   "unknown", REST(payload)), RETURNS(REST(payload)), .flags = OLED_NOT_UNDERSTOOD | OLED_CHANGES},
 };
 

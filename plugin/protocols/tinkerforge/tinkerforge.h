@@ -36,9 +36,8 @@ enum {
     TF_GET_NONCE,
     TF_AUTHENTICATE,
     TF_MODBUS_EMPTY,
-    TF_UNDECODED,       /* a function of a device that is not known to be an OLED */
-    TF_UNDECODED_RISKY, /* the same, with an id that writes flash on most Bricklets */
-    TF_UNKNOWN,         /* a function that the OLED does not have */
+    TF_UNDECODED, /* a function of a device that is not known to be an OLED */
+    TF_UNKNOWN,   /* a function that the OLED does not have */
     TF_COMMON_COUNT,
 };
 
@@ -74,10 +73,17 @@ extern const OledSpec tinkerforge_common[TF_COMMON_COUNT];
 extern const OledTable tinkerforge_tables[];
 extern const OledPart tinkerforge_header[], tinkerforge_envelope[], tinkerforge_trailer[];
 extern const OledField tinkerforge_device_type;
+extern const OledName tinkerforge_identifiers[];
 
 bool tinkerforge_is_oled(uint16_t type);
 /* NULL if that type is no OLED or has no such function. */
 const OledSpec *tinkerforge_function(uint16_t type, uint8_t id);
+
+/* flash.c */
+
+/* The function's name if it may store something for good, on a device that is no OLED; else NULL.
+ */
+const char *tinkerforge_writes_flash(const OledMessage *request);
 
 /* packet.c */
 
@@ -121,6 +127,8 @@ TinkerforgeCertainty tinkerforge_type_of(OledContext *context, uint32_t uid, uin
 /* False if there is no room. */
 bool tinkerforge_learn(OledContext *context, uint32_t uid, uint16_t type,
                        TinkerforgeCertainty certainty);
+/* Gives one context all that another knows. */
+void tinkerforge_copy_types(OledContext *from, OledContext *to);
 /* Sets the type of every UID that has none of its own. */
 void tinkerforge_set_fallback(OledContext *context, uint16_t type);
 /* The OLED type that a request suggests, given the earlier guess (0 for none); 0 if none does. */

@@ -1,0 +1,12 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* The names of a ring's files, as dumpcap has them: NAME_00001_20261220153000.EXT for NAME.EXT. */
+#pragma once
+
+#include <glib.h>
+
+#define RING_NUMBERS 100000
+
+/* The name for a file begun now. */
+char *ring_name_new(const char *output, unsigned number);
+/* Appends the ring's existing files, oldest first. Returns the newest one's number, or 0. */
+unsigned ring_names_find(const char *output, GQueue *names);

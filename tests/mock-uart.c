@@ -2,9 +2,11 @@
 /* Preloaded into a program, this makes a pty answer as a UART's driver would. The test controls it
  * through files in $MOCK_UART:
  *   lines    the TIOCM_ bits, as a number
- *   counts   framing errors, parity errors, breaks and overruns so far
+ *   counts   framing errors, parity errors, breaks, overruns and rings so far
+ *   rs485    the flags, and the delays before and after sending
+ *   clock    the baud_base of a 16550; 0 for a USB chip that says nothing of itself
  *   change   a FIFO: a byte ends one TIOCMIWAIT
- *   log      written here: the settings asked for
+ *   log      written here: the settings asked for, and when
  * The test itself writes the marks that PARMRK would, so that flag is not passed on. */
 #define _GNU_SOURCE /* NOLINT(bugprone-reserved-identifier,cert-dcl37-c,cert-dcl51-cpp) */
 #include <asm/termbits.h>
@@ -12,10 +14,12 @@
 #include <fcntl.h>
 #include <linux/serial.h>
 #include <stdarg.h>
+#include <stdbool.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <sys/ioctl.h>
 #include <sys/syscall.h>
+#include <time.h>
 #include <unistd.h>
 
 #define FASTEST 1000000
@@ -44,7 +48,9 @@ static int read_number(const char *name, int place)
 static int note(const char *what, unsigned value)
 {
     int fd = open_control("log", O_WRONLY | O_CREAT | O_APPEND);
-    dprintf(fd, "%s %u\n", what, value);
+    struct timespec now;
+    clock_gettime(CLOCK_MONOTONIC, &now);
+    dprintf(fd, "%s %u %lld.%09ld\n", what, value, (long long)now.tv_sec, now.tv_nsec);
     return close(fd);
 }
 
@@ -62,10 +68,24 @@ static int set_up(int fd, struct termios2 settings)
 {
     note("cflag", settings.c_cflag);
     note("iflag", settings.c_iflag);
+    note("baud", settings.c_ospeed);
     settings.c_iflag = 0;
     if (settings.c_ospeed > FASTEST)
         settings.c_ospeed = settings.c_ispeed = FASTEST;
     return (int)syscall(SYS_ioctl, fd, TCSETS2, &settings);
+}
+
+static struct serial_rs485 read_rs485(void)
+{
+    return (struct serial_rs485){.flags = (unsigned)read_number("rs485", 0),
+                                 .delay_rts_before_send = (unsigned)read_number("rs485", 1),
+                                 .delay_rts_after_send = (unsigned)read_number("rs485", 2)};
+}
+
+static bool is_master(int fd)
+{
+    unsigned number;
+    return syscall(SYS_ioctl, fd, TIOCGPTN, &number) == 0;
 }
 
 __attribute__((visibility("default"))) int ioctl(int fd, unsigned long request, ...)
@@ -74,7 +94,8 @@ __attribute__((visibility("default"))) int ioctl(int fd, unsigned long request, 
     va_start(args, request);
     void *argument = va_arg(args, void *);
     va_end(args);
-    switch (request) {
+    static struct serial_rs485 rs485; /* once it has been set */
+    switch (is_master(fd) ? 0 : request) {
     case TCSETS2:
         return set_up(fd, *(struct termios2 *)argument);
     case TIOCMGET:
@@ -83,8 +104,22 @@ __attribute__((visibility("default"))) int ioctl(int fd, unsigned long request, 
     case TIOCMBIS:
     case TIOCMBIC:
         return note(request == TIOCMBIS ? "raise" : "lower", *(unsigned *)argument);
+    case TIOCMSET:
+        return note("lines", *(unsigned *)argument);
+    case TIOCSBRK:
+    case TIOCCBRK:
+        return note("break", request == TIOCSBRK);
+    case TIOCGRS485:
+        *(struct serial_rs485 *)argument = rs485.flags ? rs485 : read_rs485();
+        return 0;
     case TIOCSRS485:
-        return note("rs485", ((struct serial_rs485 *)argument)->flags);
+        rs485 = *(struct serial_rs485 *)argument;
+        note("delays", rs485.delay_rts_before_send + rs485.delay_rts_after_send);
+        return note("rs485", rs485.flags);
+    case TIOCGSERIAL:
+        *(struct serial_struct *)argument =
+            (struct serial_struct){.type = PORT_16550A, .baud_base = read_number("clock", 0)};
+        return 0;
     case TIOCMIWAIT:
         return await_change();
     case TIOCGICOUNT:
@@ -92,7 +127,8 @@ __attribute__((visibility("default"))) int ioctl(int fd, unsigned long request, 
             (struct serial_icounter_struct){.frame = read_number("counts", 0),
                                             .parity = read_number("counts", 1),
                                             .brk = read_number("counts", 2),
-                                            .overrun = read_number("counts", 3)};
+                                            .overrun = read_number("counts", 3),
+                                            .rng = read_number("counts", 4)};
         return 0;
     default:
         return (int)syscall(SYS_ioctl, fd, request, argument);

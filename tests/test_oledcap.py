@@ -18,29 +18,9 @@ from support import tfp
 from support.captures import (B, BOTH_WIRES, BREAK, DATA, LINE_ERROR, MODEM, OVERRUN, PORT_BACK, PORT_LOST, joined,
                               read_native, talk, traffic_in)
 from support.peers import Listener, Port, application, client
+from support.recording import EVERY_BYTE, Recording
 from support.tools import BUILD, NOBODY, ROOT, TSHARK, Case, wait_for
 from support.uart import Uart
-
-EVERY_BYTE = bytes(range(256)) + B("FF 00 00 FF FF 00 41 0D 0A 11 13 03 04")
-
-
-class Recording(Case):
-    def record(self, *words, **options):
-        self.capture = self.path(".pcap")
-        return self.start("oledcap", *words, "-w", self.capture, **options)
-
-    def proxy(self, *words, **options):
-        self.display, self.link = Port(self), self.path()
-        return self.record("--proxy", self.display.path, "--link", self.link, *words, **options)
-
-    def records(self):
-        try:
-            return read_native(self.capture.read_bytes())
-        except AssertionError:  # caught in the middle of a write
-            return []
-
-    def await_records(self, count):
-        wait_for(lambda: len(self.records()) >= count, f"{count} records")
 
 
 class Modes(Recording):
@@ -206,7 +186,7 @@ class Events(Recording):
     def test_parity_and_modem_options_reach_the_driver(self):
         uart, port = Uart(self), Port(self)
         self.record("--port", port.path, "--format", "7S2", "--dtr", "off", "--rts", "on", env=uart.env).stop()
-        log, cmspar = dict(uart.log), 0o10000000000
+        log, cmspar = dict(reversed(uart.log)), 0o10000000000
         self.assertEqual(log["cflag"] & (termios.CSIZE | termios.PARENB | termios.PARODD | termios.CSTOPB | cmspar),
                          termios.CS7 | termios.PARENB | termios.CSTOPB | cmspar)
         self.assertEqual((log["lower"], log["raise"]), (termios.TIOCM_DTR, termios.TIOCM_RTS))

@@ -171,11 +171,11 @@ class Timing(Replaying):
 
     def test_rs485_direction_by_rts_or_by_the_kernel(self):
         for control, calls in (("rts", [("lower", termios.TIOCM_RTS), ("raise", termios.TIOCM_RTS), ("lower", termios.TIOCM_RTS)]),
-                               ("kernel", [("rs485", 3)])):
+                               ("kernel", [("rs485", 3), ("rs485", 0)])):
             uart = Uart(self)
             self.replay(native(self.WRITES[:1]), "--rs485", control, env=uart.env).expect(self.WRITES[0][1])
             self.ends(0)
-            self.assertEqual(uart.log[2:], calls)
+            self.assertEqual(uart.calls("raise", "lower", "rs485"), calls)
         self.replay(native(self.WRITES), "--rs485", "kernel")
         self.ends(2, "no RS485 mode")
 

@@ -77,6 +77,18 @@ static OledContext *read_settings(char **settings)
     return context;
 }
 
+static char **take_command(int *argc, char **argv)
+{
+    for (int i = 1; i < *argc - 1; i++) {
+        if (strcmp(argv[i], "--") == 0) {
+            *argc = i;
+            argv[i] = NULL;
+            return argv + i + 1;
+        }
+    }
+    return NULL;
+}
+
 OledArguments oled_cli_parse(const OledProgram *program, int argc, char **argv)
 {
     g_set_prgname(program->name);
@@ -101,6 +113,7 @@ OledArguments oled_cli_parse(const OledProgram *program, int argc, char **argv)
     g_option_context_add_main_entries(context, program->entries, NULL);
     g_option_context_add_main_entries(context, common, NULL);
 
+    char **command = program->runs_command ? take_command(&argc, argv) : NULL;
     g_autoptr(GError) error = NULL;
     if (!g_option_context_parse(context, &argc, &argv, &error))
         oled_die("%s; see %s --help", error->message, program->name);
@@ -119,8 +132,9 @@ OledArguments oled_cli_parse(const OledProgram *program, int argc, char **argv)
         oled_die("no file given; see %s --help", program->name);
 
     static OledArguments arguments; /* lives as long as the program */
-    arguments =
-        (OledArguments){.settings = read_settings(settings), .operand = argc > 1 ? argv[1] : NULL};
+    arguments = (OledArguments){.settings = read_settings(settings),
+                                .operand = argc > 1 ? argv[1] : NULL,
+                                .command = command};
     if (protocol && strcmp(protocol, "auto") != 0) {
         arguments.protocol = oled_protocol_find(protocol);
         if (!arguments.protocol)
@@ -169,7 +183,9 @@ OledDir oled_cli_direction(const char *option, const char *text)
 
 uint32_t oled_cli_channel(const char *text)
 {
-    return text ? (uint32_t)oled_cli_number("--channel", text, 0, UINT32_MAX - 1) : OLED_NONE;
+    return text && strcmp(text, "all") != 0
+               ? (uint32_t)oled_cli_number("--channel", text, 0, UINT32_MAX - 1)
+               : OLED_NONE;
 }
 
 uint32_t oled_cli_device(const char *option, const char *text, const OledProtocol *protocol)

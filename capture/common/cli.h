@@ -23,7 +23,8 @@ typedef struct {
     const char *summary;
     const char *examples;
     const GOptionEntry *entries;
-    int operands; /* how many arguments are not options */
+    int operands;      /* how many arguments are not options */
+    bool runs_command; /* what follows "--" is one */
 } OledProgram;
 
 /* What --protocol and --set said. */
@@ -31,6 +32,7 @@ typedef struct {
     const OledProtocol *protocol; /* NULL for auto */
     OledContext *settings;
     const char *operand;
+    char **command; /* NULL for none */
 } OledArguments;
 
 /* Parses the command line, and exits on --help, --version or a mistake. Ignores SIGPIPE. */
@@ -52,7 +54,7 @@ int64_t oled_cli_seconds(const char *option, const char *text);
 /* The index of `text` among `choices`, which ends with NULL. */
 int oled_cli_choice(const char *option, const char *text, const char *const *choices);
 OledDir oled_cli_direction(const char *option, const char *text);
-/* --channel; OLED_NONE for NULL. */
+/* --channel; OLED_NONE for NULL and for "all". */
 uint32_t oled_cli_channel(const char *text);
 uint32_t oled_cli_device(const char *option, const char *text, const OledProtocol *protocol);
 /* Applies --baud and --format, either of which may be NULL, to a line. */

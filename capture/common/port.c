@@ -1,20 +1,52 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 #include "common/port.h"
 
+#include "common/chip.h"
+#include "common/claim.h"
 #include "common/cli.h"
-#include "common/port-info.h"
+#include "common/system.h"
+#include "common/tty.h"
 
-#include <asm/termbits.h>
 #include <errno.h>
 #include <fcntl.h>
+#include <linux/major.h>
 #include <linux/serial.h>
 #include <stdlib.h>
+#include <string.h>
 #include <sys/file.h>
 #include <sys/ioctl.h>
+#include <sys/stat.h>
+#include <sys/sysmacros.h>
 #include <unistd.h>
 
 #define RATE_TOLERANCE 0.02
-#define FORMAT_BITS (CSIZE | PARENB | PARODD | CMSPAR | CSTOPB)
+/* More than a USB adapter holds that its driver counts as sent, and the time for a byte to get
+ * there. */
+#define CHIP_BUFFER 1024
+#define USB_DELAY (2 * OLED_MS)
+#define STALL (10 * OLED_SECOND) /* how long a port may send nothing of what it holds */
+
+struct OledPort {
+    char *path;
+    int fd;
+    OledPortSettings settings;
+    OledAdapter *adapter;
+    bool pty;
+    bool wired;  /* there is a line behind it, on which bytes take time and can be damaged */
+    bool drains; /* see oled_chip_drains() */
+    bool flow_control, in_break;
+    bool sending;    /* RTS is up, for OLED_RS485_RTS */
+    OledLine real;   /* with the rate that the chip makes */
+    int64_t sent_by; /* when the last byte written will have left, by arithmetic */
+
+    /* What to put back. */
+    char *lock;
+    bool exclusive, set_up, hurried, has_rs485;
+    struct termios2 found;
+    struct serial_rs485 found_rs485;
+};
+
+static GSList *open_ports;
 
 OledPortSettings oled_port_settings(const OledPortOptions *options, OledLine line)
 {
@@ -30,241 +62,362 @@ OledPortSettings oled_port_settings(const OledPortOptions *options, OledLine lin
     };
 }
 
-static tcflag_t format_bits(OledLine line)
+/* In the order of OLED_CTS and its fellows. */
+static const int modem_bits[] = {TIOCM_CTS, TIOCM_CD, TIOCM_DSR, TIOCM_RTS, TIOCM_DTR, TIOCM_RI};
+
+uint8_t oled_lines_from_kernel(int bits)
 {
-    static const tcflag_t sizes[] = {CS5, CS6, CS7, CS8};
-    tcflag_t bits = sizes[CLAMP(line.data_bits, 5, 8) - 5] | (line.stop_bits == 2 ? CSTOPB : 0);
-    if (line.parity != 'N')
-        bits |= PARENB;
-    if (line.parity == 'O' || line.parity == 'M')
-        bits |= PARODD;
-    if (line.parity == 'M' || line.parity == 'S')
-        bits |= CMSPAR;
+    uint8_t lines = 0;
+    for (unsigned i = 0; i < G_N_ELEMENTS(modem_bits); i++)
+        lines |= bits & modem_bits[i] ? 1U << i : 0;
+    return lines;
+}
+
+int oled_lines_to_kernel(uint8_t lines)
+{
+    int bits = 0;
+    for (unsigned i = 0; i < G_N_ELEMENTS(modem_bits); i++)
+        bits |= lines & (1U << i) ? modem_bits[i] : 0;
     return bits;
 }
 
-/* Programs that use the old interface can read a rate only as its constant. */
-static tcflag_t rate_bits(uint32_t baud)
+bool oled_port_modem_lines(const OledPort *port, uint8_t *lines)
 {
-    static const struct {
-        uint32_t baud;
-        tcflag_t bits;
-    } rates[] = {{300, B300},     {600, B600},       {1200, B1200},     {2400, B2400},
-                 {4800, B4800},   {9600, B9600},     {19200, B19200},   {38400, B38400},
-                 {57600, B57600}, {115200, B115200}, {230400, B230400}, {460800, B460800}};
-    for (size_t i = 0; i < G_N_ELEMENTS(rates); i++)
-        if (rates[i].baud == baud)
-            return rates[i].bits;
-    return BOTHER;
+    int bits;
+    if (ioctl(port->fd, TIOCMGET, &bits) != 0)
+        return false;
+    *lines = oled_lines_from_kernel(bits);
+    return true;
 }
 
-static void put_line(struct termios2 *settings, OledLine line)
+bool oled_port_switch_lines(OledPort *port, uint8_t raise, uint8_t lower)
 {
-    settings->c_cflag &= ~(tcflag_t)(FORMAT_BITS | CBAUD | CIBAUD);
-    settings->c_cflag |= format_bits(line) | rate_bits(line.baud);
-    settings->c_ispeed = settings->c_ospeed = line.baud;
+    return (!lower || ioctl(port->fd, TIOCMBIC, &(int){oled_lines_to_kernel(lower)}) == 0) &&
+           (!raise || ioctl(port->fd, TIOCMBIS, &(int){oled_lines_to_kernel(raise)}) == 0);
 }
 
-/* No HUPCL: dropping DTR on close resets many boards. */
-static void make_raw(struct termios2 *settings, bool mark_errors)
+bool oled_port_await_modem_change(const OledPort *port)
 {
-    settings->c_iflag = mark_errors ? INPCK | PARMRK : 0;
-    settings->c_oflag = 0;
-    settings->c_lflag = 0;
-    settings->c_cflag = (settings->c_cflag & ~(tcflag_t)(HUPCL | CRTSCTS)) | CLOCAL | CREAD;
-    settings->c_cc[VMIN] = 1;
-    settings->c_cc[VTIME] = 0;
+    return ioctl(port->fd, TIOCMIWAIT, TIOCM_CTS | TIOCM_CD | TIOCM_DSR | TIOCM_RI) == 0;
 }
 
-static bool apply(int fd, const char *path, struct termios2 *settings, OledLine line,
-                  GError **error)
+bool oled_port_counts(const OledPort *port, OledPortCounts *counts)
 {
-    put_line(settings, line);
-    if (ioctl(fd, TCSETS2, settings) != 0 || ioctl(fd, TCGETS2, settings) != 0)
+    struct serial_icounter_struct all;
+    if (ioctl(port->fd, TIOCGICOUNT, &all) != 0)
+        return false;
+    *counts =
+        (OledPortCounts){(unsigned)all.frame, (unsigned)all.parity,
+                         (unsigned)all.brk,   (unsigned)all.overrun + (unsigned)all.buf_overrun,
+                         (unsigned)all.cts,   (unsigned)all.dcd,
+                         (unsigned)all.dsr,   (unsigned)all.rng};
+    return true;
+}
+
+bool oled_port_marks_errors(const OledPort *port)
+{
+    return port->settings.mark_errors && port->wired;
+}
+
+int oled_port_fd(const OledPort *port)
+{
+    return port->fd;
+}
+
+static bool is_far(uint32_t rate, uint32_t wanted)
+{
+    return (double)llabs((long long)rate - wanted) > wanted * RATE_TOLERANCE;
+}
+
+/* A driver takes what it can and reports success, so the result is read back. */
+static bool apply(OledPort *port, struct termios2 settings, OledLine line, GError **error)
+{
+    const char *path = port->path;
+    oled_tty_put_line(&settings, line);
+    if (ioctl(port->fd, TCSETS2, &settings) != 0 || ioctl(port->fd, TCGETS2, &settings) != 0)
         return oled_fail(error, "%s refuses %u baud %u%c%u: %s", path, line.baud, line.data_bits,
                          line.parity, line.stop_bits, g_strerror(errno));
-    /* A driver takes what it can and reports success. */
-    if ((double)llabs((long long)settings->c_ospeed - line.baud) > line.baud * RATE_TOLERANCE)
+    /* A USB gadget's port has no rate, and reports 9600 whatever is set. */
+    bool rated = !port->adapter || port->adapter->driver;
+    if (rated && is_far(settings.c_ospeed, line.baud))
         return oled_fail(error, "%s refuses %u baud: it would run at %u", path, line.baud,
-                         settings->c_ospeed);
-    if ((settings->c_cflag & FORMAT_BITS) != format_bits(line) && !oled_port_is_pty(fd))
+                         settings.c_ospeed);
+    if (rated && !port->pty && !oled_line_equal(oled_tty_line(settings.c_cflag, line.baud), line))
         return oled_fail(error, "%s refuses the character format %u%c%u", path, line.data_bits,
                          line.parity, line.stop_bits);
     return true;
 }
 
-bool oled_port_set_line(int fd, const char *path, OledLine line, GError **error)
+static void learn_real_rate(OledPort *port, OledLine line)
+{
+    port->real = line;
+    port->real.baud = oled_chip_rate(port->fd, port->adapter, line.baud);
+    if (is_far(port->real.baud, line.baud))
+        oled_say("warning: %s cannot make %u baud, and really runs at %u; use another adapter",
+                 port->path, line.baud, port->real.baud);
+}
+
+bool oled_port_set_line(OledPort *port, OledLine line, GError **error)
 {
     struct termios2 settings;
-    if (ioctl(fd, TCGETS2, &settings) != 0)
-        return oled_fail(error, "cannot set up %s: %s", path, g_strerror(errno));
-    return apply(fd, path, &settings, line, error);
+    oled_port_drain(port);
+    if (ioctl(port->fd, TCGETS2, &settings) != 0)
+        return oled_fail(error, "cannot set up %s: %s", port->path, g_strerror(errno));
+    if (!apply(port, settings, line, error)) {
+        ioctl(port->fd, TCSETS2, &settings);
+        return false;
+    }
+    learn_real_rate(port, line);
+    return true;
 }
 
-static bool set_modem_line(int fd, int line, OledSwitch state)
+void oled_port_set_flow_control(OledPort *port, bool on)
 {
-    return state == OLED_LEAVE || ioctl(fd, state == OLED_ON ? TIOCMBIS : TIOCMBIC, &line) == 0;
+    struct termios2 settings;
+    if (on == port->flow_control || ioctl(port->fd, TCGETS2, &settings) != 0)
+        return;
+    settings.c_cflag = on ? settings.c_cflag | CRTSCTS : settings.c_cflag & ~(tcflag_t)CRTSCTS;
+    ioctl(port->fd, TCSETS2, &settings);
+    port->flow_control = on;
 }
 
-/* USB adapters otherwise hold bytes for 16 ms. Many drivers lack the setting, which is fine. */
-static void ask_for_low_latency(int fd)
+/* USB adapters otherwise hold bytes for 16 ms. Many drivers lack the setting, which is fine.
+ * Returns whether it changed. */
+static bool set_low_latency(int fd, bool on)
 {
     struct serial_struct serial;
-    if (ioctl(fd, TIOCGSERIAL, &serial) == 0) {
-        serial.flags |= ASYNC_LOW_LATENCY;
-        ioctl(fd, TIOCSSERIAL, &serial);
-    }
+    if (ioctl(fd, TIOCGSERIAL, &serial) != 0 || ((serial.flags & ASYNC_LOW_LATENCY) != 0) == on)
+        return false;
+    serial.flags ^= ASYNC_LOW_LATENCY;
+    return ioctl(fd, TIOCSSERIAL, &serial) == 0;
 }
 
-static bool set_up_rs485(int fd, const char *path, OledRs485 control, GError **error)
+/* Polarity, delays and termination are the board's, and setting the mode replaces them all. */
+static bool enable_rs485(OledPort *port)
 {
-    struct serial_rs485 rs485 = {.flags = SER_RS485_ENABLED | SER_RS485_RTS_ON_SEND};
-    if (control == OLED_RS485_KERNEL && ioctl(fd, TIOCSRS485, &rs485) != 0)
-        return oled_fail(
-            error,
-            "the driver of %s has no RS485 mode (%s); try --rs485 rts, or neither if the "
-            "adapter switches by itself",
-            path, g_strerror(errno));
-    if (control == OLED_RS485_RTS && !set_modem_line(fd, TIOCM_RTS, OLED_OFF))
-        return oled_fail(error, "%s has no RTS line to switch an RS485 driver with", path);
+    if (!port->has_rs485)
+        return false;
+    struct serial_rs485 rs485 = port->found_rs485;
+    if (rs485.flags & SER_RS485_ENABLED)
+        return true;
+    rs485.flags |= SER_RS485_ENABLED;
+    if (!(rs485.flags & SER_RS485_RTS_AFTER_SEND))
+        rs485.flags |= SER_RS485_RTS_ON_SEND;
+    return ioctl(port->fd, TIOCSRS485, &rs485) == 0;
+}
+
+static bool set_up_lines(OledPort *port, GError **error)
+{
+    const OledPortSettings *wanted = &port->settings;
+    port->has_rs485 = ioctl(port->fd, TIOCGRS485, &port->found_rs485) == 0;
+    if (wanted->rs485 == OLED_RS485_KERNEL && !enable_rs485(port))
+        return oled_fail(error,
+                         "the driver of %s has no RS485 mode (%s); try --rs485 rts, or neither if "
+                         "the adapter switches by itself",
+                         port->path, g_strerror(errno));
+    if (wanted->rs485 == OLED_RS485_RTS && !oled_port_switch_lines(port, 0, OLED_RTS))
+        return oled_fail(error, "%s has no RTS line to switch an RS485 driver with", port->path);
+    uint8_t lines[3] = {0}; /* by OledSwitch */
+    lines[wanted->dtr] |= OLED_DTR;
+    lines[wanted->rts] |= OLED_RTS;
+    if (!oled_port_switch_lines(port, lines[OLED_ON], lines[OLED_OFF]))
+        oled_say("warning: %s has no modem lines to set", port->path);
+    return true;
+}
+
+/* Until this is done a fresh terminal echoes what it hears, so nothing here may take time. */
+static bool seize(OledPort *port, GError **error)
+{
+    int access = port->settings.listen_only ? O_RDONLY : O_RDWR;
+    int fd = port->fd = open(port->path, access | O_NOCTTY | O_NONBLOCK | O_CLOEXEC);
+    if (fd < 0 || ioctl(fd, TCGETS2, &port->found) != 0)
+        return oled_port_explain(port->path, errno == EINVAL ? ENOTTY : errno, error);
+    /* TIOCEXCL does not keep root out, and on a pty it outlasts whoever set it. */
+    int exclusive = 0;
+    ioctl(fd, TIOCGEXCL, &exclusive);
+    g_autofree char *holders = exclusive ? oled_port_holders(port->path) : NULL;
+    if (holders || (flock(fd, LOCK_EX | LOCK_NB) != 0 && errno == EWOULDBLOCK))
+        return oled_port_explain(port->path, EBUSY, error);
+
+    port->wired = !port->pty || oled_port_counts(port, &(OledPortCounts){0});
+    struct termios2 raw = port->found;
+    oled_tty_make_raw(&raw, oled_port_marks_errors(port));
+    port->set_up = true;
+    if (!apply(port, raw, port->settings.line, error))
+        return false;
+    /* What came so far was cooked, or read at another rate, and its echo may not have left. */
+    if (port->wired || oled_tty_is_cooked(&port->found))
+        ioctl(fd, TCFLSH, port->found.c_lflag & ECHO ? TCIOFLUSH : TCIFLUSH);
+    port->exclusive = !port->pty && ioctl(fd, TIOCEXCL) == 0;
     return true;
 }
 
 /* Two readers would each get part of the bytes. A pty is often held open by whatever made it, so
  * there only a lock counts. */
-static bool take(int fd, const char *path, GError **error)
+static bool claim(OledPort *port, GError **error)
 {
-    bool pty = oled_port_is_pty(fd);
-    int exclusive = 0;
-    ioctl(fd, TIOCGEXCL, &exclusive);
-    bool locked = flock(fd, LOCK_EX | LOCK_NB) != 0 && errno == EWOULDBLOCK;
-    g_autofree char *holders = locked || exclusive || !pty ? oled_port_holders(path) : NULL;
-    if (locked || holders)
-        return oled_port_explain(path, EBUSY, error);
-    if (!pty)
-        ioctl(fd, TIOCEXCL);
-    return true;
-}
-
-bool oled_port_has_errors(int fd)
-{
-    OledPortErrors errors;
-    return !oled_port_is_pty(fd) || oled_port_errors(fd, &errors);
-}
-
-static bool set_up(int fd, const char *path, const OledPortSettings *wanted, GError **error)
-{
-    struct termios2 settings;
-    if (ioctl(fd, TCGETS2, &settings) != 0)
-        return oled_port_explain(path, errno == EINVAL ? ENOTTY : errno, error);
-    make_raw(&settings, wanted->mark_errors && oled_port_has_errors(fd));
-    if (!take(fd, path, error) || !apply(fd, path, &settings, wanted->line, error) ||
-        !set_up_rs485(fd, path, wanted->rs485, error))
+    struct stat status;
+    if (stat(port->path, &status) != 0)
+        return oled_port_explain(port->path, errno, error);
+    unsigned kind = major(status.st_rdev);
+    port->pty =
+        kind >= UNIX98_PTY_SLAVE_MAJOR && kind < UNIX98_PTY_SLAVE_MAJOR + UNIX98_PTY_MAJOR_COUNT;
+    port->adapter = oled_adapter_at(port->path);
+    if (!S_ISCHR(status.st_mode) || kind == MEM_MAJOR) /* /dev/null, which many hold open */
+        return oled_port_explain(port->path, ENOTTY, error);
+    if (!port->settings.no_lock_file &&
+        !oled_port_check_lock(port->path, port->pty ? NULL : &port->lock, error))
         return false;
-    ask_for_low_latency(fd);
-    if (!set_modem_line(fd, TIOCM_DTR, wanted->dtr) || !set_modem_line(fd, TIOCM_RTS, wanted->rts))
-        oled_say("warning: %s has no modem lines to set", path);
-    if (wanted->settle)
-        g_usleep((gulong)(wanted->settle / OLED_US));
-    return true;
+    g_autofree char *holders = port->pty ? NULL : oled_port_holders(port->path);
+    return !holders || oled_port_explain(port->path, EBUSY, error);
 }
 
-int oled_port_open(const char *path, const OledPortSettings *settings, GError **error)
+static void close_all(void)
 {
-    int fd =
-        open(path, (settings->listen_only ? O_RDONLY : O_RDWR) | O_NOCTTY | O_NONBLOCK | O_CLOEXEC);
-    if (fd < 0) {
-        oled_port_explain(path, errno, error);
-    } else if (!set_up(fd, path, settings, error)) {
-        close(fd);
-        fd = -1;
+    while (open_ports)
+        oled_port_close(open_ports->data);
+}
+
+OledPort *oled_port_open(const char *path, const OledPortSettings *settings, GError **error)
+{
+    static bool registered;
+    registered = registered || atexit(close_all) == 0;
+    OledPort *port = g_new(OledPort, 1);
+    *port = (OledPort){.path = g_strdup(path), .fd = -1, .settings = *settings};
+    open_ports = g_slist_prepend(open_ports, port);
+    if (!claim(port, error) || !seize(port, error) || !set_up_lines(port, error)) {
+        oled_port_close(port);
+        return NULL;
     }
-    return fd;
+    port->hurried = set_low_latency(port->fd, true);
+    port->drains = oled_chip_drains(port->fd, port->adapter);
+    learn_real_rate(port, settings->line);
+    if (settings->settle)
+        g_usleep((gulong)(settings->settle / OLED_US));
+    return port;
 }
 
-void oled_port_close(int fd)
+/* Two settings stay off, and neither changes what is read: echo, which would transmit before the
+ * port is closed, and HUPCL, which would reset the board. */
+static void restore(OledPort *port)
 {
-    ioctl(fd, TIOCNXCL);
-    close(fd);
+    struct termios2 settings = port->found;
+    settings.c_lflag &= ~(tcflag_t)(ECHO | ECHONL);
+    settings.c_cflag &= ~(tcflag_t)HUPCL;
+    /* Exactly these are what a recorder leaves that was killed. */
+    if (settings.c_iflag == (INPCK | PARMRK) && !settings.c_oflag && !settings.c_lflag)
+        settings.c_iflag = 0;
+    ioctl(port->fd, TCSETS2, &settings);
+    if (port->hurried)
+        set_low_latency(port->fd, false);
+    /* An application that we ran may have changed it too. */
+    struct serial_rs485 rs485;
+    if (port->has_rs485 && ioctl(port->fd, TIOCGRS485, &rs485) == 0 &&
+        rs485.flags != port->found_rs485.flags)
+        ioctl(port->fd, TIOCSRS485, &port->found_rs485);
+    if (port->exclusive)
+        ioctl(port->fd, TIOCNXCL);
 }
 
-ssize_t oled_port_write(int fd, const OledPortSettings *settings, const uint8_t *data, size_t len)
+void oled_port_close(OledPort *port)
 {
-    if (settings->rs485 == OLED_RS485_RTS)
-        set_modem_line(fd, TIOCM_RTS, OLED_ON);
-    return write(fd, data, len);
-}
-
-void oled_port_end_write(int fd, const OledPortSettings *settings)
-{
-    if (settings->rs485 == OLED_RS485_RTS) {
-        oled_port_drain(fd);
-        set_modem_line(fd, TIOCM_RTS, OLED_OFF);
+    open_ports = g_slist_remove(open_ports, port);
+    if (port->set_up) {
+        if (port->in_break)
+            oled_port_set_break(port, false);
+        oled_port_end_write(port);
+        if (port->sent_by)
+            oled_port_drain(port);
+        restore(port);
     }
+    if (port->fd >= 0)
+        close(port->fd);
+    if (port->lock)
+        unlink(port->lock);
+    g_clear_pointer(&port->adapter, oled_adapter_free);
+    g_free(port->lock);
+    g_free(port->path);
+    g_free(port);
 }
 
-void oled_port_drain(int fd)
+ssize_t oled_port_write(OledPort *port, const uint8_t *data, size_t len)
 {
-    ioctl(fd, TCSBRK, 1);
+    if (port->settings.rs485 == OLED_RS485_RTS && !port->sending)
+        port->sending = oled_port_switch_lines(port, OLED_RTS, 0);
+    ssize_t done = write(port->fd, data, len);
+    if (done > 0 && port->wired) {
+        int64_t start = oled_now() + (port->drains ? 0 : USB_DELAY);
+        port->sent_by = MAX(port->sent_by, start) + oled_line_time(port->real, (uint64_t)done);
+    }
+    return done;
 }
 
-void oled_port_discard_input(int fd)
+void oled_port_end_write(OledPort *port)
 {
-    ioctl(fd, TCFLSH, TCIFLUSH);
+    if (!port->sending)
+        return;
+    oled_port_drain(port);
+    oled_port_switch_lines(port, 0, OLED_RTS);
+    port->sending = false;
 }
 
-bool oled_port_errors(int fd, OledPortErrors *errors)
+static int unsent(const OledPort *port)
 {
-    struct serial_icounter_struct counts;
-    if (ioctl(fd, TIOCGICOUNT, &counts) != 0)
-        return false;
-    *errors =
-        (OledPortErrors){(unsigned)counts.frame, (unsigned)counts.parity, (unsigned)counts.brk,
-                         (unsigned)counts.overrun + (unsigned)counts.buf_overrun};
+    int count;
+    return ioctl(port->fd, TIOCOUTQ, &count) == 0 ? count : 0;
+}
+
+int64_t oled_port_busy_until(OledPort *port)
+{
+    int64_t now = oled_now();
+    if (unsent(port) > 0)
+        return CLAMP(port->sent_by, now + OLED_MS, now + 50 * OLED_MS);
+    port->sent_by = MIN(port->sent_by, now + oled_line_time(port->real, CHIP_BUFFER));
+    return port->sent_by > now ? port->sent_by : 0;
+}
+
+static bool is_held_back(const OledPort *port)
+{
+    uint8_t lines;
+    return unsent(port) ||
+           (port->flow_control && oled_port_modem_lines(port, &lines) && !(lines & OLED_CTS));
+}
+
+/* tcdrain() has no time limit, and CTS or a USB device can hold bytes back for ever. */
+static bool await_clearance(OledPort *port)
+{
+    int64_t give_up = 0;
+    for (int left = -1; is_held_back(port); g_usleep(500)) {
+        if (unsent(port) != left) {
+            left = unsent(port);
+            give_up = oled_now() + (left ? STALL : 0) + oled_line_time(port->real, CHIP_BUFFER);
+        } else if (oled_now() >= give_up) {
+            if (left)
+                oled_say("warning: %s has stopped taking bytes; the last were not sent",
+                         port->path);
+            ioctl(port->fd, TCFLSH, TCOFLUSH);
+            return false;
+        }
+    }
     return true;
 }
 
-bool oled_port_modem_lines(int fd, uint8_t *lines)
+void oled_port_drain(OledPort *port)
 {
-    /* In the order of OLED_CTS and its fellows. */
-    static const int bits[] = {TIOCM_CTS, TIOCM_CD, TIOCM_DSR, TIOCM_RTS, TIOCM_DTR, TIOCM_RI};
-    int state;
-    if (ioctl(fd, TIOCMGET, &state) != 0)
-        return false;
-    *lines = 0;
-    for (unsigned i = 0; i < G_N_ELEMENTS(bits); i++)
-        *lines |= state & bits[i] ? 1U << i : 0;
-    return true;
+    if ((port->drains && !port->flow_control) || await_clearance(port))
+        ioctl(port->fd, TCSBRK, 1);
+    if (!port->drains && oled_port_busy_until(port))
+        oled_poll_until(NULL, 0, port->sent_by);
+    port->sent_by = 0;
 }
 
-bool oled_port_await_modem_change(int fd)
+void oled_port_discard_input(OledPort *port)
 {
-    return ioctl(fd, TIOCMIWAIT, TIOCM_CTS | TIOCM_CD | TIOCM_DSR | TIOCM_RI) == 0;
+    ioctl(port->fd, TCFLSH, TCIFLUSH);
 }
 
-bool oled_port_set_up_master(int fd, OledLine line)
+void oled_port_set_break(OledPort *port, bool on)
 {
-    struct termios2 settings;
-    int on = 1;
-    if (ioctl(fd, TCGETS2, &settings) != 0)
-        return false;
-    make_raw(&settings, false);
-    put_line(&settings, line);
-    settings.c_lflag |= EXTPROC; /* without it, packet mode does not report new settings */
-    return ioctl(fd, TCSETS2, &settings) == 0 && ioctl(fd, TIOCPKT, &on) == 0;
-}
-
-void oled_port_follow_master(int fd, OledLine *line)
-{
-    struct termios2 settings;
-    if (ioctl(fd, TCGETS2, &settings) == 0 && settings.c_ospeed) {
-        line->baud = settings.c_ospeed;
-        line->stop_bits = settings.c_cflag & CSTOPB ? 2 : 1;
-    }
-}
-
-void oled_port_reset_slave(int fd)
-{
-    oled_port_discard_input(fd);
-    ioctl(fd, TIOCNXCL);
+    ioctl(port->fd, on ? TIOCSBRK : TIOCCBRK);
+    port->in_break = on;
 }

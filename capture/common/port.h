@@ -1,6 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* Serial ports. Every terminal ioctl of the programs is in port.c. It uses termios2, for rates
- * that have no constant, and because libserialport cannot open a pty. */
+/* Serial ports, without libserialport, which cannot open a pty. */
 #pragma once
 
 #include "protocols/record.h"
@@ -10,8 +9,9 @@ typedef enum { OLED_RS485_NONE, OLED_RS485_KERNEL, OLED_RS485_RTS } OledRs485;
 
 typedef struct {
     OledLine line;
-    bool listen_only; /* open it read-only, so that nothing can be sent */
-    bool mark_errors; /* as PARMRK does: FF 00 X for a damaged X, and FF FF for FF */
+    bool listen_only;  /* open it read-only, so that nothing can be sent */
+    bool mark_errors;  /* see oled_tty_make_raw() */
+    bool no_lock_file; /* an application that we run may make its own */
     OledSwitch dtr, rts;
     OledRs485 rs485;
     int64_t settle; /* how long to wait after opening */
@@ -35,35 +35,43 @@ typedef struct {
 /* Dies on an unusable value. */
 OledPortSettings oled_port_settings(const OledPortOptions *options, OledLine line);
 
-/* Opens, locks and sets up a port. Returns a non-blocking descriptor, or -1. */
-int oled_port_open(const char *path, const OledPortSettings *settings, GError **error);
-void oled_port_close(int fd);
-/* Fails if the port does not take the rate or the format. */
-bool oled_port_set_line(int fd, const char *path, OledLine line, GError **error);
-/* As write(). With OLED_RS485_RTS it raises RTS first; oled_port_end_write() lowers it. */
-ssize_t oled_port_write(int fd, const OledPortSettings *settings, const uint8_t *data, size_t len);
-void oled_port_end_write(int fd, const OledPortSettings *settings);
-/* Waits until all that was written has been sent. */
-void oled_port_drain(int fd);
-void oled_port_discard_input(int fd);
+typedef struct OledPort OledPort;
 
+/* Opens, locks and sets up a port. One that is in use is refused, and not touched. */
+OledPort *oled_port_open(const char *path, const OledPortSettings *settings, GError **error);
+/* Lets the last bytes out, and puts back the settings that it found. exit() does so too. */
+void oled_port_close(OledPort *port);
+/* A non-blocking descriptor, to poll and to read. */
+int oled_port_fd(const OledPort *port);
+
+/* Drains first. Fails, and keeps the old line, if the port refuses the rate or the format. */
+bool oled_port_set_line(OledPort *port, OledLine line, GError **error);
+void oled_port_set_flow_control(OledPort *port, bool on);
+/* As write(). With OLED_RS485_RTS it raises RTS first; oled_port_end_write() lowers it. */
+ssize_t oled_port_write(OledPort *port, const uint8_t *data, size_t len);
+void oled_port_end_write(OledPort *port);
+/* Waits until all that was written has left the chip. */
+void oled_port_drain(OledPort *port);
+/* 0 if draining would be quick; else the time of oled_now() at which to ask again. */
+int64_t oled_port_busy_until(OledPort *port);
+void oled_port_discard_input(OledPort *port);
+void oled_port_set_break(OledPort *port, bool on);
+
+/* What the driver has counted so far. */
 typedef struct {
     unsigned framing, parity, breaks, overruns;
-} OledPortErrors;
+    unsigned cts, dcd, dsr, ri; /* changes */
+} OledPortCounts;
 
-/* False for a pty, which is therefore spared mark_errors: marking slows the kernel's input. */
-bool oled_port_has_errors(int fd);
-/* These fail on ports without the feature. */
-bool oled_port_errors(int fd, OledPortErrors *errors);
-bool oled_port_modem_lines(int fd, uint8_t *lines);
+/* Whether the input has marks. A pty is spared them: marking slows the kernel's input. */
+bool oled_port_marks_errors(const OledPort *port);
+/* These fail on ports without the feature. Lines are OLED_CTS and its fellows. */
+bool oled_port_counts(const OledPort *port, OledPortCounts *counts);
+bool oled_port_modem_lines(const OledPort *port, uint8_t *lines);
+bool oled_port_switch_lines(OledPort *port, uint8_t raise, uint8_t lower);
 /* Blocks until an input line changes or a signal comes; errno says why it failed. */
-bool oled_port_await_modem_change(int fd);
+bool oled_port_await_modem_change(const OledPort *port);
 
-/* For pty.c. */
-
-/* Makes a pty raw, and has its master's reads start with a status byte that reports changes. */
-bool oled_port_set_up_master(int fd, OledLine line);
-/* Reads the rate and stop bits that the application has set; a pty keeps no other format. */
-void oled_port_follow_master(int fd, OledLine *line);
-/* Drops unread input and the exclusive flag, as the last close of a real port does. */
-void oled_port_reset_slave(int fd);
+/* From and to the kernel's TIOCM_ bits. */
+uint8_t oled_lines_from_kernel(int bits);
+int oled_lines_to_kernel(uint8_t lines);

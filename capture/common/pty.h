@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* A pty that an application opens by a link, in place of a serial port. It outlasts the
- * application, and like a real port it drops what comes while nobody has it open. */
+/* A pty that an application opens in place of a serial port. It outlasts the application, and like
+ * a real port it drops what comes while nobody has it open. */
 #pragma once
 
 #include "protocols/record.h"
@@ -9,18 +9,33 @@
 
 typedef struct OledPty OledPty;
 
+/* What the application has done since the last look. */
+typedef struct {
+    const uint8_t *data; /* lasts until the next look */
+    size_t len;
+    bool changed;    /* oled_pty_line() is new */
+    bool line_first; /* and was set before these bytes were written */
+} OledPtyInput;
+
+OledPty *oled_pty_new(OledLine line, GError **error);
 /* A stale link is replaced; a live one only with `force`; anything else never. */
-OledPty *oled_pty_new(const char *link, OledLine line, bool force, GError **error);
+bool oled_pty_link(OledPty *pty, const char *link, bool force, GError **error);
 /* Removes the link. */
 void oled_pty_free(OledPty *pty);
+const char *oled_pty_path(const OledPty *pty);
 
-/* What to poll: the pty for `events` while it is open, and else for its opening. */
-struct pollfd oled_pty_pollfd(const OledPty *pty, short events);
-/* Call it when that is ready. Returns the length, perhaps 0, of the bytes at *data. */
-size_t oled_pty_read(OledPty *pty, const uint8_t **data);
+/* The first is ready when there may be something to read, and the second when there is room. */
+#define OLED_PTY_POLLFDS 2
+void oled_pty_pollfds(const OledPty *pty, short events, struct pollfd *fds);
+OledPtyInput oled_pty_read(OledPty *pty);
+/* Whether that left bytes unread. */
+bool oled_pty_has_more(const OledPty *pty);
 /* Returns how many bytes were taken: all, if nobody is there. */
 size_t oled_pty_write(OledPty *pty, const uint8_t *data, size_t len);
 
 bool oled_pty_is_open(const OledPty *pty);
 /* The settings, as of the last read. */
 OledLine oled_pty_line(const OledPty *pty);
+/* Supplies what a pty does not keep: the character size and parity of `format` and, unless it is
+ * 0, the rate that 38400 stands for. The next read reports the change. */
+void oled_pty_supply(OledPty *pty, OledLine format, uint32_t custom_baud);

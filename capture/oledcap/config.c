@@ -1,13 +1,14 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 #include "oledcap/config.h"
 
-#include "common/port-info.h"
+#include "common/adapter.h"
 #include "common/system.h"
 #include "oledcap/extcap.h"
 
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/stat.h>
 
 #define DEFAULT_QUEUE_KB 2048
 
@@ -16,7 +17,7 @@ static struct {
         *queue;
     char **ring, **stop;
     OledPortOptions line;
-    gboolean list, force, print, quiet, promiscuous, strip_echo, fixed_rate, simulated;
+    gboolean list, force, print, quiet, promiscuous, strip_echo, fixed_rate, simulated, resume_ring;
     ExtcapOptions extcap;
 } options;
 
@@ -48,6 +49,7 @@ static const GOptionEntry entries[] = {
     OPTION_FLAG("print", 0, &options.print, "Print the decoded messages"),
     OPTION_LIST("ring-buffer", 'b', &options.ring, "COND",
                 "duration:SECONDS, interval:SECONDS, filesize:KB, packets:N, files:N"),
+    OPTION_FLAG("resume-ring", 0, &options.resume_ring, "Count earlier runs' files in -b files:N"),
     OPTION_LIST("autostop", 'a', &options.stop, "COND",
                 "duration:SECONDS, filesize:KB, packets:N, files:N"),
     OPTION_TEXT("queue", 0, &options.queue, "KB",
@@ -60,22 +62,24 @@ static const GOptionEntry entries[] = {
 
 static const OledProgram program = {
     "oledcap",
-    "MODE [-w FILE] [--print]",
+    "MODE [-w FILE] [--print] [-- COMMAND...]",
     "Records a display's serial line or Tinkerforge connection, for Wireshark.",
     "Examples:\n"
     "  oledcap --port /dev/ttyUSB0 --protocol cy7031 -w bus.pcap\n"
     "  oledcap --proxy /dev/ttyUSB0 --link /tmp/oled --protocol goldelox --print\n"
+    "  oledcap --proxy /dev/ttyUSB0 -w app.pcap -- python3 app.py\n"
     "  oledcap --host /dev/ttyUSB0 --display /dev/ttyUSB1 --baud 38400 -w - | wireshark -k -i -\n",
     entries,
-    0,
+    .runs_command = true,
 };
 
 static void list_ports(void)
 {
-    g_autoptr(GPtrArray) ports = oled_port_list();
+    g_autoptr(GPtrArray) ports = oled_adapter_list();
     for (unsigned i = 0; i < ports->len; i++) {
-        const OledPortInfo *port = g_ptr_array_index(ports, i);
-        printf("%s\t%s\t%s\n", port->path, port->description, port->stable_path);
+        const OledAdapter *port = g_ptr_array_index(ports, i);
+        g_autofree char *link = oled_adapter_link(port->path);
+        printf("%s\t%s\t%s\n", port->path, port->description, link ? link : port->path);
     }
     if (ports->len == 0)
         oled_say("no serial ports found");
@@ -107,6 +111,14 @@ static Limits read_limits(const char *option, char **conditions, bool ring)
     return limits;
 }
 
+static bool is_same_name(const char *link, const char *port)
+{
+    struct stat one;
+    struct stat other;
+    return lstat(link, &one) == 0 && lstat(port, &other) == 0 && one.st_dev == other.st_dev &&
+           one.st_ino == other.st_ino;
+}
+
 static void read_mode(Config *config)
 {
     int modes =
@@ -114,18 +126,21 @@ static void read_mode(Config *config)
     if (modes != 1)
         oled_die("give %s of --port, --host, --proxy, --bridge and --interface; see oledcap --help",
                  modes ? "only one" : "one");
-    if (!options.proxy != !options.link)
-        oled_die("--proxy and --link go together");
+    if (!options.proxy != !(options.link || config->command))
+        oled_die("--proxy goes with --link or \"-- COMMAND\", and they need it");
+    if (options.link && is_same_name(options.link, options.proxy))
+        oled_die("--link would replace the port itself; to have an application open the port by "
+                 "its usual name, run it after \"--\"");
     if (!options.display != !(options.host || options.bridge))
         oled_die("--display goes with --host or --bridge, and they need it");
     if (options.direction && !options.port)
         oled_die("--direction goes with --port; the other modes know the directions");
 
-    const char *const first[] = {options.port, options.host, options.link, options.bridge,
+    const char *const first[] = {options.port, options.host, options.proxy, options.bridge,
                                  options.interface};
     while (!first[config->mode])
         config->mode++;
-    config->host = first[config->mode];
+    config->host = options.proxy ? options.link : first[config->mode];
     config->display = options.proxy ? options.proxy : options.display;
     config->direction = oled_cli_direction("--direction", options.direction);
     config->port.listen_only = config->mode == MODE_PORT || config->mode == MODE_TAP;
@@ -154,11 +169,18 @@ static void read_output(Config *config)
     if (options.ring && !config->ring.size && !config->ring.duration && !config->ring.interval &&
         !config->ring.packets)
         oled_die("a ring buffer needs -b filesize, duration, interval or packets");
+    if (options.resume_ring && !config->ring.files)
+        oled_die("--resume-ring needs -b files:N");
+    config->rotates = options.ring != NULL;
+    config->resume_ring = options.resume_ring;
     if (config->stop.files && !options.ring)
         oled_die("-a files needs a ring buffer (-b)");
     if (config->stop.size && !options.write)
         oled_die("-a filesize needs -w");
 
+    if (config->mode != MODE_NETWORK)
+        oled_check_distinct(config->host, options.write);
+    oled_check_distinct(config->display, options.write);
     if (!options.ring)
         oled_check_output(options.write, options.force);
 }
@@ -176,7 +198,7 @@ static void adopt_extcap(void)
     if (!options.port && !options.host && !options.proxy && !options.bridge)
         oled_die("no port is chosen; open this interface's options and choose one");
     options.write = options.extcap.fifo;
-    options.quiet = options.force = TRUE;
+    options.quiet = TRUE;
 }
 
 Config config_read(int argc, char **argv)
@@ -193,6 +215,7 @@ Config config_read(int argc, char **argv)
 
     Config config = {
         .port = oled_port_settings(&options.line, oled_default_line(arguments.protocol)),
+        .command = arguments.command,
         .follow_rate = !options.fixed_rate,
         .strip_echo = options.strip_echo,
         .interface = options.interface,
@@ -210,6 +233,7 @@ Config config_read(int argc, char **argv)
                                             : DEFAULT_QUEUE_KB),
     };
     config.port.mark_errors = true;
+    config.port.no_lock_file = config.command != NULL;
     read_mode(&config);
     read_output(&config);
     return config;

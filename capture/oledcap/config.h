@@ -18,10 +18,11 @@ typedef struct {
 
 typedef struct {
     Mode mode;
-    const char *host;    /* the first port, or the proxy's link */
+    const char *host;    /* the first port, or the proxy's link if it has one */
     const char *display; /* the second port; NULL for MODE_PORT */
     OledDir direction;   /* for MODE_PORT */
     OledPortSettings port;
+    char **command; /* to run behind the proxy; NULL for none */
     bool follow_rate;
     bool strip_echo;
 
@@ -34,6 +35,7 @@ typedef struct {
     const char *output; /* NULL with --print alone */
     bool force, print, quiet, simulated;
     Limits ring, stop;
+    bool rotates, resume_ring;
     size_t queue_size;
 } Config;
 

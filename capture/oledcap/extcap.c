@@ -1,8 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 #include "oledcap/extcap.h"
 
+#include "common/adapter.h"
 #include "common/cli.h"
-#include "common/port-info.h"
 #include "common/writer.h"
 
 #include <stdio.h>
@@ -43,11 +43,11 @@ static char *sentence_text(const char *text)
 static void list_interfaces(void)
 {
     printf("extcap {version=%s}{display=oledshark}\n", OLEDSHARK_VERSION);
-    g_autoptr(GPtrArray) ports = oled_port_list();
+    g_autoptr(GPtrArray) ports = oled_adapter_list();
     for (unsigned i = 0; i < ports->len; i++) {
-        const OledPortInfo *port = g_ptr_array_index(ports, i);
+        const OledAdapter *port = g_ptr_array_index(ports, i);
         g_autofree char *description = sentence_text(port->description);
-        if (port->usb)
+        if (port->socket)
             printf("interface {value=" PREFIX "%s}{display=OLED display on %s}\n", port->name,
                    description);
     }
@@ -72,11 +72,11 @@ static void add_choice(const char *value, const char *label, bool first)
 
 static void add_port_field(const PortField *field)
 {
-    g_autoptr(GPtrArray) ports = oled_port_list();
+    g_autoptr(GPtrArray) ports = oled_adapter_list();
     GString *tooltip = g_string_new(field->tooltip);
     for (unsigned i = 0; i < ports->len; i++)
         g_string_append_printf(tooltip, "%s%s", i ? ", " : ". Present: ",
-                               ((const OledPortInfo *)g_ptr_array_index(ports, i))->path);
+                               ((const OledAdapter *)g_ptr_array_index(ports, i))->path);
     add_field(field->option, field->label, "string", tooltip->str,
               "{placeholder=/dev/ttyUSB0}{required=true}{group=Ports}");
     g_string_free(tooltip, TRUE);
@@ -133,6 +133,9 @@ static void list_fields(const char *name)
     add_field("settle", "Wait after opening (s)", "double",
               "For a board that restarts when its port is opened",
               "{range=0,60}{default=0}{group=Advanced}");
+    if (strcmp(name, "proxy") == 0)
+        add_field("force", "Replace the link", "boolflag", "Even if it leads to something else",
+                  "{default=false}{group=Advanced}");
     if (sends)
         add_field("strip-echo", "Strip RS485 echo", "boolflag",
                   "For an adapter that reads back what it sends",
@@ -165,9 +168,9 @@ bool extcap_answer(const ExtcapOptions *options)
 
 char *extcap_port(const ExtcapOptions *options)
 {
-    g_autoptr(GPtrArray) ports = oled_port_list();
+    g_autoptr(GPtrArray) ports = oled_adapter_list();
     for (unsigned i = 0; i < ports->len; i++) {
-        const OledPortInfo *port = g_ptr_array_index(ports, i);
+        const OledAdapter *port = g_ptr_array_index(ports, i);
         if (strcmp(port->name, options->interface + strlen(PREFIX)) == 0)
             return g_strdup(port->path);
     }

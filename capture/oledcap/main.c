@@ -8,7 +8,12 @@ int main(int argc, char **argv)
     Config config = config_read(argc, argv);
     int signals = oled_stop_signals();
     g_autoptr(GError) error = NULL;
-    if (!(config.mode == MODE_NETWORK ? network_run : serial_run)(&config, signals, &error))
-        oled_die("%s", error->message);
-    return OLED_EXIT_OK;
+    int status = OLED_EXIT_OK;
+    if (config.mode == MODE_NETWORK)
+        network_run(&config, signals, &error);
+    else
+        status = serial_run(&config, signals, &error);
+    if (error)
+        oled_say("%s", error->message);
+    return error && status == OLED_EXIT_OK ? OLED_EXIT_ERROR : status;
 }

@@ -1,8 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 #include "oledcap/modem.h"
 
-#include "common/port.h"
-
 #include <errno.h>
 #include <pthread.h>
 #include <signal.h>
@@ -11,7 +9,7 @@
 #include <unistd.h>
 
 struct ModemWatch {
-    int port;
+    const OledPort *port;
     int changed; /* an eventfd */
     pthread_t thread;
     atomic_bool stopping;
@@ -34,7 +32,7 @@ static void interrupt(int number)
     (void)number;
 }
 
-ModemWatch *modem_watch_new(int port)
+ModemWatch *modem_watch_new(const OledPort *port)
 {
     sigaction(SIGUSR1, &(struct sigaction){.sa_handler = interrupt}, NULL);
     ModemWatch *watch = g_new0(ModemWatch, 1);

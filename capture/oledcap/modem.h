@@ -3,9 +3,11 @@
  * has a thread; polling the lines instead would wake an idle machine. */
 #pragma once
 
+#include "common/port.h"
+
 typedef struct ModemWatch ModemWatch;
 
-ModemWatch *modem_watch_new(int port);
+ModemWatch *modem_watch_new(const OledPort *port);
 void modem_watch_free(ModemWatch *watch);
 /* Readable after a change, until modem_watch_clear(). */
 int modem_watch_fd(const ModemWatch *watch);

@@ -4,5 +4,6 @@
 
 #include "oledcap/config.h"
 
-bool serial_run(const Config *config, int signals, GError **error);
+/* Returns the exit status of the command, or 0 without one. A failure only sets *error. */
+int serial_run(const Config *config, int signals, GError **error);
 bool network_run(const Config *config, int signals, GError **error);

@@ -3,6 +3,7 @@
 #include "oledcap/modes.h"
 
 #include "common/system.h"
+#include "common/user.h"
 #include "oledcap/recorder.h"
 
 #include <pcap/pcap.h>
@@ -81,7 +82,9 @@ static void on_packet(u_char *queue, const struct pcap_pkthdr *header, const u_c
 static pcap_t *turn(const Config *config, pcap_t *pcap, int linktype, Queue *queue)
 {
     if (!pcap) {
+        oled_use_net_raw(true);
         pcap = open_interface(config, NULL);
+        oled_use_net_raw(false);
         if (pcap && pcap_datalink(pcap) != linktype)
             g_clear_pointer(&pcap, pcap_close);
         if (pcap && !config->quiet)
@@ -95,17 +98,28 @@ static pcap_t *turn(const Config *config, pcap_t *pcap, int linktype, Queue *que
     return pcap;
 }
 
+static void give_up_root(const Config *config)
+{
+    g_autofree char *folder = config->rotates ? g_path_get_dirname(config->output) : NULL;
+    if (folder && oled_under_sudo() && !oled_user_can_write(folder))
+        oled_say("warning: staying root, since only root may make the ring's files in %s", folder);
+    else
+        oled_become_user();
+}
+
 bool network_run(const Config *config, int signals, GError **error)
 {
     pcap_t *pcap = open_interface(config, error);
     if (!pcap)
         return false;
     int linktype = pcap_datalink(pcap);
-    Recorder *recorder = recorder_start(config, linktype, error);
+    Recorder *recorder = recorder_new(config, linktype, error);
     if (!recorder) {
         pcap_close(pcap);
         return false;
     }
+    give_up_root(config);
+    recorder_start(recorder);
     if (!config->quiet)
         oled_say("recording %s", config->interface);
 

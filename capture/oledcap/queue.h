@@ -22,6 +22,7 @@ void queue_free(Queue *queue);
 
 /* With `patient`, waits a moment for room; a listener can afford that, and a relay cannot. */
 void queue_push(Queue *queue, const QueueItem *item, const uint8_t *data, bool patient);
+/* What is pushed after this is ignored. */
 void queue_close(Queue *queue);
 
 /* Waits for items until a time of oled_now(), and visits them. False once closed and empty. */

@@ -177,7 +177,7 @@ static void *run(void *user)
     return NULL;
 }
 
-Recorder *recorder_start(const Config *config, int linktype, GError **error)
+Recorder *recorder_new(const Config *config, int linktype, GError **error)
 {
     Ring *ring = config->output ? ring_open(config, linktype, error) : NULL;
     if (config->output && !ring)
@@ -194,7 +194,7 @@ Recorder *recorder_start(const Config *config, int linktype, GError **error)
         .common.flags = (config->mode == MODE_PORT ? 0 : OLED_RECORD_BOTH_WIRES) |
                         (config->simulated ? OLED_RECORD_SIMULATED : 0),
         .hold_until = OLED_NEVER,
-        .status_due = !config->quiet && isatty(STDERR_FILENO) ? 0 : OLED_NEVER,
+        .status_due = !config->quiet && !config->command && isatty(STDERR_FILENO) ? 0 : OLED_NEVER,
         .status_stale = true,
     };
     if (config->mode == MODE_NETWORK) {
@@ -205,8 +205,12 @@ Recorder *recorder_start(const Config *config, int linktype, GError **error)
         recorder->cutter =
             oled_cutter_new(config->protocol, config->settings, store_record, recorder);
     }
-    recorder->thread = g_thread_new("recorder", run, recorder);
     return recorder;
+}
+
+void recorder_start(Recorder *recorder)
+{
+    recorder->thread = g_thread_new("recorder", run, recorder);
 }
 
 Queue *recorder_queue(const Recorder *recorder)

@@ -9,8 +9,9 @@
 
 typedef struct Recorder Recorder;
 
-/* Opens the output and starts the thread. */
-Recorder *recorder_start(const Config *config, int linktype, GError **error);
+/* Opens the output. */
+Recorder *recorder_new(const Config *config, int linktype, GError **error);
+void recorder_start(Recorder *recorder);
 Queue *recorder_queue(const Recorder *recorder);
 
 /* The reading side polls these along with its ports, and ends when any of them is ready: a signal,

@@ -2,6 +2,8 @@
 #include "oledcap/ring.h"
 
 #include "common/system.h"
+#include "common/user.h"
+#include "oledcap/ring-names.h"
 
 #include <string.h>
 #include <sys/stat.h>
@@ -10,41 +12,34 @@
 struct Ring {
     const Config *config;
     int linktype;
-    bool rotates;
     OledWriter *writer;
-    GQueue names; /* of the files that this run made and still keeps */
-    uint64_t files;
+    GQueue names;     /* of the files that are kept, oldest first */
+    uint64_t files;   /* that this run has made */
+    unsigned number;  /* of the newest */
     uint64_t packets; /* in this file */
     int64_t due;      /* when this file's time is up, on the wall clock */
 };
-
-/* NAME_00001_20261220153000.EXT */
-static char *next_name(const Ring *ring)
-{
-    const char *path = ring->config->output;
-    const char *slash = strrchr(path, '/');
-    const char *dot = strrchr(slash ? slash : path, '.');
-    int stem = (int)(dot ? (size_t)(dot - path) : strlen(path));
-    g_autoptr(GDateTime) now = g_date_time_new_now_local();
-    g_autofree char *stamp = g_date_time_format(now, "%Y%m%d%H%M%S");
-    return g_strdup_printf("%.*s_%05u_%s%s", stem, path, (unsigned)(ring->files % 100000), stamp,
-                           path + stem);
-}
 
 static bool open_file(Ring *ring, GError **error)
 {
     const Limits *limits = &ring->config->ring;
     ring->files++;
     ring->packets = 0;
-    char *name = ring->rotates ? next_name(ring) : g_strdup(ring->config->output);
+    ring->number = (ring->number + 1) % RING_NUMBERS;
+    char *name = ring->config->rotates ? ring_name_new(ring->config->output, ring->number)
+                                       : g_strdup(ring->config->output);
     g_queue_push_tail(&ring->names, name);
     /* The oldest goes first, since the disk may have room for no more. */
-    if (ring->names.length > MAX(limits->files, 1)) {
+    while (ring->names.length > MAX(limits->files, 1)) {
         g_autofree char *oldest = g_queue_pop_head(&ring->names);
         if (limits->files)
             unlink(oldest);
     }
+    bool fresh = strcmp(name, "-") != 0 && !g_file_test(name, G_FILE_TEST_EXISTS);
     ring->writer = oled_writer_open(name, ring->config->force, ring->linktype, error);
+    /* This mode is about to give up root, and must still be able to delete the file. */
+    if (ring->writer && fresh && ring->config->mode == MODE_NETWORK)
+        oled_give_to_user(oled_writer_fd(ring->writer));
 
     int64_t now = oled_wall_time();
     ring->due = limits->duration ? now + limits->duration : OLED_NEVER;
@@ -58,8 +53,8 @@ Ring *ring_open(const Config *config, int linktype, GError **error)
     Ring *ring = g_new0(Ring, 1);
     ring->config = config;
     ring->linktype = linktype;
-    ring->rotates =
-        config->ring.size || config->ring.duration || config->ring.interval || config->ring.packets;
+    if (config->resume_ring)
+        ring->number = ring_names_find(config->output, &ring->names);
     if (open_file(ring, error))
         return ring;
     ring_close(ring, NULL);

@@ -3,26 +3,27 @@
  * one side reads to the other. */
 #include "oledcap/modes.h"
 
-#include "common/pty.h"
+#include "common/claim.h"
 #include "common/system.h"
 #include "common/writer.h"
+#include "oledcap/proxy.h"
 #include "oledcap/recorder.h"
-#include "oledcap/wire.h"
 
 /* An application that leaves its input unread for this long loses what follows, as it would on a
  * real port. The recording does not. */
 #define DEAF_AFTER (100 * OLED_MS)
 /* At the end, the most reads spent on bytes that have already come. */
 #define LAST_READS 64
+#define CLOSING_WAIT (30 * OLED_SECOND)
+#define DRIVER_BUFFER 4096 /* room in it is reported only when most has gone out */
 
 typedef struct Side {
     Wire wire;
-    OledPty *pty; /* in place of the wire, for the proxy's application */
+    Proxy *proxy; /* in place of the wire, for the application */
     bool used;
     struct Side *peer;  /* where its bytes go; NULL when only listening */
     GByteArray *outbox; /* bytes for this side that it has not taken yet */
     int64_t deaf_at;
-    OledLine line; /* what the application has set */
 } Side;
 
 typedef struct {
@@ -31,16 +32,17 @@ typedef struct {
     Side sides[2];
 } Line;
 
-enum { SIDE_POLLFDS = WIRE_POLLFDS, LINE_POLLFDS = RECORDER_POLLFDS + 2 * SIDE_POLLFDS };
+enum { SIDE_POLLFDS = PROXY_POLLFDS, LINE_POLLFDS = RECORDER_POLLFDS + 2 * SIDE_POLLFDS };
 
 static size_t side_write(Side *side, const uint8_t *data, size_t len)
 {
-    return side->pty ? oled_pty_write(side->pty, data, len) : wire_write(&side->wire, data, len);
+    return side->proxy ? oled_pty_write(proxy_pty(side->proxy), data, len)
+                       : wire_write(&side->wire, data, len);
 }
 
 static bool is_deaf(const Side *side)
 {
-    return side->pty && side->outbox->len && oled_now() >= side->deaf_at;
+    return side->proxy && side->outbox->len && oled_now() >= side->deaf_at;
 }
 
 static void relay(const uint8_t *data, size_t len, void *user)
@@ -72,58 +74,38 @@ static bool may_read(const Side *side)
     return !side->peer || side->peer->outbox->len == 0 || is_deaf(side->peer);
 }
 
-static bool serve_application(Line *line, Side *side)
-{
-    const uint8_t *data;
-    size_t len = oled_pty_read(side->pty, &data);
-    Wire *display = &side->peer->wire;
-    OledLine wanted = oled_pty_line(side->pty);
-    if (line->config->follow_rate &&
-        (wanted.baud != side->line.baud || wanted.stop_bits != side->line.stop_bits)) {
-        side->line = wanted;
-        wire_set_line(display, wanted);
-    }
-    if (len == 0)
-        return oled_pty_is_open(side->pty);
-    QueueItem item = {oled_wall_time(), (uint32_t)len, .line = display->settings.line,
-                      .dir = OLED_HOST};
-    relay(data, len, side->peer);
-    queue_push(recorder_queue(line->recorder), &item, data, false);
-    return true;
-}
-
 static int64_t prepare_side(const Side *side, struct pollfd *fds)
 {
-    fds[0] = fds[1] = (struct pollfd){-1, 0, 0};
+    for (int i = 0; i < SIDE_POLLFDS; i++)
+        fds[i] = (struct pollfd){-1, 0, 0};
     if (!side->used)
         return OLED_NEVER;
     short events = (short)((may_read(side) ? POLLIN : 0) | (side->outbox->len ? POLLOUT : 0));
-    if (!side->pty) {
+    if (!side->proxy) {
         wire_pollfds(&side->wire, events, fds);
         return wire_deadline(&side->wire);
     }
-    /* With no events asked for, a hang-up would still be reported, over and over. */
-    if (events)
-        fds[0] = oled_pty_pollfd(side->pty, events);
-    return side->outbox->len && !is_deaf(side) ? side->deaf_at : OLED_NEVER;
+    int64_t deadline = proxy_pollfds(side->proxy, events, fds);
+    return side->outbox->len && !is_deaf(side) ? MIN(side->deaf_at, deadline) : deadline;
 }
 
 /* Returns whether there may be more to read. */
-static bool serve_side(Line *line, Side *side, const struct pollfd *fds)
+static bool serve_side(Side *side, const struct pollfd *fds)
 {
     if (!side->used)
         return false;
-    bool more;
-    if (side->pty)
-        more = (fds[0].revents & ~POLLOUT) && serve_application(line, side);
-    else
-        more = wire_service(&side->wire, fds, side->peer ? relay : NULL, side->peer);
-    bool gone = side->pty ? !oled_pty_is_open(side->pty) : side->wire.fd < 0;
-    if (gone)
+    bool more = side->proxy ? proxy_service(side->proxy, fds) : wire_service(&side->wire, fds);
+    if (side->proxy ? !oled_pty_is_open(proxy_pty(side->proxy)) : !side->wire.port)
         g_byte_array_set_size(side->outbox, 0);
-    else if (side->outbox->len && (fds[0].revents & POLLOUT))
+    else if (side->outbox->len && (fds[side->proxy ? 1 : 0].revents & POLLOUT))
         empty_outbox(side);
     return more;
+}
+
+static void advance_proxy(Side *host)
+{
+    while (host->proxy && host->peer->outbox->len == 0 && proxy_step(host->proxy))
+        continue;
 }
 
 static bool turn(Line *line, struct pollfd *fds, int64_t deadline)
@@ -135,8 +117,11 @@ static bool turn(Line *line, struct pollfd *fds, int64_t deadline)
     deadline = MIN(deadline, MIN(host_deadline, display_deadline));
     oled_poll_until(fds, LINE_POLLFDS, deadline);
     /* When both have bytes, the request is the likelier to have come first. */
-    bool more = serve_side(line, &line->sides[OLED_HOST], host);
-    return serve_side(line, &line->sides[OLED_DISPLAY], display) || more;
+    bool more = serve_side(&line->sides[OLED_HOST], host);
+    advance_proxy(&line->sides[OLED_HOST]);
+    more |= serve_side(&line->sides[OLED_DISPLAY], display);
+    advance_proxy(&line->sides[OLED_HOST]);
+    return more;
 }
 
 static bool open_sides(Line *line, GError **error)
@@ -148,44 +133,19 @@ static bool open_sides(Line *line, GError **error)
         host->peer = display;
         display->peer = host;
     }
+    if (config->command && !oled_port_check_lock(config->display, NULL, error))
+        return false;
     display->used = config->display != NULL;
     if (display->used && !wire_open(&display->wire, config, config->display, OLED_DISPLAY, error))
         return false;
-    host->used = true;
-    return config->mode == MODE_PROXY ||
-           wire_open(&host->wire, config, config->host,
-                     config->mode == MODE_PORT ? config->direction : OLED_HOST, error);
-}
-
-static bool open_line(Line *line, GError **error)
-{
-    const Config *config = line->config;
-    Side *host = &line->sides[OLED_HOST];
-    if (!open_sides(line, error))
-        return false;
     if (config->mode == MODE_PROXY) {
-        host->line = config->port.line;
-        host->pty = oled_pty_new(config->host, host->line, config->force, error);
-        host->used = host->pty != NULL;
-        if (!host->pty)
-            return false;
+        host->proxy = proxy_new(config, error);
+        host->used = host->proxy != NULL;
+        return host->used;
     }
-    line->recorder = recorder_start(config, OLED_LINKTYPE_NATIVE, error);
-    for (Side *side = line->sides; line->recorder && side < line->sides + 2; side++)
-        if (side->used && !side->pty)
-            wire_start(&side->wire, recorder_queue(line->recorder));
-    return line->recorder != NULL;
-}
-
-static void close_line(Line *line)
-{
-    for (Side *side = line->sides; side < line->sides + 2; side++) {
-        if (side->pty)
-            oled_pty_free(side->pty);
-        else if (side->used)
-            wire_close(&side->wire);
-        g_byte_array_unref(side->outbox);
-    }
+    host->used = true;
+    return wire_open(&host->wire, config, config->host,
+                     config->mode == MODE_PORT ? config->direction : OLED_HOST, error);
 }
 
 static void announce(const Config *config)
@@ -193,7 +153,9 @@ static void announce(const Config *config)
     OledLine line = config->port.line;
     g_autofree char *settings =
         g_strdup_printf("%u %u%c%u", line.baud, line.data_bits, line.parity, line.stop_bits);
-    if (config->mode == MODE_PROXY)
+    if (config->command)
+        oled_say("recording %s for %s", config->display, config->command[0]);
+    else if (config->mode == MODE_PROXY)
         oled_say("recording %s at %s; have the application open %s", config->display, settings,
                  config->host);
     else
@@ -201,20 +163,108 @@ static void announce(const Config *config)
                  config->display ? config->display : "", settings);
 }
 
-bool serial_run(const Config *config, int signals, GError **error)
+static bool open_line(Line *line, GError **error)
+{
+    Side *host = &line->sides[OLED_HOST];
+    Side *display = &line->sides[OLED_DISPLAY];
+    if (!open_sides(line, error))
+        return false;
+    line->recorder = recorder_new(line->config, OLED_LINKTYPE_NATIVE, error);
+    if (!line->recorder)
+        return false;
+    recorder_start(line->recorder);
+    for (Side *side = line->sides; side < line->sides + 2; side++)
+        if (side->used && !side->proxy)
+            wire_start(&side->wire, recorder_queue(line->recorder), side->peer ? relay : NULL,
+                       side->peer);
+    if (!line->config->quiet)
+        announce(line->config);
+    return !host->proxy || proxy_start(host->proxy, &display->wire, relay, display, error);
+}
+
+/* Returns the command's exit status. */
+static int close_line(Line *line, int signals)
+{
+    int status = OLED_EXIT_OK;
+    for (Side *side = line->sides; side < line->sides + 2; side++) {
+        if (side->proxy)
+            status = proxy_finish(side->proxy, signals);
+        else if (side->used)
+            wire_close(&side->wire);
+        g_byte_array_unref(side->outbox);
+    }
+    return status;
+}
+
+/* A full disk or a stop condition ends the recording, but must not take the display from an
+ * application that is still running. */
+static void serve_command(Line *line, struct pollfd *fds, int signals)
+{
+    Proxy *proxy = line->sides[OLED_HOST].proxy;
+    OledCommand *command = proxy_command(proxy);
+    int64_t deadline = recorder_deadline(line->recorder);
+    for (bool recording = true; !oled_command_ended(command);) {
+        turn(line, fds, deadline);
+        if (fds[0].revents)
+            oled_command_pass_signals(command, signals);
+        fds[0].revents = 0;
+        if (!recording || !recorder_should_stop(line->recorder, fds))
+            continue;
+        recording = false;
+        deadline = OLED_NEVER;
+        fds[1].fd = fds[2].fd = -1;
+        queue_close(recorder_queue(line->recorder));
+        oled_say("the recording has ended; %s keeps its port", line->config->command[0]);
+    }
+}
+
+/* Closing a real port waits for the last bytes too, and as long. */
+static void send_the_rest(Line *line, struct pollfd *fds)
+{
+    const Side *display = &line->sides[OLED_DISPLAY];
+    fds[1].fd = fds[2].fd = -1;
+    int64_t give_up = 0;
+    unsigned left = UINT_MAX;
+    for (int reads = 0; reads < LAST_READS && !fds[0].revents;) {
+        bool waiting = proxy_is_busy(line->sides[OLED_HOST].proxy) || display->outbox->len;
+        if (!waiting || display->outbox->len != left)
+            give_up = oled_now() + CLOSING_WAIT +
+                      oled_line_time(display->wire.settings.line, DRIVER_BUFFER);
+        left = display->outbox->len;
+        if (oled_now() >= give_up) {
+            oled_say("warning: %s has stopped taking bytes; the last were not sent",
+                     line->config->display);
+            return;
+        }
+        if (!turn(line, fds, waiting ? give_up : 0) && !waiting)
+            return;
+        reads += !waiting;
+    }
+}
+
+static void serve(Line *line, int signals)
+{
+    struct pollfd fds[LINE_POLLFDS];
+    recorder_pollfds(line->recorder, signals, fds);
+    if (line->config->command) {
+        serve_command(line, fds, signals);
+        send_the_rest(line, fds);
+        return;
+    }
+    do
+        turn(line, fds, recorder_deadline(line->recorder));
+    while (!recorder_should_stop(line->recorder, fds));
+    for (int i = 0; i < LAST_READS && turn(line, fds, 0); i++)
+        continue;
+}
+
+int serial_run(const Config *config, int signals, GError **error)
 {
     Line line = {config, .sides = {{.outbox = g_byte_array_new()}, {.outbox = g_byte_array_new()}}};
-    if (open_line(&line, error)) {
-        if (!config->quiet)
-            announce(config);
-        struct pollfd fds[LINE_POLLFDS];
-        recorder_pollfds(line.recorder, signals, fds);
-        do
-            turn(&line, fds, recorder_deadline(line.recorder));
-        while (!recorder_should_stop(line.recorder, fds));
-        for (int i = 0; i < LAST_READS && turn(&line, fds, 0); i++)
-            continue;
-    }
-    close_line(&line);
-    return line.recorder && recorder_finish(line.recorder, signals, error);
+    if (open_line(&line, error))
+        serve(&line, signals);
+    int status = close_line(&line, signals);
+    if (line.recorder)
+        recorder_finish(line.recorder, signals, *error ? NULL : error);
+    return status;
 }

@@ -1,7 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 #include "oledcap/wire.h"
 
-#include "common/port-info.h"
 #include "common/system.h"
 
 #include <errno.h>
@@ -14,52 +13,90 @@
 #define SUSPECT_ERRORS 12
 #define SUSPECT_BYTES 100
 
-static void record(Wire *wire, QueueItem item, const uint8_t *data)
+static void record(Wire *wire, OledDir dir, QueueItem item, const uint8_t *data)
 {
     item.line = wire->settings.line;
-    item.dir = wire->dir;
+    item.dir = dir;
     queue_push(wire->queue, &item, data, wire->settings.listen_only);
 }
 
-static void record_text(Wire *wire, OledEvent event, const char *text)
+static void record_port(Wire *wire, OledEvent event)
 {
-    record(wire, (QueueItem){oled_wall_time(), (uint32_t)strlen(text), .event = event},
-           (const uint8_t *)text);
+    const char *name = finder_name(wire->finder);
+    record(wire, wire->dir, (QueueItem){oled_wall_time(), (uint32_t)strlen(name), .event = event},
+           (const uint8_t *)name);
 }
 
-static void look_at_modem_lines(Wire *wire)
+static void count_bytes(Wire *wire, size_t len)
 {
-    uint8_t lines;
-    if (!oled_port_modem_lines(wire->fd, &lines) || lines == wire->lines)
-        return;
-    wire->lines = lines;
-    record(wire, (QueueItem){oled_wall_time(), .event = OLED_EVENT_MODEM, .detail = lines}, NULL);
+    wire->recent_bytes += (unsigned)len;
+    if (wire->recent_bytes > SUSPECT_BYTES)
+        wire->recent_bytes = wire->recent_errors = 0;
+}
+
+static bool suspects_rate(Wire *wire)
+{
+    if (wire->recent_errors < SUSPECT_ERRORS || wire->blamed_rate)
+        return false;
+    wire->blamed_rate = true;
+    OledLine line = wire->settings.line;
+    if (!wire->config->quiet)
+        oled_say("many line errors on %s: %u baud %u%c%u is probably the wrong baud rate or format",
+                 finder_name(wire->finder), line.baud, line.data_bits, line.parity, line.stop_bits);
+    return true;
+}
+
+static void on_input(OledEvent event, uint8_t detail, const uint8_t *data, size_t len, void *user)
+{
+    Wire *wire = user;
+    if (event == OLED_EVENT_DATA) {
+        size_t echo = oled_echo_strip(&wire->echo, data, len);
+        if (echo == len)
+            return;
+        data += echo;
+        len -= echo;
+    }
+    if (wire->relay && len)
+        wire->relay(data, len, wire->user);
+    count_bytes(wire, len);
+    /* Too high a rate turns zeros into breaks, so they count, though only an error can say so. */
+    wire->recent_errors += event == OLED_EVENT_LINE_ERROR || event == OLED_EVENT_BREAK;
+    if (event == OLED_EVENT_LINE_ERROR) {
+        if (!detail && wire->settings.line.parity == 'N')
+            detail = OLED_ERROR_FRAMING;
+        detail |= suspects_rate(wire) ? OLED_ERROR_BAUD : 0;
+    }
+    record(wire, wire->dir,
+           (QueueItem){wire->read_at, (uint32_t)len, .event = event, .detail = detail}, data);
+}
+
+static void look(Wire *wire)
+{
+    wire->read_at = oled_wall_time();
+    input_look(&wire->input);
 }
 
 static void begin(Wire *wire)
 {
-    wire->marked = oled_port_has_errors(wire->fd);
-    wire->marks = MARK_NONE;
-    wire->counts_errors = oled_port_errors(wire->fd, &wire->errors);
-    wire->lines = -1;
-    look_at_modem_lines(wire);
-    if (wire->lines >= 0)
-        wire->modem = modem_watch_new(wire->fd);
+    wire->read_at = oled_wall_time();
+    input_start(&wire->input, wire->port, on_input, wire);
+    if (wire->input.lines >= 0)
+        wire->modem = modem_watch_new(wire->port);
 }
 
 bool wire_open(Wire *wire, const Config *config, const char *path, OledDir dir, GError **error)
 {
-    *wire = (Wire){.config = config,
-                   .path = oled_port_stable_path(path),
-                   .dir = dir,
-                   .settings = config->port};
-    wire->fd = oled_port_open(path, &wire->settings, error);
-    return wire->fd >= 0;
+    *wire =
+        (Wire){.config = config, .dir = dir, .settings = config->port, .finder = finder_new(path)};
+    wire->port = oled_port_open(path, &wire->settings, error);
+    return wire->port != NULL;
 }
 
-void wire_start(Wire *wire, Queue *queue)
+void wire_start(Wire *wire, Queue *queue, WireRelay relay, void *user)
 {
     wire->queue = queue;
+    wire->relay = relay;
+    wire->user = user;
     begin(wire);
 }
 
@@ -67,37 +104,29 @@ static void hang_up(Wire *wire)
 {
     g_clear_pointer(&wire->modem, modem_watch_free);
     oled_echo_clear(&wire->echo);
-    if (wire->fd >= 0)
-        oled_port_close(wire->fd);
-    wire->fd = -1;
+    g_clear_pointer(&wire->port, oled_port_close);
 }
 
 void wire_close(Wire *wire)
 {
+    if (wire->port && wire->queue)
+        look(wire); /* for errors that were counted after the last byte */
     hang_up(wire);
-    g_free(wire->path);
+    finder_free(wire->finder);
     g_free(wire->complaint);
-}
-
-static void lose(Wire *wire)
-{
-    hang_up(wire);
-    record_text(wire, OLED_EVENT_PORT_LOST, wire->path);
-    if (!wire->config->quiet)
-        oled_say("lost %s; waiting for it to come back", wire->path);
-    wire->retry_delay = FIRST_RETRY;
-    wire->retry_at = oled_now() + wire->retry_delay;
 }
 
 static void try_again(Wire *wire)
 {
     g_autoptr(GError) error = NULL;
-    bool present = g_file_test(wire->path, G_FILE_TEST_EXISTS);
-    wire->fd = present ? oled_port_open(wire->path, &wire->settings, &error) : -1;
-    if (wire->fd >= 0) {
-        record_text(wire, OLED_EVENT_PORT_BACK, wire->path);
+    g_autofree char *path = finder_look(wire->finder, &error);
+    wire->port = path ? oled_port_open(path, &wire->settings, &error) : NULL;
+    if (wire->port) {
+        finder_found(wire->finder, path);
+        oled_port_set_flow_control(wire->port, wire->flow_control);
+        record_port(wire, OLED_EVENT_PORT_BACK);
         if (!wire->config->quiet)
-            oled_say("%s is back", wire->path);
+            oled_say("%s is back, as %s", finder_name(wire->finder), path);
         g_clear_pointer(&wire->complaint, g_free);
         begin(wire);
         return;
@@ -112,150 +141,113 @@ static void try_again(Wire *wire)
     wire->retry_at = oled_now() + wire->retry_delay;
 }
 
+static void lose(Wire *wire)
+{
+    finder_lost(wire->finder);
+    hang_up(wire);
+    record_port(wire, OLED_EVENT_PORT_LOST);
+    if (!wire->config->quiet)
+        oled_say("lost %s; waiting for it to come back", finder_name(wire->finder));
+    wire->retry_delay = FIRST_RETRY;
+    wire->retry_at = oled_now() + wire->retry_delay;
+}
+
 void wire_pollfds(const Wire *wire, short events, struct pollfd *fds)
 {
-    fds[0] = (struct pollfd){wire->fd, events, 0};
+    fds[0] = (struct pollfd){wire->port ? oled_port_fd(wire->port) : -1, events, 0};
     fds[1] = (struct pollfd){wire->modem ? modem_watch_fd(wire->modem) : -1, POLLIN, 0};
 }
 
 int64_t wire_deadline(const Wire *wire)
 {
-    return wire->fd < 0 ? wire->retry_at : OLED_NEVER;
+    return wire->port ? OLED_NEVER : wire->retry_at;
 }
 
-static void count_bytes(Wire *wire, size_t len)
+bool wire_service(Wire *wire, const struct pollfd *fds)
 {
-    wire->recent_bytes += (unsigned)len;
-    if (wire->recent_bytes > SUSPECT_BYTES)
-        wire->recent_bytes = wire->recent_errors = 0;
-}
-
-static bool suspects_rate(Wire *wire)
-{
-    count_bytes(wire, 1);
-    if (++wire->recent_errors < SUSPECT_ERRORS || wire->blamed_rate)
-        return false;
-    wire->blamed_rate = true;
-    OledLine line = wire->settings.line;
-    if (!wire->config->quiet)
-        oled_say("many line errors on %s: %u baud %u%c%u is probably the wrong baud rate or format",
-                 wire->path, line.baud, line.data_bits, line.parity, line.stop_bits);
-    return true;
-}
-
-static bool take_one(unsigned *recorded, unsigned counted)
-{
-    bool one = *recorded != counted;
-    *recorded += one;
-    return one;
-}
-
-/* The mark does not say which error it was. The driver's counts do, if it keeps them. */
-static QueueItem classify(Wire *wire, uint8_t byte, const OledPortErrors *now)
-{
-    QueueItem item = {.len = 1, .event = OLED_EVENT_LINE_ERROR};
-    if (byte == 0 && (!wire->counts_errors || take_one(&wire->errors.breaks, now->breaks)))
-        item = (QueueItem){.event = OLED_EVENT_BREAK};
-    else if (wire->settings.line.parity == 'N' || take_one(&wire->errors.framing, now->framing))
-        item.detail = OLED_ERROR_FRAMING;
-    else if (take_one(&wire->errors.parity, now->parity))
-        item.detail = OLED_ERROR_PARITY;
-    /* Too high a rate turns zeros into breaks, so they count, though only an error can say so. */
-    if (item.event == OLED_EVENT_BREAK)
-        wire->recent_errors++;
-    else if (suspects_rate(wire))
-        item.detail |= OLED_ERROR_BAUD;
-    return item;
-}
-
-static void take_bytes(Wire *wire, int64_t time, const uint8_t *data, size_t len, WireRelay relay,
-                       void *user)
-{
-    size_t echo = oled_echo_strip(&wire->echo, data, len);
-    if (echo == len)
-        return;
-    if (relay)
-        relay(data + echo, len - echo, user);
-    record(wire, (QueueItem){time, .len = (uint32_t)(len - echo)}, data + echo);
-    count_bytes(wire, len);
-}
-
-static void take_input(Wire *wire, uint8_t *data, size_t len, WireRelay relay, void *user)
-{
-    int64_t time = oled_wall_time();
-    OledPortErrors now = wire->errors;
-    if (wire->counts_errors)
-        oled_port_errors(wire->fd, &now);
-    for (size_t at = 0; at < len;) {
-        MarkRun run = wire->marked ? marks_decode(&wire->marks, data + at, len - at)
-                                   : (MarkRun){len, len, -1};
-        take_bytes(wire, time, data + at, run.len, relay, user);
-        at += run.used;
-        if (run.damaged < 0)
-            continue;
-        uint8_t byte = (uint8_t)run.damaged;
-        QueueItem item = classify(wire, byte, &now);
-        item.time = time;
-        if (relay && item.len)
-            relay(&byte, 1, user);
-        record(wire, item, &byte);
-    }
-    /* The counts say how often the port overran, not by how many bytes. */
-    if (now.overruns != wire->errors.overruns) {
-        wire->errors.overruns = now.overruns;
-        record(wire, (QueueItem){time, .event = OLED_EVENT_OVERRUN, .detail = OLED_LOST_IN_PORT},
-               NULL);
-    }
-}
-
-bool wire_service(Wire *wire, const struct pollfd *fds, WireRelay relay, void *user)
-{
-    if (wire->fd < 0) {
+    if (!wire->port) {
         if (oled_now() >= wire->retry_at)
             try_again(wire);
         return false;
     }
     if (fds[1].revents && wire->modem) {
         modem_watch_clear(wire->modem);
-        look_at_modem_lines(wire);
+        look(wire);
     }
     if (!(fds[0].revents & (POLLIN | POLLHUP | POLLERR)))
         return false;
     uint8_t data[WIRE_READ_SIZE];
-    ssize_t len = read(wire->fd, data, sizeof data);
-    if (len > 0)
-        take_input(wire, data, (size_t)len, relay, user);
-    else if (len == 0 || (errno != EAGAIN && errno != EINTR) ||
-             (fds[0].revents & (POLLHUP | POLLERR)))
+    ssize_t len = read(oled_port_fd(wire->port), data, sizeof data);
+    if (len > 0) {
+        wire->read_at = oled_wall_time();
+        input_take(&wire->input, data, (size_t)len);
+    } else if (len == 0 || (errno != EAGAIN && errno != EINTR) ||
+               (fds[0].revents & (POLLHUP | POLLERR))) {
         lose(wire);
+    }
     return len > 0;
 }
 
 size_t wire_write(Wire *wire, const uint8_t *data, size_t len)
 {
-    if (wire->fd < 0)
+    if (!wire->port)
         return len;
-    ssize_t done = oled_port_write(wire->fd, &wire->settings, data, len);
+    ssize_t done = oled_port_write(wire->port, data, len);
     if (done < 0)
         return errno == EAGAIN || errno == EINTR ? 0 : len; /* reading will find the port lost */
     if (wire->config->strip_echo)
         oled_echo_sent(&wire->echo, data, (size_t)done);
     if ((size_t)done == len)
-        oled_port_end_write(wire->fd, &wire->settings);
+        oled_port_end_write(wire->port);
     return (size_t)done;
 }
 
 void wire_set_line(Wire *wire, OledLine line)
 {
     g_autoptr(GError) error = NULL;
-    if (wire->fd >= 0) {
-        oled_port_drain(wire->fd);
-        if (!oled_port_set_line(wire->fd, wire->path, line, &error)) {
-            oled_say("cannot follow the application: %s", error->message);
-            oled_port_set_line(wire->fd, wire->path, wire->settings.line, NULL);
-            return;
-        }
+    if (wire->port && !oled_port_set_line(wire->port, line, &error)) {
+        oled_say("cannot follow the application: %s", error->message);
+        return;
     }
     wire->settings.line = line;
     wire->blamed_rate = false;
+}
+
+void wire_set_flow_control(Wire *wire, bool on)
+{
+    wire->flow_control = on;
+    if (wire->port)
+        oled_port_set_flow_control(wire->port, on);
+}
+
+static void remember(OledSwitch *state, uint8_t line, uint8_t raise, uint8_t lower)
+{
+    if ((raise | lower) & line)
+        *state = raise & line ? OLED_ON : OLED_OFF;
+}
+
+void wire_switch_lines(Wire *wire, uint8_t raise, uint8_t lower)
+{
+    if (wire->settings.rs485 == OLED_RS485_RTS) { /* then it is ours to switch */
+        raise &= ~OLED_RTS;
+        lower &= ~OLED_RTS;
+    }
+    if (wire->port && oled_port_switch_lines(wire->port, raise, lower)) {
+        remember(&wire->settings.dtr, OLED_DTR, raise, lower);
+        remember(&wire->settings.rts, OLED_RTS, raise, lower);
+    }
+    uint8_t before = (uint8_t)MAX(wire->input.lines, 0);
+    uint8_t lines = (before | raise) & ~lower;
+    wire->input.lines = lines;
+    if (lines != before)
+        record(wire, OLED_HOST,
+               (QueueItem){oled_wall_time(), .event = OLED_EVENT_MODEM, .detail = lines}, NULL);
+}
+
+void wire_set_break(Wire *wire, bool on)
+{
+    if (wire->port)
+        oled_port_set_break(wire->port, on);
+    if (on)
+        record(wire, OLED_HOST, (QueueItem){oled_wall_time(), .event = OLED_EVENT_BREAK}, NULL);
 }

@@ -53,7 +53,7 @@ static const OledProgram program = {
     "  oledimport logic.sr --baud 9600 --host D0 --display D1 -w session.pcap\n"
     "  oledimport session.pcap --to transcript -w -\n",
     entries,
-    1,
+    .operands = 1,
 };
 
 /* NULL for text or raw bytes. */

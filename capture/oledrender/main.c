@@ -47,7 +47,7 @@ static const OledProgram program = {
     "  oledrender session.pcap -o report.html\n"
     "  oledrender good.pcap --diff bad.pcap -o difference.png --scale 3\n",
     entries,
-    1,
+    .operands = 1,
 };
 
 static Target read_target(void)

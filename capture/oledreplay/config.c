@@ -62,7 +62,7 @@ static const OledProgram program = {
     "  oledreplay field.pcap --to /dev/ttyUSB0 --speed max --verify --map 3=1\n"
     "  oledreplay brickd.pcapng --to tcp://localhost --map XYZ=b1Q\n",
     entries,
-    1,
+    .operands = 1,
 };
 
 static double read_speed(void)
@@ -93,6 +93,8 @@ Config config_read(int argc, char **argv)
     if (options.step && strcmp(arguments.operand, "-") == 0)
         oled_die("--step reads the keyboard from standard input, so the capture must be a file");
     oled_check_distinct(arguments.operand, options.write);
+    oled_check_distinct(options.secret_file, options.write);
+    oled_check_distinct(options.to, options.write);
     oled_check_output(options.write, options.force);
     oled_port_settings(&options.port, oled_default_line(NULL)); /* to refuse a mistake now */
 

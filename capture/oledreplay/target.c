@@ -72,13 +72,16 @@ bool target_open(Target *target, const Config *config, const OledProtocol *proto
 {
     *target = (Target){
         config->target, -1, config->network,
-        oled_port_settings(&config->port, is_usable(line) ? line : oled_default_line(protocol))};
+        oled_port_settings(&config->port, is_usable(line) ? line : oled_default_line(protocol)),
+        NULL};
     if (target->network)
         return open_connection(target, protocol, signals, error);
-    target->fd = oled_port_open(target->name, &target->port, error);
-    if (target->fd >= 0)
-        oled_port_discard_input(target->fd); /* it answers nothing of ours */
-    return target->fd >= 0;
+    target->serial = oled_port_open(target->name, &target->port, error);
+    if (!target->serial)
+        return false;
+    target->fd = oled_port_fd(target->serial);
+    oled_port_discard_input(target->serial); /* it answers nothing of ours */
+    return true;
 }
 
 void target_close(Target *target)
@@ -86,8 +89,7 @@ void target_close(Target *target)
     if (target->fd < 0)
         return;
     if (!target->network) {
-        oled_port_drain(target->fd);
-        oled_port_close(target->fd);
+        oled_port_close(target->serial);
         return;
     }
     /* Closing with callbacks unread would reset the connection and could lose our last bytes. */
@@ -103,13 +105,13 @@ void target_close(Target *target)
 ssize_t target_write(const Target *target, const uint8_t *data, size_t len)
 {
     return target->network ? write(target->fd, data, len)
-                           : oled_port_write(target->fd, &target->port, data, len);
+                           : oled_port_write(target->serial, data, len);
 }
 
 void target_end_write(const Target *target)
 {
     if (!target->network)
-        oled_port_end_write(target->fd, &target->port);
+        oled_port_end_write(target->serial);
 }
 
 bool target_follow(Target *target, const Config *config, OledLine recorded, GError **error)
@@ -121,10 +123,8 @@ bool target_follow(Target *target, const Config *config, OledLine recorded, GErr
         recorded.baud = line->baud;
     if (config->port.format)
         recorded = (OledLine){recorded.baud, line->data_bits, line->parity, line->stop_bits};
-    if (recorded.baud == line->baud && recorded.data_bits == line->data_bits &&
-        recorded.parity == line->parity && recorded.stop_bits == line->stop_bits)
+    if (oled_line_equal(recorded, *line))
         return true;
-    oled_port_drain(target->fd);
     *line = recorded;
-    return oled_port_set_line(target->fd, target->name, recorded, error);
+    return oled_port_set_line(target->serial, recorded, error);
 }

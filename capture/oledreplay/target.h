@@ -9,6 +9,7 @@ typedef struct {
     int fd;
     bool network;
     OledPortSettings port;
+    OledPort *serial;
 } Target;
 
 /* `signals` ends the wait for a connection. */

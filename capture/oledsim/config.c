@@ -48,14 +48,15 @@ static const GOptionEntry entries[] = {
 
 static const OledProgram program = {
     "oledsim",
-    "--protocol NAME (--link PATH | --port DEV | --listen ADDR:PORT)",
+    "--protocol NAME (--link PATH [-- COMMAND...] | --port DEV | --listen ADDR:PORT)",
     "Plays a display, by the same models that draw the screens in Wireshark.",
     "Examples:\n"
     "  oledsim --protocol goldelox --link /tmp/oled --screen last.png\n"
     "  oledsim --protocol cy7031 --link /tmp/bus --device 1 --device 2=96x64 --drop 10\n"
+    "  oledsim --protocol drpc100 --link /dev/ttyS1 -- mono Panel.exe\n"
     "  oledsim --protocol tinkerforge --device XYZ=oled_128x64_v2\n",
     entries,
-    0,
+    .runs_command = true,
 };
 
 static void clear_episode(void *episode)
@@ -94,6 +95,10 @@ Config config_read(int argc, char **argv)
     int places = !!options.link + !!options.port + !!options.listen;
     if (places > 1 || (places == 0 && !protocol->tcp_port))
         oled_die("give one of --link, --port and --listen");
+    if (arguments.command && !options.link)
+        oled_die("\"-- COMMAND\" needs --link, with the name of the port that it opens");
+    oled_check_distinct(options.secret_file, options.screen);
+    oled_check_distinct(options.port, options.screen);
     oled_check_output(options.screen, options.force);
     g_auto(GStrv) late = g_strsplit(options.late ? options.late : "", ":", 2);
     if (options.late && (!late[0] || !late[1]))
@@ -104,6 +109,7 @@ Config config_read(int argc, char **argv)
         .settings = arguments.settings,
         .link = options.link,
         .port = options.port,
+        .command = arguments.command,
         .listen = places ? options.listen : "",
         .line = oled_port_settings(&options.line, oled_default_line(protocol)),
         .devices = options.devices,

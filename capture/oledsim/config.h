@@ -15,6 +15,7 @@ typedef struct {
     const OledProtocol *protocol;
     OledContext *settings;
     const char *link, *port, *listen;
+    char **command; /* to run on the link; NULL for none */
     OledPortSettings line;
     char **devices;
     const char *shown;

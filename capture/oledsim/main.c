@@ -12,11 +12,11 @@
 #define REDRAW_PERIOD (50 * OLED_MS)
 #define CAPTION_LINES 6
 
-static void redraw(Sim *sim)
+static void draw(Sim *sim, const char *start)
 {
     const OledProtocol *protocol = sim->config->protocol;
     g_autoptr(OledView) view = sim_view(sim);
-    g_autoptr(GString) text = g_string_new("\033[H");
+    g_autoptr(GString) text = g_string_new(start);
     /* Drawn in place, a picture taller than the terminal would scroll away. */
     struct winsize size;
     bool sized = ioctl(STDOUT_FILENO, TIOCGWINSZ, &size) == 0 && size.ws_row;
@@ -32,15 +32,21 @@ static void redraw(Sim *sim)
     sim->changed = false;
 }
 
+static bool shows_screen(const Config *config)
+{
+    return isatty(STDOUT_FILENO) && !config->quiet && !config->print;
+}
+
 static bool serve(Sim *sim, Server *server, int signals, GError **error)
 {
-    bool live = isatty(STDOUT_FILENO) && !sim->config->quiet && !sim->config->print;
+    /* A command has the terminal until it ends. */
+    bool live = shows_screen(sim->config) && !sim->config->command;
     if (live)
         fputs("\033[2J", stdout);
     int64_t redraw_at = 0;
     for (bool stop = false; !stop;) {
         if (live && sim->changed && oled_now() >= redraw_at) {
-            redraw(sim);
+            draw(sim, "\033[H");
             redraw_at = oled_now() + REDRAW_PERIOD;
         }
         if (!server_turn(server, signals, live && sim->changed ? redraw_at : OLED_NEVER, &stop,
@@ -65,11 +71,14 @@ int main(int argc, char **argv)
     g_autoptr(GError) error = NULL;
     Sim *sim = sim_new(&config);
     Server *server = server_open(sim, &error);
+    int status = OLED_EXIT_OK;
     if (server) {
         serve(sim, server, signals, &error);
         if (config.screen)
             save_screen(sim, error ? NULL : &error);
-        server_close(server);
+        status = server_close(server, signals);
+        if (config.command && shows_screen(&config))
+            draw(sim, "");
         if (!config.quiet)
             oled_say("%" G_GUINT64_FORMAT " requests, %" G_GUINT64_FORMAT " replies", sim->requests,
                      sim->replies);
@@ -77,6 +86,6 @@ int main(int argc, char **argv)
     sim_free(sim);
     config_clear(&config);
     if (error)
-        oled_die("%s", error->message);
-    return OLED_EXIT_OK;
+        oled_say("%s", error->message);
+    return error && status == OLED_EXIT_OK ? OLED_EXIT_ERROR : status;
 }

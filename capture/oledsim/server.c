@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 #include "oledsim/server.h"
 
-#include "common/pty.h"
+#include "common/command.h"
 #include "common/system.h"
 
 #include <errno.h>
@@ -9,6 +9,7 @@
 #include <netinet/in.h>
 #include <netinet/tcp.h>
 #include <sys/socket.h>
+#include <sys/stat.h>
 #include <unistd.h>
 
 #define MAX_HOSTS 64
@@ -25,6 +26,8 @@ typedef struct {
 struct Server {
     Sim *sim;
     OledPty *pty;
+    OledCommand *command;
+    OledPort *port;
     int listener;
     Host hosts[MAX_HOSTS];
     unsigned count;
@@ -68,29 +71,49 @@ static bool listen_on(Server *server, GError **error)
     return true;
 }
 
-Server *server_open(Sim *sim, GError **error)
+/* A command gets the pty under that name in any case. So the name may be a real port's, or in a
+ * folder such as /dev where we can make no link. */
+static bool wants_link(const Config *config)
 {
-    const Config *config = sim->config;
-    g_autofree Server *server = g_new0(Server, 1);
-    server->sim = sim;
-    server->listener = -1;
-    if (config->listen)
-        return listen_on(server, error) ? g_steal_pointer(&server) : NULL;
+    struct stat status;
+    g_autofree char *folder = g_path_get_dirname(config->link);
+    if (!config->command)
+        return true;
+    return stat(config->link, &status) == 0 ? !S_ISCHR(status.st_mode) : access(folder, W_OK) == 0;
+}
 
-    int fd = -1;
+static bool open_line(Server *server, GError **error)
+{
+    const Config *config = server->sim->config;
     if (config->link)
-        server->pty = oled_pty_new(config->link, config->line.line, config->force, error);
+        server->pty = oled_pty_new(config->line.line, error);
     else
-        fd = oled_port_open(config->port, &config->line, error);
-    if (!server->pty && fd < 0)
-        return NULL;
-    add_host(server, fd);
-    if (!server->pty)
-        sim_begin(sim);
+        server->port = oled_port_open(config->port, &config->line, error);
+    if (!server->port &&
+        (!server->pty ||
+         (wants_link(config) && !oled_pty_link(server->pty, config->link, config->force, error))))
+        return false;
+    add_host(server, server->port ? oled_port_fd(server->port) : -1);
+    if (server->port)
+        sim_begin(server->sim);
     if (!config->quiet)
         oled_say("playing %s on %s", config->protocol->name,
                  config->link ? config->link : config->port);
-    return g_steal_pointer(&server);
+    if (config->command)
+        server->command = oled_command_start(config->command, config->link, server->pty,
+                                             g_strcmp0(config->screen, "-") == 0, error);
+    return !config->command || server->command;
+}
+
+Server *server_open(Sim *sim, GError **error)
+{
+    Server *server = g_new0(Server, 1);
+    server->sim = sim;
+    server->listener = -1;
+    if ((sim->config->listen ? listen_on : open_line)(server, error))
+        return server;
+    server_close(server, -1);
+    return NULL;
 }
 
 static void drop_host(Server *server, Host *host)
@@ -98,19 +121,20 @@ static void drop_host(Server *server, Host *host)
     sim_disconnect(host->client);
     if (server->listener >= 0)
         close(host->fd);
-    else if (host->fd >= 0)
-        oled_port_close(host->fd);
     *host = server->hosts[--server->count];
 }
 
-void server_close(Server *server)
+int server_close(Server *server, int signals)
 {
     while (server->count)
         drop_host(server, server->hosts);
+    g_clear_pointer(&server->port, oled_port_close);
     g_clear_pointer(&server->pty, oled_pty_free);
     if (server->listener >= 0)
         close(server->listener);
+    int status = server->command ? oled_command_finish(server->command, signals) : OLED_EXIT_OK;
     g_free(server);
+    return status;
 }
 
 static void accept_host(Server *server)
@@ -134,9 +158,11 @@ static void read_host(Server *server, Host *host)
     const uint8_t *data = buffer;
     ssize_t len;
     if (server->pty) {
-        len = (ssize_t)oled_pty_read(server->pty, &data);
+        OledPtyInput input = oled_pty_read(server->pty);
+        data = input.data;
+        len = (ssize_t)input.len;
         host->client->line = oled_pty_line(server->pty);
-        if (oled_pty_is_open(server->pty))
+        if (len || oled_pty_is_open(server->pty))
             sim_begin(server->sim);
     } else {
         len = read(host->fd, buffer, sizeof buffer);
@@ -149,7 +175,6 @@ static void read_host(Server *server, Host *host)
 
 static void write_host(Server *server, Host *host)
 {
-    const OledPortSettings *port = &server->sim->config->line;
     Client *client = host->client;
     for (const Parcel *parcel;
          (parcel = g_queue_peek_head(&client->parcels)) && parcel->due <= oled_now();) {
@@ -161,20 +186,21 @@ static void write_host(Server *server, Host *host)
         if (server->pty)
             done = (ssize_t)oled_pty_write(server->pty, data, size);
         else
-            done = server->listener >= 0 ? write(host->fd, data, size)
-                                         : oled_port_write(host->fd, port, data, size);
+            done = server->port ? oled_port_write(server->port, data, size)
+                                : write(host->fd, data, size);
         /* A client that has closed may have sent more before it did, so only its replies go. */
         if (done < 0 && errno != EAGAIN && errno != EINTR)
             done = (ssize_t)size;
         if (done <= 0)
             return;
         sim_delivered(client, (size_t)done);
-        if (!server->pty && server->listener < 0 && client->queued == 0)
-            oled_port_end_write(host->fd, port);
+        if (server->port && client->queued == 0)
+            oled_port_end_write(server->port);
     }
 }
 
-static struct pollfd prepare_host(const Server *server, const Host *host, int64_t *deadline)
+static void prepare_host(const Server *server, const Host *host, struct pollfd *fds,
+                         int64_t *deadline)
 {
     const Parcel *parcel = g_queue_peek_head(&host->client->parcels);
     int64_t now = oled_now();
@@ -185,29 +211,46 @@ static struct pollfd prepare_host(const Server *server, const Host *host, int64_
                            (parcel && parcel->due <= now ? POLLOUT : 0));
     if (read_at > now)
         *deadline = MIN(*deadline, read_at);
-    if (parcel && (parcel->due > now || (server->pty && !oled_pty_is_open(server->pty))))
+    if (parcel && parcel->due > now)
         *deadline = MIN(*deadline, parcel->due);
-    if (!events)
-        return (struct pollfd){-1, 0, 0};
-    return server->pty ? oled_pty_pollfd(server->pty, events)
-                       : (struct pollfd){host->fd, events, 0};
+    if (server->pty)
+        oled_pty_pollfds(server->pty, events, fds);
+    else
+        fds[0] = (struct pollfd){events ? host->fd : -1, events, 0};
+}
+
+/* The simulated devices mind neither modem lines nor breaks, so a call needs only its answer. */
+static void serve_command(Server *server, const struct pollfd *fds, int signals)
+{
+    OledCall call;
+    oled_command_pass_signals(server->command, signals);
+    if (!oled_command_serve(server->command, fds, -1, &call))
+        return;
+    read_host(server, server->hosts);
+    oled_command_answer(server->command, &call);
+    close(call.caller);
 }
 
 bool server_turn(Server *server, int signals, int64_t deadline, bool *stop, GError **error)
 {
-    struct pollfd fds[2 + MAX_HOSTS] = {{signals, POLLIN, 0}, {server->listener, POLLIN, 0}};
+    enum { SIGNALS, LISTENER, COMMAND, HOSTS = COMMAND + OLED_COMMAND_POLLFDS };
+    struct pollfd fds[HOSTS + MAX_HOSTS] = {{signals, POLLIN, 0}, {server->listener, POLLIN, 0}};
+    oled_command_pollfds(server->command, fds + COMMAND);
     int64_t timer = sim_run_timers(server->sim);
     unsigned count = server->count;
-    deadline = MIN(deadline, timer);
+    deadline = server->last_turns ? 0 : MIN(deadline, timer);
     for (unsigned i = 0; i < count; i++)
-        fds[2 + i] = prepare_host(server, &server->hosts[i], &deadline);
-    int ready = oled_poll_until(fds, 2 + count, deadline);
-    if (fds[0].revents)
-        *stop = (ready == 1 && server->last_turns) || ++server->last_turns > LAST_TURNS;
+        prepare_host(server, &server->hosts[i], fds + HOSTS + i, &deadline);
+    int ready = oled_poll_until(fds, HOSTS + (server->pty ? OLED_PTY_POLLFDS : count), deadline);
+    if (server->command)
+        serve_command(server, fds + COMMAND, signals);
+    if (server->command ? oled_command_ended(server->command) : fds[SIGNALS].revents)
+        *stop = (ready == (fds[SIGNALS].revents != 0) && server->last_turns) ||
+                ++server->last_turns > LAST_TURNS;
 
     for (unsigned i = count; i-- > 0;) {
         Host *host = &server->hosts[i];
-        if (fds[2 + i].revents & ~POLLOUT)
+        if (fds[HOSTS + i].revents & ~POLLOUT)
             read_host(server, host);
         write_host(server, host);
         if (!host->client->dismissed && !(host->ended && host->client->queued == 0))
@@ -216,7 +259,7 @@ bool server_turn(Server *server, int signals, int64_t deadline, bool *stop, GErr
             return oled_fail(error, "lost %s", server->sim->config->port);
         drop_host(server, host);
     }
-    if (fds[1].revents)
+    if (fds[LISTENER].revents)
         accept_host(server);
     return true;
 }

@@ -7,7 +7,9 @@
 typedef struct Server Server;
 
 Server *server_open(Sim *sim, GError **error);
-void server_close(Server *server);
+/* Returns the exit status of the command, or 0 without one. */
+int server_close(Server *server, int signals);
 /* Waits for something to do, until a time of oled_now() at the latest, and does it. *stop is set
- * once a signal has come and what the hosts had already sent is served. */
+ * once a signal has come, or the command has ended, and what the hosts had already sent is served.
+ */
 bool server_turn(Server *server, int signals, int64_t deadline, bool *stop, GError **error);

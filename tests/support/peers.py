@@ -71,10 +71,11 @@ class End:
 class Port(End):
     """A pty that stands in for a serial port at `path`. We are the wire."""
 
-    def __init__(self, case):
+    def __init__(self, case, raw=True):
         master, self.slave = pty.openpty()
         super().__init__(master)
-        tty.setraw(self.slave)
+        if raw:
+            tty.setraw(self.slave)
         self.path = os.ttyname(self.slave)
         os.chmod(self.path, 0o666)
         case.addCleanup(self.close)

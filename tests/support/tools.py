@@ -37,13 +37,16 @@ HOME = public_folder()
 atexit.register(shutil.rmtree, HOME, ignore_errors=True)
 shutil.copytree(BUILD / "plugins", HOME / "plugins")
 NOBODY = ["setpriv", "--reuid=65534", "--regid=65534", "--clear-groups"] if ROOT else []
+# As if a user who is not nobody had typed "sudo".
+SUDO_UID = 1
+SUDO = dict(os.environ, SUDO_UID=str(SUDO_UID), SUDO_GID="1")
 TSHARK = [*NOBODY, "env", f"HOME={HOME}", f"WIRESHARK_PLUGIN_DIR={HOME}/plugins", "tshark", "-n"]
 USER0 = ["-o", 'uat:user_dlts:"User 0 (DLT=147)","oled","0","","0",""']
 RTAC = ["-d", "rtacser.data,oled"]
 
 
-def wait_for(condition, what):
-    end = time.monotonic() + PATIENCE
+def wait_for(condition, what, patience=PATIENCE):
+    end = time.monotonic() + patience
     while not (result := condition()):
         if time.monotonic() > end:
             raise AssertionError(f"timed out waiting for {what}")

@@ -11,6 +11,9 @@ class Uart:
         self.folder.mkdir()
         self.set("lines", 0)
         self.set("counts", 0, 0, 0, 0)
+        self.set("rs485", 0, 0, 0)
+        self.set("clock", 0)
+        (self.folder / "log").touch()
         os.mkfifo(self.folder / "change")
         self.change = os.open(self.folder / "change", os.O_RDWR)
         case.addCleanup(os.close, self.change)
@@ -25,5 +28,12 @@ class Uart:
         os.write(self.change, b"x")
 
     @property
+    def timed_log(self):
+        return [(what, int(value), float(time)) for what, value, time in map(str.split, (self.folder / "log").read_text().splitlines())]
+
+    @property
     def log(self):
-        return [(line.split()[0], int(line.split()[1])) for line in (self.folder / "log").read_text().splitlines()]
+        return [(what, value) for what, value, _ in self.timed_log]
+
+    def calls(self, *kinds):
+        return [call for call in self.log if call[0] in kinds]

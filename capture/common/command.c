@@ -1,0 +1,266 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+#include "common/command.h"
+
+#include "common/cli.h"
+#include "common/port.h"
+#include "common/system.h"
+#include "common/tty.h"
+
+#include <errno.h>
+#include <glib/gstdio.h>
+#include <signal.h>
+#include <string.h>
+#include <sys/signalfd.h>
+#include <sys/socket.h>
+#include <sys/un.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+#define LIBRARY "oledshark-preload.so"
+#define SHELL_SIGNAL_BASE 128
+
+struct OledCommand {
+    const char *name, *port;
+    OledPty *pty;
+    char *folder, *socket, *library_link;
+    int listener;
+    int children; /* a signalfd */
+    GPid pid;
+    bool ended, used_port;
+    int status;      /* as waitpid() gives it */
+    int stop_signal; /* the last that we were sent */
+    OledControlState state;
+};
+
+static bool open_socket(OledCommand *command, GError **error)
+{
+    /* Not $TMPDIR, which may be too long for a socket's name. */
+    command->folder = g_strdup("/tmp/oledshark-XXXXXX");
+    if (!g_mkdtemp(command->folder))
+        return oled_fail(error, "cannot make a folder in /tmp: %s", g_strerror(errno));
+    command->socket = g_build_filename(command->folder, "control", NULL);
+    struct sockaddr_un address = {.sun_family = AF_UNIX};
+    g_strlcpy(address.sun_path, command->socket, sizeof address.sun_path);
+    command->listener = socket(AF_UNIX, SOCK_SEQPACKET | SOCK_NONBLOCK | SOCK_CLOEXEC, 0);
+    return (command->listener >= 0 &&
+            bind(command->listener, (struct sockaddr *)&address, sizeof address) == 0 &&
+            listen(command->listener, SOMAXCONN) == 0) ||
+           oled_fail(error, "cannot make %s: %s", command->socket, g_strerror(errno));
+}
+
+static char *find_library(OledCommand *command, GError **error)
+{
+    g_autofree char *built = oled_beside_program(LIBRARY);
+    g_autofree char *installed = oled_beside_program(OLEDSHARK_BIN_TO_LIB "/" LIBRARY);
+    const char *library = g_file_test(built, G_FILE_TEST_EXISTS) ? built : installed;
+    if (!g_file_test(library, G_FILE_TEST_EXISTS)) {
+        oled_fail(error, "running a command needs %s; install oledshark again", installed);
+        return NULL;
+    }
+    if (!strpbrk(library, " :"))
+        return g_strdup(library);
+    /* LD_PRELOAD would split the name there. */
+    command->library_link = g_build_filename(command->folder, LIBRARY, NULL);
+    if (symlink(library, command->library_link) == 0)
+        return g_strdup(command->library_link);
+    oled_fail(error, "cannot make %s: %s", command->library_link, g_strerror(errno));
+    return NULL;
+}
+
+static void reset_signals(void *unused)
+{
+    (void)unused;
+    sigset_t none;
+    sigemptyset(&none);
+    sigprocmask(SIG_SETMASK, &none, NULL);
+    signal(SIGPIPE, SIG_DFL);
+    signal(SIGXFSZ, SIG_DFL);
+}
+
+static bool spawn(OledCommand *command, char **words, bool mute_stdout, GError **error)
+{
+    g_autofree char *library = find_library(command, error);
+    if (!library)
+        return false;
+    g_autofree char *preload = g_strjoin(":", library, g_getenv("LD_PRELOAD"), NULL);
+    g_autofree char *port = g_canonicalize_filename(command->port, NULL);
+    g_auto(GStrv) environment = g_environ_setenv(g_get_environ(), "LD_PRELOAD", preload, TRUE);
+    environment = g_environ_setenv(environment, OLED_ENV_PORT, port, TRUE);
+    environment = g_environ_setenv(environment, OLED_ENV_PTY, oled_pty_path(command->pty), TRUE);
+    environment = g_environ_setenv(environment, OLED_ENV_CONTROL, command->socket, TRUE);
+
+    sigset_t children;
+    sigemptyset(&children);
+    sigaddset(&children, SIGCHLD);
+    signal(SIGCHLD, SIG_DFL);
+    command->children = signalfd(-1, &children, SFD_NONBLOCK | SFD_CLOEXEC);
+    return g_spawn_async_with_fds(NULL, words, environment,
+                                  G_SPAWN_SEARCH_PATH | G_SPAWN_DO_NOT_REAP_CHILD |
+                                      G_SPAWN_CHILD_INHERITS_STDIN | G_SPAWN_LEAVE_DESCRIPTORS_OPEN,
+                                  reset_signals, NULL, &command->pid, -1,
+                                  mute_stdout ? STDERR_FILENO : -1, -1, error);
+}
+
+/* Calls from now on fail, as they would on a port that is gone. */
+static void close_socket(OledCommand *command)
+{
+    if (command->listener >= 0)
+        close(command->listener);
+    command->listener = -1;
+}
+
+static void free_command(OledCommand *command)
+{
+    close_socket(command);
+    if (command->children >= 0)
+        close(command->children);
+    char *made[] = {command->library_link, command->socket, command->folder};
+    for (size_t i = 0; i < G_N_ELEMENTS(made); i++) {
+        if (made[i])
+            g_remove(made[i]);
+        g_free(made[i]);
+    }
+    g_free(command);
+}
+
+OledCommand *oled_command_start(char **words, const char *port, OledPty *pty, bool mute_stdout,
+                                GError **error)
+{
+    struct termios2 settings = {0};
+    oled_tty_put_line(&settings, oled_pty_line(pty));
+    OledCommand *command = g_new(OledCommand, 1);
+    *command = (OledCommand){
+        .name = words[0],
+        .port = port,
+        .pty = pty,
+        .listener = -1,
+        .children = -1,
+        .state.cflag = settings.c_cflag,
+        .state.lines = (uint32_t)oled_lines_to_kernel(OLED_CTS | OLED_DCD | OLED_DSR),
+    };
+    if (open_socket(command, error) && spawn(command, words, mute_stdout, error))
+        return command;
+    free_command(command);
+    return NULL;
+}
+
+void oled_command_pollfds(const OledCommand *command, struct pollfd *fds)
+{
+    fds[0] = (struct pollfd){command ? command->listener : -1, POLLIN, 0};
+    fds[1] = (struct pollfd){command ? command->children : -1, POLLIN, 0};
+}
+
+static void send_state(const OledCommand *command, int caller, int port_fd)
+{
+    union {
+        struct cmsghdr header;
+        char space[CMSG_SPACE(sizeof(int))];
+    } rights = {.header = {.cmsg_len = CMSG_LEN(sizeof(int)),
+                           .cmsg_level = SOL_SOCKET,
+                           .cmsg_type = SCM_RIGHTS}};
+    memcpy(CMSG_DATA(&rights.header), &port_fd, sizeof port_fd);
+    struct msghdr message = {
+        .msg_iov = &(struct iovec){(void *)&command->state, sizeof command->state},
+        .msg_iovlen = 1,
+        .msg_control = port_fd < 0 ? NULL : &rights,
+        .msg_controllen = port_fd < 0 ? 0 : sizeof rights,
+    };
+    sendmsg(caller, &message, MSG_NOSIGNAL | MSG_DONTWAIT);
+}
+
+void oled_command_answer(const OledCommand *command, const OledCall *call)
+{
+    send_state(command, call->caller, -1);
+}
+
+static void take_request(OledCommand *command, OledControlRequest request, OledCall *call)
+{
+    OledControlState *state = &command->state;
+    uint32_t outputs = (uint32_t)oled_lines_to_kernel(OLED_DTR | OLED_RTS);
+    command->used_port = true;
+    call->on = request.value;
+    if (request.ask == OLED_ASK_OPEN) /* Linux raises both */
+        request.value = request.mask = outputs;
+    if (request.ask == OLED_ASK_OPEN || request.ask == OLED_ASK_LINES) {
+        request.mask &= outputs;
+        state->lines = (state->lines & ~request.mask) | (request.value & request.mask);
+        call->raise = oled_lines_from_kernel((int)(request.mask & request.value));
+        call->lower = oled_lines_from_kernel((int)(request.mask & ~request.value));
+    } else if (request.ask == OLED_ASK_FORMAT) {
+        state->cflag = request.value;
+        call->on = request.value & CRTSCTS;
+    } else if (request.ask == OLED_ASK_DIVISOR) {
+        state->divisor = request.value;
+    }
+    oled_pty_supply(command->pty, oled_tty_line(state->cflag, 0),
+                    state->divisor ? OLED_BAUD_BASE / state->divisor : 0);
+}
+
+static void reap(OledCommand *command)
+{
+    while (oled_take_signal(command->children))
+        continue;
+    command->ended = command->ended || waitpid(command->pid, &command->status, WNOHANG) != 0;
+}
+
+bool oled_command_serve(OledCommand *command, const struct pollfd *fds, int port_fd, OledCall *call)
+{
+    if (fds[1].revents)
+        reap(command);
+    int caller = fds[0].revents ? accept4(command->listener, NULL, NULL, SOCK_CLOEXEC) : -1;
+    if (caller < 0)
+        return false;
+    /* The request follows its connection at once, unless the application is stopped between. */
+    OledControlRequest request;
+    oled_poll_until(&(struct pollfd){caller, POLLIN, 0}, 1, oled_now() + 5 * OLED_SECOND);
+    if (recv(caller, &request, sizeof request, MSG_DONTWAIT) != sizeof request ||
+        request.ask >= OLED_ASK_COUNT) {
+        close(caller);
+        return false;
+    }
+    if (request.ask == OLED_ASK_STATE) {
+        send_state(command, caller, port_fd);
+        close(caller);
+        return false;
+    }
+    *call = (OledCall){.ask = request.ask, .caller = caller};
+    take_request(command, request, call);
+    return true;
+}
+
+/* A key at the terminal signals the whole group, and so the command too. */
+void oled_command_pass_signals(OledCommand *command, int signals)
+{
+    struct signalfd_siginfo info;
+    while (read(signals, &info, sizeof info) == (ssize_t)sizeof info) {
+        command->stop_signal = (int)info.ssi_signo;
+        if (!command->ended && (info.ssi_code != SI_KERNEL || info.ssi_signo != SIGINT))
+            kill(command->pid, command->stop_signal);
+    }
+}
+
+bool oled_command_ended(const OledCommand *command)
+{
+    return command->ended;
+}
+
+int oled_command_finish(OledCommand *command, int signals)
+{
+    close_socket(command);
+    for (reap(command); !command->ended; reap(command)) {
+        struct pollfd fds[] = {{command->children, POLLIN, 0}, {signals, POLLIN, 0}};
+        oled_poll_until(fds, G_N_ELEMENTS(fds), OLED_NEVER);
+        oled_command_pass_signals(command, signals);
+    }
+    if (!command->used_port && !command->stop_signal)
+        oled_say("warning: %s was not seen to open %s. If it is a static, setuid or Go program, "
+                 "have it open a --link instead",
+                 command->name, command->port);
+    int status = WEXITSTATUS(command->status);
+    if (WIFSIGNALED(command->status))
+        status = WTERMSIG(command->status) == command->stop_signal
+                     ? OLED_EXIT_OK
+                     : SHELL_SIGNAL_BASE + WTERMSIG(command->status);
+    free_command(command);
+    return status;
+}

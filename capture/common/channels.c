@@ -15,12 +15,6 @@ const OledProtocol *oled_record_protocol(const OledRecord *record, const OledArg
     return arguments->protocol ? arguments->protocol : oled_protocol_find(record->channel.hint);
 }
 
-static void ignore(const OledMessage *message, void *user)
-{
-    (void)message;
-    (void)user;
-}
-
 static void free_channel(void *data)
 {
     g_clear_pointer(&((Channel *)data)->stream, oled_stream_free);
@@ -46,7 +40,7 @@ static GPtrArray *survey(OledReader *reader, const OledArguments *arguments, Ole
             };
             if (!channel->info.protocol)
                 channel->stream =
-                    oled_stream_new(NULL, context, channel->info.session_flags, ignore, NULL);
+                    oled_stream_new(NULL, context, channel->info.session_flags, NULL, NULL);
             g_ptr_array_add(channels, channel);
             g_hash_table_insert(by_id, &channel->info.id, channel);
         }
@@ -69,6 +63,30 @@ static void list_channel(GString *list, const OledChannelInfo *info)
         list, "\n  --channel %u: %s, %" G_GUINT64_FORMAT " bytes from frame %u%s%s", info->number,
         info->protocol ? info->protocol->name : "unknown protocol", info->bytes, info->first_frame,
         *info->id.label ? ", " : "", info->id.label);
+}
+
+/* `candidate` is one of those that count. */
+static OledChannelInfo join(const GPtrArray *channels, OledChannelInfo candidate, const char *path,
+                            const OledArguments *arguments, const char *list)
+{
+    if (!candidate.protocol)
+        oled_die("cannot detect the protocol of %s; name it with --protocol", path);
+    GArray *ids = g_array_new(FALSE, FALSE, sizeof(OledChannelId));
+    for (unsigned i = 0; i < channels->len; i++) {
+        const OledChannelInfo *info = &((const Channel *)g_ptr_array_index(channels, i))->info;
+        if (info->protocol == candidate.protocol)
+            g_array_append_val(ids, info->id);
+        else if (info->protocol)
+            oled_die(
+                "the channels of %s are of different protocols, so they cannot be one session; "
+                "choose one:%s",
+                path, list);
+    }
+    if (ids->len < channels->len)
+        oled_say("warning: %u channels of no known protocol are left out",
+                 channels->len - ids->len);
+    candidate.merge = oled_merge_new(ids, candidate.protocol, arguments->settings);
+    return candidate;
 }
 
 OledChannelInfo oled_choose_channel(OledReader *reader, const OledArguments *arguments,
@@ -97,16 +115,33 @@ OledChannelInfo oled_choose_channel(OledReader *reader, const OledArguments *arg
     const char *path = oled_reader_path(reader);
     if (!candidate)
         oled_die("%s has no records", path);
-    if (wanted)
+    if (number != OLED_NONE)
         oled_die("%s has no channel %u; it has:%s", path, number, list->str);
+    if (count > 1 && wanted)
+        return join(channels, *candidate, path, arguments, list->str);
     if (count > 1)
-        oled_die("%s holds %u connections or lines; choose one:%s%s", path, count, list->str,
-                 count > MAX_LISTED ? "\n  ..." : "");
+        oled_die(
+            "%s holds %u connections or lines; join them with --channel all, or choose one:%s%s",
+            path, count, list->str, count > MAX_LISTED ? "\n  ..." : "");
     return *candidate;
+}
+
+void oled_channel_clear(OledChannelInfo *channel)
+{
+    g_clear_pointer(&channel->merge, oled_merge_free);
+}
+
+void oled_channel_rewind(OledReader *reader, const OledChannelInfo *channel)
+{
+    oled_reader_rewind(reader);
+    if (channel->merge)
+        oled_merge_rewind(channel->merge);
 }
 
 bool oled_channel_next(OledReader *reader, const OledChannelInfo *channel, OledRecord *record)
 {
+    if (channel->merge)
+        return oled_merge_next(channel->merge, reader, record);
     while (oled_reader_next(reader, record))
         if (oled_channel_equal(&record->channel, &channel->id))
             return true;

@@ -3,7 +3,7 @@
 #pragma once
 
 #include "common/cli.h"
-#include "common/reader.h"
+#include "common/merge.h"
 
 typedef struct {
     OledChannelId id;
@@ -12,15 +12,19 @@ typedef struct {
     unsigned session_flags;
     uint32_t first_frame;
     uint64_t bytes;
+    OledMerge *merge; /* for "all" */
 } OledChannelInfo;
 
 /* The protocol for a channel: the user's, else the hint's; NULL to detect it. */
 const OledProtocol *oled_record_protocol(const OledRecord *record, const OledArguments *arguments);
 
-/* Reads the whole capture and picks the channel numbered `wanted` or, with NULL, the only one.
- * Dies with a list if there are several. Channels of no known protocol count only if no other
- * does. */
+/* Reads the whole capture and picks the channel numbered `wanted`; with "all", joins them
+ * all; with NULL, picks the only one, and dies with a list if there are several. Channels of no
+ * known protocol count only if no other does. */
 OledChannelInfo oled_choose_channel(OledReader *reader, const OledArguments *arguments,
                                     const char *wanted);
+void oled_channel_clear(OledChannelInfo *channel);
+
+void oled_channel_rewind(OledReader *reader, const OledChannelInfo *channel);
 /* The channel's next record. */
 bool oled_channel_next(OledReader *reader, const OledChannelInfo *channel, OledRecord *record);

@@ -37,8 +37,8 @@ static const GOptionEntry entries[] = {
     OPTION_FLAG("keep-going", 0, &options.keep_going,
                 "Accept an input cut short by its maker, and mark the gaps"),
     OPTION_FLAG("simulated", 0, &options.simulated, "Mark the traffic as simulated"),
-    OPTION_TEXT("channel", 0, &options.channel, "N",
-                "The connection or line to take from a capture"),
+    OPTION_TEXT("channel", 0, &options.channel, "N|all",
+                "The connection or line to take from a capture; all joins them"),
     OPTION_DECODE_AS(&options.decode_as),
     OPTION_FLAG("force", 0, &options.force, "Overwrite the output"),
     G_OPTION_ENTRY_NULL,
@@ -97,10 +97,9 @@ static bool copy_capture(int fd, const OledArguments *arguments, OutputFormat fo
         all ? (OledChannelInfo){0} : oled_choose_channel(reader, arguments, options.channel);
     Output *output = output_open(options.write, options.force, format, channel.protocol,
                                  arguments->settings, error);
-    if (!output)
-        return false;
     OledRecord record;
-    while (all ? oled_reader_next(reader, &record) : oled_channel_next(reader, &channel, &record)) {
+    while (output && (all ? oled_reader_next(reader, &record)
+                          : oled_channel_next(reader, &channel, &record))) {
         if (arguments->protocol)
             g_strlcpy(record.channel.hint, arguments->protocol->name, OLED_HINT_SIZE);
         if (record.dir == OLED_UNKNOWN)
@@ -113,7 +112,8 @@ static bool copy_capture(int fd, const OledArguments *arguments, OutputFormat fo
         record.flags |= options.simulated ? OLED_RECORD_SIMULATED : 0;
         put(output, record, oled_reader_converted(reader));
     }
-    return output_close(output, error);
+    oled_channel_clear(&channel);
+    return output && output_close(output, error);
 }
 
 static bool read_input(Import *import, int fd, const char *format, GError **error)

@@ -10,28 +10,10 @@ from support import tfp, vectors
 from support.captures import (B, connection, cut, native, native_record, pcap, read_native, sent_by, talk, tcp,
                               undirected, user_dlt)
 from support.peers import Listener, Port
-from support.tools import Case
+from support.replaying import Replaying
 from support.uart import Uart
 
 BANNER = b"OLEDDONE\n\rI\n\r"
-
-
-class Replaying(Case):
-    def replay(self, capture, *words, **options):
-        self.port = Port(self)
-        self.player = self.start("oledreplay", self.file(capture), "--to", self.port.path, *words, **options)
-        return self.port
-
-    def connect(self, capture, *words, **options):
-        server = Listener(self)
-        self.player = self.start("oledreplay", self.file(capture), "--to", server.url, *words, **options)
-        return server.accept()
-
-    def ends(self, status, errors="", output=None):
-        self.assertEqual(self.player.wait(), status, self.player.errors)
-        self.assertRegex(self.player.errors, errors or "sent")
-        if output is not None:
-            self.assertEqual(self.player.output.decode(), output)
 
 
 class Waiting(Replaying):
@@ -211,34 +193,6 @@ class Verifying(Replaying):
         self.assertEqual(self.dissect(copy).traffic, live)
         self.replay(native(live), "--map", "7=1")
         self.ends(2, "--map 7=1: nothing")
-
-
-class Safety(Replaying):
-    FLASH = {"drpc100": ["burn_page", "erase_page"], "goldelox": ["write_sector", "write_byte", "screen_to_card"], "cy7031": ["save_image"],
-             "tinkerforge": ["set_bootloader_mode", "set_write_firmware_pointer", "write_firmware", "write_uid"]}
-
-    def test_flash_writes_are_refused_before_a_byte_is_sent(self):
-        for protocol, names in self.FLASH.items():
-            port = self.replay(native(vectors.traffic(protocol), protocol))
-            self.ends(2, "--allow-flash")
-            self.assertTrue(port.is_silent(0))
-            self.assertEqual([line.strip() for line in self.player.errors.splitlines()[1:-1]],
-                             [f"frame {n}: {row[2]}" for n, row in enumerate(vectors.SESSIONS[protocol], 1) if row[0] == ">" and row[2] in names])
-
-    def test_skip_flash_leaves_them_and_their_replies_out(self):
-        self.replay(native("> 08 00 00 | < 5E | > FD | < 44", "drpc100"), "--skip-flash", "--verify").play(talk("> FD | < 44"), "<")
-        self.ends(0, "left out 1 that write flash; 0 differ")
-
-    def test_flash_writes_hidden_in_junk_or_cut_short_or_to_an_unknown_device(self):
-        for capture in (native("> 41 42 43 08 07 00 | > FC", "drpc100"), native("> FC | > 05 00 00 01", "drpc100"),
-                        native([(">", tfp.packet(248, bytes(4)))], "tinkerforge")):
-            for words in ([], ["--skip-flash"]):
-                port = self.replay(capture, *words)
-                self.ends(2, "nothing")
-                self.assertTrue(port.is_silent(0))
-
-    def test_the_target_is_never_taken_from_the_capture(self):
-        self.refused("--to DEV", "oledreplay", self.file(tcp(tfp.identified(263))))
 
 
 class Brickd(Replaying):

@@ -1,11 +1,12 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 #include "oledreplay/brickd.h"
 
-#include "oledreplay/device.h"
 #include "protocols/tinkerforge/tinkerforge.h"
 
 #include <string.h>
 #include <sys/random.h>
+
+#define QUESTION_TIME OLED_SECOND
 
 bool brickd_is_handshake(const OledMessage *message)
 {
@@ -55,4 +56,19 @@ bool brickd_authenticate(Device *device, const char *secret, GError **error)
     g_autoptr(Exchange) accepted = call(device, TF_AUTHENTICATE, values, NULL);
     return (accepted && !(accepted->reply.flags & OLED_REFUSES)) ||
            oled_fail(error, "the target refused authentication; the secret is probably wrong");
+}
+
+bool brickd_wants_secret(const Config *config, int signals)
+{
+    Config asking = {.target = config->target, .network = true, .timeout = QUESTION_TIME};
+    g_autoptr(OledContext) context = oled_context_new(NULL);
+    Device *device =
+        device_open(&asking, &tinkerforge_protocol, context, (OledLine){0}, signals, NULL);
+    if (!device)
+        return false;
+    Exchange *nonce = call(device, TF_GET_NONCE, NULL, NULL);
+    bool wants = nonce && oled_arg(&nonce->reply, "server_nonce").size;
+    g_clear_pointer(&nonce, exchange_free);
+    device_close(device, NULL);
+    return wants;
 }

@@ -12,7 +12,7 @@ static struct {
     char **maps, **decode_as;
     OledPortOptions port;
     gboolean verify, identity, keep_going, allow_flash, skip_flash, step, dry_run, no_auto_baud,
-        no_hold, no_auth, strip_echo, force, quiet, simulated;
+        no_hold, no_auth, strip_echo, force, quiet, simulated, displays_only, all_devices;
 } options;
 
 static const GOptionEntry entries[] = {
@@ -32,8 +32,13 @@ static const GOptionEntry entries[] = {
     OPTION_FLAG("allow-flash", 0, &options.allow_flash,
                 "Send commands that write flash, a card, firmware or a UID"),
     OPTION_FLAG("skip-flash", 0, &options.skip_flash, "Leave those commands out"),
+    OPTION_FLAG("displays-only", 0, &options.displays_only,
+                "Leave out a Tinkerforge stack's other devices"),
+    OPTION_FLAG("all-devices", 0, &options.all_devices,
+                "Send to those too, without a pause to object"),
     OPTION_LIST("map", 0, &options.maps, "OLD=NEW", "Address another RS485 id or UID"),
-    OPTION_TEXT("channel", 0, &options.channel, "N", "The connection or line to play"),
+    OPTION_TEXT("channel", 0, &options.channel, "N|all",
+                "The connection or line to play; all joins them"),
     OPTION_TEXT("timeout", 0, &options.timeout, "SECONDS",
                 "How long a reply may take (default: by the manual)"),
     OPTION_TEXT("ready-timeout", 0, &options.ready_timeout, "SECONDS",
@@ -90,6 +95,8 @@ Config config_read(int argc, char **argv)
                  "the capture");
     if (options.allow_flash && options.skip_flash)
         oled_die("--allow-flash and --skip-flash exclude each other");
+    if (options.displays_only && options.all_devices)
+        oled_die("--displays-only and --all-devices exclude each other");
     if (options.step && strcmp(arguments.operand, "-") == 0)
         oled_die("--step reads the keyboard from standard input, so the capture must be a file");
     oled_check_distinct(arguments.operand, options.write);
@@ -126,6 +133,8 @@ Config config_read(int argc, char **argv)
         .keep_going = options.keep_going,
         .allow_flash = options.allow_flash,
         .skip_flash = options.skip_flash,
+        .displays_only = options.displays_only,
+        .all_devices = options.all_devices,
         .record = options.write,
         .force = options.force,
         .quiet = options.quiet,

@@ -29,6 +29,7 @@ typedef struct {
 
     bool verify, verify_identity, keep_going;
     bool allow_flash, skip_flash;
+    bool displays_only, all_devices;
     const char *record;
     bool force, quiet, simulated;
 } Config;

@@ -4,7 +4,6 @@
 #include "common/echo.h"
 #include "common/system.h"
 #include "common/writer.h"
-#include "oledreplay/script.h"
 #include "oledreplay/target.h"
 
 #include <errno.h>
@@ -23,7 +22,6 @@ struct Device {
     OledEcho echo;
     int64_t line_free_at;
 
-    OledContext *context;
     OledSession *session;
     uint32_t chunks;
     uint64_t messages;
@@ -59,7 +57,7 @@ static void on_message(const OledMessage *message, void *user)
     device->messages += message->spec && message->dir == OLED_DISPLAY;
     Exchange *exchange = g_hash_table_lookup(device->exchanges, GUINT_TO_POINTER(message->peer));
     if (exchange && message->peer != OLED_NONE) {
-        exchange->reply = message_copy(message);
+        exchange->reply = oled_message_copy(message);
         device->line_free_at = 0; /* whatever the rate says, the request has arrived */
     }
 }
@@ -80,8 +78,8 @@ static void take(Device *device, OledDir dir, const uint8_t *data, size_t len)
     oled_session_feed(device->session, &chunk);
 }
 
-Device *device_open(const Config *config, const OledProtocol *protocol, OledLine line, int signals,
-                    GError **error)
+Device *device_open(const Config *config, const OledProtocol *protocol, OledContext *context,
+                    OledLine line, int signals, GError **error)
 {
     bool network = config->network && protocol->tcp_port;
     Device *device = g_new(Device, 1);
@@ -89,7 +87,6 @@ Device *device_open(const Config *config, const OledProtocol *protocol, OledLine
         .config = config,
         .protocol = protocol,
         .signals = signals,
-        .context = oled_context_new(config->arguments.settings),
         .exchanges = g_hash_table_new(NULL, NULL),
         .record.flags = OLED_RECORD_BOTH_WIRES | (network ? OLED_RECORD_NETWORK : 0) |
                         (config->simulated ? OLED_RECORD_SIMULATED : 0),
@@ -97,7 +94,7 @@ Device *device_open(const Config *config, const OledProtocol *protocol, OledLine
     };
     g_strlcpy(device->record.channel.hint, protocol->name, OLED_HINT_SIZE);
     device->session = oled_session_new(
-        protocol, device->context, oled_record_session_flags(&device->record) | OLED_SESSION_EXACT,
+        protocol, context, oled_record_session_flags(&device->record) | OLED_SESSION_EXACT,
         on_message, device);
     bool ready = target_open(&device->target, config, protocol, line, signals, error);
     if (ready && config->record) {
@@ -116,7 +113,6 @@ bool device_close(Device *device, GError **error)
     target_close(&device->target);
     bool written = !device->writer || oled_writer_close(device->writer, error);
     oled_session_free(device->session);
-    oled_context_free(device->context);
     oled_echo_clear(&device->echo);
     g_hash_table_unref(device->exchanges);
     g_free(device);
@@ -222,7 +218,7 @@ Exchange *device_expect(Device *device)
 void exchange_free(Exchange *exchange)
 {
     g_hash_table_remove(exchange->device->exchanges, GUINT_TO_POINTER(exchange->index));
-    message_clear(&exchange->reply);
+    oled_message_clear(&exchange->reply);
     g_free(exchange);
 }
 

@@ -16,8 +16,9 @@ typedef struct {
     OledMessage reply; /* its spec is NULL until it has come */
 } Exchange;
 
-Device *device_open(const Config *config, const OledProtocol *protocol, OledLine line, int signals,
-                    GError **error);
+/* What the device says of itself is noted in the context. */
+Device *device_open(const Config *config, const OledProtocol *protocol, OledContext *context,
+                    OledLine line, int signals, GError **error);
 bool device_close(Device *device, GError **error);
 
 bool device_set_line(Device *device, OledLine recorded, GError **error);

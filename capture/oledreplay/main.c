@@ -1,5 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /* oledreplay: sends the host's side of a capture to a display. */
+#include "common/system.h"
 #include "oledreplay/player.h"
 
 int main(int argc, char **argv)
@@ -17,8 +18,11 @@ int main(int argc, char **argv)
 
     g_autoptr(Script) script = script_new(&config, reader, &channel);
     Plan plan = plan_make(&config, script, channel.protocol);
-    int status =
-        config.dry_run ? OLED_EXIT_OK : player_run(&config, channel.protocol, script, &plan);
+    int signals = oled_stop_signals();
+    plan_announce(&plan, &config, signals);
+    int status = config.dry_run ? OLED_EXIT_OK
+                                : player_run(&config, channel.protocol, script, &plan, signals);
+    oled_channel_clear(&channel);
     plan_clear(&plan);
     g_free(config.secret);
     return status;

@@ -1,45 +1,51 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 #include "oledreplay/plan.h"
 
+#include "common/system.h"
 #include "common/terminal.h"
+#include "oledreplay/guard.h"
+#include "oledreplay/stack.h"
 
 #include <stdio.h>
+#include <unistd.h>
 
-#define MAX_LISTED 100
-#define LONGEST_FLASH_COMMAND 2048
+/* How far a loop is followed in search of a pass that begins as an earlier one did. */
+#define MAX_PASSES 70000
+#define MAX_LOOPED_BYTES (64U << 20)
+#define GRACE_SECONDS 10
 
-/* Frames the outgoing bytes as the device will. That can differ from how the capture reads: the
- * tail of a message that the capture began in may hold the opcode of a flash command. */
 typedef struct {
-    OledSession *session;
-    GString *list;
-    uint64_t count;
-} Guard;
+    const OledProtocol *protocol;
+    Stack *others;
+    bool first_pass;
+} Survey;
 
 static void on_sent(const OledMessage *message, void *user)
 {
-    Guard *guard = user;
-    if (!message->spec || !(message->spec->flags & OLED_WRITES_FLASH))
-        return;
-    if (++guard->count <= MAX_LISTED)
-        g_string_append_printf(guard->list, "\n  frame %u: %s", message->frame,
-                               message->spec->name);
-    else if (guard->count == MAX_LISTED + 1)
-        g_string_append(guard->list, "\n  ...");
+    Survey *survey = user;
+    if (survey->first_pass && stack_is_for_other(survey->protocol, message))
+        stack_add(survey->others, message);
 }
 
-/* The device would take whatever came next for the rest of an unfinished command. */
-static void check_unfinished(Guard *guard, uint32_t frame)
+/* Returns whether all passes have been judged. */
+static bool follow_loop(const Config *config, Script *script, Guard *guard)
 {
-    uint32_t held = oled_session_held(guard->session, OLED_HOST);
-    if (!held)
-        return;
-    oled_say("warning: what is sent ends %u bytes into a message, so the device will be left "
-             "waiting for the rest",
-             held);
-    for (int i = 0; i < LONGEST_FLASH_COMMAND && oled_session_held(guard->session, OLED_HOST); i++)
-        oled_session_feed(guard->session,
-                          &(OledChunk){(const uint8_t *)"0", 1, OLED_HOST, frame, 0});
+    g_autoptr(GHashTable) seen = g_hash_table_new_full(g_str_hash, g_str_equal, g_free, NULL);
+    uint64_t bytes = 0;
+    for (uint64_t pass = 1; pass != config->loops && !guard_count(guard); pass++) {
+        g_autoptr(GBytes) state = guard_state(guard);
+        if (g_bytes_get_size(state) == 0 ||
+            !g_hash_table_add(seen, g_compute_checksum_for_bytes(G_CHECKSUM_SHA1, state)))
+            return true;
+        if (pass > MAX_PASSES || (pass > 2 && bytes > MAX_LOOPED_BYTES))
+            return false;
+        bytes += g_bytes_get_size(state);
+        script_rewind(script);
+        for (const Step *step; (step = script_next(script)); bytes += step->message.len)
+            if (step->pieces)
+                guard_feed(guard, step->message.data, step->message.len, step->message.frame);
+    }
+    return true;
 }
 
 static void mark_answered(Plan *plan, uint32_t index)
@@ -58,32 +64,53 @@ bool plan_was_answered(const Plan *plan, uint32_t index)
 static void list_step(const OledProtocol *protocol, const OledMessage *message)
 {
     g_autoptr(GString) text = g_string_new(NULL);
-    bool flash = message->spec && (message->spec->flags & OLED_WRITES_FLASH);
+    bool flash = oled_flash_write(protocol, message) != NULL;
     g_string_printf(text, "frame %u %s", message->frame, flash ? "(writes flash) " : "");
     oled_terminal_message(text, protocol, message);
     fputs(text->str, stdout);
 }
 
-static void warn(const Config *config, const Plan *plan, const Guard *guard)
+/* A dry run says why the real one would be refused. */
+static void refuse(const Config *config, const char *why, const char *list, const char *advice)
+{
+    if (!config->dry_run)
+        oled_die("nothing was sent: %s%s\n%s", why, list, advice);
+    oled_say("%s%s\n%s", why, list, advice);
+}
+
+static void judge(const Config *config, Script *script, Guard *guard)
+{
+    bool as_recorded = guard_count(guard) > 0;
+    bool whole = config->allow_flash || follow_loop(config, script, guard);
+    bool by_looping = !as_recorded && guard_count(guard) > 0;
+    uint32_t held = guard_finish(guard);
+    if (held)
+        oled_say("warning: what is sent ends %u bytes into a message, so the device will be left "
+                 "waiting for the rest",
+                 held);
+    if (config->allow_flash)
+        return;
+    const char *advice = "Use --allow-flash to send them, or --skip-flash to leave them out";
+    if (by_looping || !whole)
+        advice = "The capture ends inside a message, which the next pass would complete. End it "
+                 "earlier with --frames, or use --allow-flash";
+    else if (config->skip_flash)
+        advice =
+            "The device would read other bytes as these commands; start elsewhere with --frames";
+    g_autofree char *why = g_strdup_printf(
+        "%" G_GUINT64_FORMAT " commands would write the device's flash, card, firmware or UID:",
+        guard_count(guard));
+    if (guard_count(guard))
+        refuse(config, why, guard_list(guard), advice);
+    else if (!whole)
+        refuse(config, "each pass of the loop reads differently, and some may write flash", "",
+               advice);
+}
+
+static void warn(const Config *config, const Plan *plan)
 {
     const char *path = config->arguments.operand;
     const ScriptNotes *notes = &plan->notes;
-    if (plan->messages == 0)
-        oled_die("%s has nothing from the host to send%s", path,
-                 config->frames.first > 1 || config->frames.last < UINT32_MAX ? " in those frames"
-                                                                              : "");
-    if (guard->count && !config->allow_flash) {
-        const char *advice =
-            config->skip_flash
-                ? "The device would read other bytes as these commands; start elsewhere with "
-                  "--frames"
-                : "Use --allow-flash to send them, or --skip-flash to leave them out";
-        if (!config->dry_run)
-            oled_die("nothing was sent: %" G_GUINT64_FORMAT
-                     " commands would write the device's flash, card, firmware or UID:%s\n%s",
-                     guard->count, guard->list->str, advice);
-        oled_say("%" G_GUINT64_FORMAT " commands write flash. %s", guard->count, advice);
-    }
     if (config->verify && !notes->replies)
         oled_die("%s has no replies to verify against; record them by replaying it to a good unit "
                  "with -w",
@@ -102,46 +129,81 @@ static void warn(const Config *config, const Plan *plan, const Guard *guard)
                  "$OLEDSHARK_SECRET, or use --no-auth");
 }
 
+static void add_step(Plan *plan, const Config *config, const OledProtocol *protocol,
+                     const Step *step)
+{
+    const OledMessage *message = &step->message;
+    if (plan->messages++ == 0) {
+        plan->line = step->line;
+        plan->greet = config->greet && protocol->greeting && message->spec != protocol->greeting;
+        if (plan->greet && config->dry_run)
+            printf("first   > %s\n", protocol->greeting->name);
+    }
+    if (message->flags & OLED_AWAITS_REPLY)
+        plan->last_request = message->index;
+    if (config->dry_run)
+        list_step(protocol, message);
+}
+
+static void check_not_empty(const Config *config, const Plan *plan)
+{
+    if (plan->messages == 0)
+        oled_die("%s has nothing from the host to send%s%s", config->arguments.operand,
+                 plan->notes.others ? " to a known display" : "",
+                 config->frames.first > 1 || config->frames.last < UINT32_MAX ? " in those frames"
+                                                                              : "");
+}
+
 Plan plan_make(const Config *config, Script *script, const OledProtocol *protocol)
 {
     Plan plan = {.answered = g_byte_array_new(), .last_request = OLED_NONE};
-    g_autoptr(OledContext) context = oled_context_new(config->arguments.settings);
-    g_autoptr(GString) list = g_string_new(NULL);
-    Guard guard = {.list = list};
-    guard.session = oled_session_new(protocol, context, OLED_SESSION_EXACT | OLED_SESSION_DEVICE,
-                                     on_sent, &guard);
-    uint32_t frame = 0;
+    g_autoptr(OledContext) context = script_devices(script, true);
+    g_autoptr(Stack) others = stack_new();
+    Survey survey = {protocol, others, true};
+    g_autoptr(Guard) guard = guard_new(protocol, context, !config->greet, on_sent, &survey);
     for (const Step *step; (step = script_next(script));) {
         const OledMessage *message = &step->message;
-        if (!step->pieces) {
-            if (message->peer != OLED_NONE)
-                mark_answered(&plan, message->peer);
-            continue;
+        if (step->pieces) {
+            add_step(&plan, config, protocol, step);
+            guard_feed(guard, message->data, message->len, message->frame);
+        } else if (message->peer != OLED_NONE) {
+            mark_answered(&plan, message->peer);
         }
-        if (plan.messages++ == 0) {
-            plan.line = step->line;
-            plan.greet = config->greet && protocol->greeting && message->spec != protocol->greeting;
-            if (plan.greet && config->dry_run)
-                printf("first   > %s\n", protocol->greeting->name);
-        }
-        if (message->flags & OLED_AWAITS_REPLY)
-            plan.last_request = message->index;
-        frame = message->frame;
-        oled_session_feed(guard.session,
-                          &(OledChunk){message->data, message->len, OLED_HOST, frame, 0});
-        if (config->dry_run)
-            list_step(protocol, message);
     }
-    check_unfinished(&guard, frame);
-    oled_session_free(guard.session);
+    survey.first_pass = false;
     plan.notes = *script_notes(script);
+    plan.others = stack_describe(others);
     oled_finish_output();
-    warn(config, &plan, &guard);
+    check_not_empty(config, &plan);
+    judge(config, script, guard);
+    if (plan.others && config->displays_only)
+        refuse(config, "--map would send a display's requests to other devices:", plan.others,
+               "Map displays to displays");
+    warn(config, &plan);
     script_check_maps(script);
     return plan;
+}
+
+void plan_announce(const Plan *plan, const Config *config, int signals)
+{
+    if (!plan->others || config->displays_only || (config->all_devices && config->quiet))
+        return;
+    oled_say("%sthe capture also addresses devices that are not known to be displays:%s%s",
+             config->all_devices ? "" : "warning: ", plan->others,
+             config->all_devices ? ""
+                                 : "\nThey may switch or move something. --displays-only leaves "
+                                   "them out, and --all-devices confirms them");
+    if (config->all_devices || config->dry_run || !isatty(STDERR_FILENO))
+        return;
+    oled_say("sending to all of them in %d seconds; press Ctrl-C to stop", GRACE_SECONDS);
+    struct pollfd stop = {signals, POLLIN, 0};
+    for (int64_t end = oled_now() + GRACE_SECONDS * OLED_SECOND; oled_now() < end;)
+        if (oled_poll_until(&stop, 1, end))
+            oled_die("interrupted; nothing was sent");
 }
 
 void plan_clear(Plan *plan)
 {
     g_byte_array_unref(plan->answered);
+    g_free(plan->others);
 }

@@ -4,6 +4,7 @@
 #include "common/system.h"
 #include "common/terminal.h"
 #include "oledreplay/brickd.h"
+#include "oledreplay/guard.h"
 #include "oledreplay/pacer.h"
 #include "protocols/compare.h"
 #include "protocols/text.h"
@@ -30,6 +31,9 @@ typedef struct {
     const Plan *plan;
     Device *device;
     Pacer pacer;
+    Guard *guard;
+    int signals;
+    bool asked_for_secret;
     bool polled;    /* Modbus: replies come only in answer to later polls */
     GQueue awaited; /* of Request: answered in the capture */
     GQueue watched; /* not answered there */
@@ -45,7 +49,7 @@ static void free_request(void *data)
 {
     Request *request = data;
     exchange_free(request->exchange);
-    message_clear(&request->recorded);
+    oled_message_clear(&request->recorded);
     g_free(request);
 }
 
@@ -91,10 +95,31 @@ static bool listen_for(Player *player, const Request *request, int64_t limit, GE
     return true;
 }
 
+/* Call it when a Brick Daemon may have been ignoring us. */
+static bool check_welcome(Player *player, GError **error)
+{
+    const Config *config = player->config;
+    if (!config->network || !player->protocol->tcp_port || config->secret ||
+        device_messages(player->device) || player->asked_for_secret || stopped(player))
+        return true;
+    player->asked_for_secret = true;
+    if (!brickd_wants_secret(config, player->signals))
+        return true;
+    player->frame = 0;
+    return oled_fail(error,
+                     "%s wants a secret, and has ignored what was sent; give it with --secret-file "
+                     "or $OLEDSHARK_SECRET",
+                     config->target);
+}
+
 /* Waits for a reply that must come, and is done with the request. */
 static bool require_reply(Player *player, Request *request, GError **error)
 {
     bool alive = listen_for(player, request, OLED_NEVER, error);
+    if (alive && !request->exchange->reply.spec && !check_welcome(player, error)) {
+        free_request(request);
+        return false;
+    }
     if (alive && !request->exchange->reply.spec && !stopped(player)) {
         g_autofree char *what = g_strdup_printf(
             "none within %.3g s", (double)request->exchange->allowed / (double)OLED_SECOND);
@@ -163,6 +188,19 @@ static bool take_turn(Player *player, const Step *step, GError **error)
             pacer_hold(pacer, error) && device_set_line(player->device, step->line, error));
 }
 
+/* The plan has judged these bytes already, but had to take the devices for what the capture and
+ * --map say. By now some have told us their types themselves. */
+static bool clear_to_send(Player *player, const OledMessage *message, GError **error)
+{
+    if (player->config->allow_flash)
+        return true;
+    guard_feed(player->guard, message->data, message->len, message->frame);
+    return !guard_count(player->guard) ||
+           oled_fail(error,
+                     "stopped, since on this target it would write flash (see --allow-flash):%s",
+                     guard_list(player->guard));
+}
+
 static bool send_step(Player *player, const Step *step, GError **error)
 {
     const OledMessage *message = &step->message;
@@ -171,6 +209,8 @@ static bool send_step(Player *player, const Step *step, GError **error)
         return false;
     if (stopped(player))
         return true;
+    if (!clear_to_send(player, message, error))
+        return false;
     player->heard = device_messages(player->device);
     player->has_turn = player->polled;
     const uint8_t *data = message->data;
@@ -228,7 +268,7 @@ static bool meet_step(Player *player, const OledMessage *recorded, GError **erro
     if (!link)
         return !player->polled || settle_polled(player, error);
     Request *request = link->data;
-    request->recorded = message_copy(recorded);
+    request->recorded = oled_message_copy(recorded);
     if (player->polled)
         return settle_polled(player, error);
     g_queue_delete_link(&player->awaited, link);
@@ -281,6 +321,9 @@ static void summarise(const Player *player, int64_t duration)
     if (player->plan->notes.flash)
         g_string_append_printf(text, "; left out %" G_GUINT64_FORMAT " that write flash",
                                player->plan->notes.flash);
+    if (player->plan->notes.others)
+        g_string_append_printf(text, "; left out %" G_GUINT64_FORMAT " for other devices",
+                               player->plan->notes.others);
     if (player->missing)
         g_string_append_printf(text, "; %" G_GUINT64_FORMAT " missing", player->missing);
     if (player->config->verify)
@@ -308,11 +351,14 @@ static int conclude(const Player *player, const GError *error, bool interrupted)
     return player->differences ? OLED_EXIT_DIFFERENT : OLED_EXIT_OK;
 }
 
-int player_run(const Config *config, const OledProtocol *protocol, Script *script, const Plan *plan)
+int player_run(const Config *config, const OledProtocol *protocol, Script *script, const Plan *plan,
+               int signals)
 {
     g_autoptr(GError) error = NULL;
     prctl(PR_SET_TIMERSLACK, 1);
-    Device *device = device_open(config, protocol, plan->line, oled_stop_signals(), &error);
+    g_autoptr(OledContext) context = script_devices(script, false);
+    g_autoptr(Guard) guard = guard_new(protocol, context, !config->greet, NULL, NULL);
+    Device *device = device_open(config, protocol, context, plan->line, signals, &error);
     if (!device)
         oled_die("%s", error->message);
     Player player = {config,
@@ -320,6 +366,8 @@ int player_run(const Config *config, const OledProtocol *protocol, Script *scrip
                      plan,
                      device,
                      {config, device, .stepping = config->step},
+                     guard,
+                     signals,
                      .polled = plan->notes.modbus && !config->network};
     int64_t start = oled_now();
     bool going = prepare(&player, &error);
@@ -327,6 +375,7 @@ int player_run(const Config *config, const OledProtocol *protocol, Script *scrip
          going && !stopped(&player) && (!config->loops || round < config->loops); round++)
         going = play_once(&player, script, &error);
     int64_t duration = oled_now() - start;
+    going = going && check_welcome(&player, &error);
 
     bool interrupted = device_interrupted(device);
     g_queue_clear_full(&player.awaited, free_request);

@@ -5,5 +5,5 @@
 #include "oledreplay/plan.h"
 
 /* Returns the exit status. */
-int player_run(const Config *config, const OledProtocol *protocol, Script *script,
-               const Plan *plan);
+int player_run(const Config *config, const OledProtocol *protocol, Script *script, const Plan *plan,
+               int signals);

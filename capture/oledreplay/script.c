@@ -2,6 +2,7 @@
 #include "oledreplay/script.h"
 
 #include "oledreplay/brickd.h"
+#include "oledreplay/stack.h"
 
 #include <string.h>
 
@@ -16,6 +17,7 @@ struct Script {
     OledReader *reader;
     const OledChannelInfo *channel;
     GArray *mappings;
+    OledContext *devices; /* as the whole capture shows them */
     OledContext *context;
     OledStream *stream;
     GQueue arrivals[OLED_WIRES]; /* of Piece: the records whose bytes are in no step yet */
@@ -26,26 +28,10 @@ struct Script {
     ScriptNotes notes;
 };
 
-OledMessage message_copy(const OledMessage *message)
-{
-    OledMessage copy = *message;
-    copy.data = g_memdup2(message->data, message->len);
-    if (copy.notes)
-        g_array_ref(copy.notes);
-    return copy;
-}
-
-void message_clear(OledMessage *message)
-{
-    g_free((void *)message->data);
-    g_clear_pointer(&message->notes, g_array_unref);
-    *message = (OledMessage){0};
-}
-
 static void free_step(void *data)
 {
     Step *step = data;
-    message_clear(&step->message);
+    oled_message_clear(&step->message);
     g_clear_pointer(&step->pieces, g_array_unref);
     g_free(step);
 }
@@ -100,11 +86,20 @@ static bool is_played(Script *script, const OledMessage *message)
         notes->undirected += message->len;
         return false;
     }
-    if (message->spec && (message->spec->flags & OLED_WRITES_FLASH) && config->skip_flash) {
+    if (config->network && !brickd_is_carried(message, notes->modbus))
+        return false;
+    const OledProtocol *protocol = script->channel->protocol;
+    /* Stray bytes have no address to go by. */
+    if (config->displays_only && protocol->device_type &&
+        (!message->spec || stack_is_for_other(protocol, message))) {
+        notes->others++;
+        return false;
+    }
+    if (config->skip_flash && oled_flash_write(protocol, message)) {
         notes->flash++;
         return false;
     }
-    return !config->network || brickd_is_carried(message, notes->modbus);
+    return true;
 }
 
 static void on_message(const OledMessage *message, void *user)
@@ -114,7 +109,7 @@ static void on_message(const OledMessage *message, void *user)
     if (!is_played(script, message))
         return;
     Step *step = g_new(Step, 1);
-    *step = (Step){message_copy(message), NULL, script->line};
+    *step = (Step){oled_message_copy(message), NULL, script->line};
     g_queue_push_tail(&script->steps, step);
     if (message->dir != OLED_HOST)
         return;
@@ -140,8 +135,8 @@ static void clear_pass(Script *script)
 void script_rewind(Script *script)
 {
     clear_pass(script);
-    oled_reader_rewind(script->reader);
-    script->context = oled_context_new(script->config->arguments.settings);
+    oled_channel_rewind(script->reader, script->channel);
+    script->context = stack_copy_context(script->devices);
     script->stream = oled_stream_new(script->channel->protocol, script->context,
                                      script->channel->session_flags, on_message, script);
     script->finished = false;
@@ -162,6 +157,35 @@ static GArray *read_mappings(char **maps, const OledProtocol *protocol)
     return mappings;
 }
 
+/* A device may be identified late, or on another connection. */
+static void learn_devices(Script *script)
+{
+    const OledProtocol *protocol = script->channel->protocol;
+    g_autoptr(GHashTable) streams = g_hash_table_new_full(oled_channel_hash, oled_channel_equal,
+                                                          g_free, (GDestroyNotify)oled_stream_free);
+    OledRecord record;
+    oled_reader_rewind(script->reader);
+    while (oled_reader_next(script->reader, &record)) {
+        OledStream *stream = g_hash_table_lookup(streams, &record.channel);
+        if (!stream) {
+            stream = oled_stream_new(protocol, script->devices, oled_record_session_flags(&record),
+                                     NULL, NULL);
+            g_hash_table_insert(streams, g_memdup2(&record.channel, sizeof record.channel), stream);
+        }
+        oled_record_feed(&record, stream);
+    }
+}
+
+OledContext *script_devices(const Script *script, bool mapped)
+{
+    OledContext *context = stack_copy_context(script->devices);
+    for (unsigned i = 0; mapped && i < script->mappings->len; i++) {
+        const Mapping *mapping = &g_array_index(script->mappings, Mapping, i);
+        stack_assume_alike(context, mapping->from, mapping->to);
+    }
+    return context;
+}
+
 Script *script_new(const Config *config, OledReader *reader, const OledChannelInfo *channel)
 {
     Script *script = g_new0(Script, 1);
@@ -169,6 +193,9 @@ Script *script_new(const Config *config, OledReader *reader, const OledChannelIn
     script->reader = reader;
     script->channel = channel;
     script->mappings = read_mappings(config->maps, channel->protocol);
+    script->devices = oled_context_new(config->arguments.settings);
+    if (channel->protocol->device_type)
+        learn_devices(script);
     script_rewind(script);
     return script;
 }
@@ -176,6 +203,7 @@ Script *script_new(const Config *config, OledReader *reader, const OledChannelIn
 void script_free(Script *script)
 {
     clear_pass(script);
+    oled_context_free(script->devices);
     g_array_unref(script->mappings);
     g_free(script);
 }

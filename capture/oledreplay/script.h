@@ -21,6 +21,7 @@ typedef struct {
 /* What a pass left out or could not know. */
 typedef struct {
     uint64_t flash;      /* commands skipped for --skip-flash */
+    uint64_t others;     /* and for --displays-only */
     uint64_t undirected; /* bytes in no message and of no known direction */
     uint64_t gaps;
     bool handshake; /* the capture authenticates */
@@ -40,8 +41,8 @@ const ScriptNotes *script_notes(const Script *script);
 /* Dies if a --map names an address that a whole pass did not meet. */
 void script_check_maps(const Script *script);
 
-/* Copies a message with its bytes and notes, and frees such a copy's. */
-OledMessage message_copy(const OledMessage *message);
-void message_clear(OledMessage *message);
+/* A new context that knows the type of each device that the capture identifies or lets one guess.
+ * With `mapped`, a device that --map names in place of another is taken to be like it. */
+OledContext *script_devices(const Script *script, bool mapped);
 
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(Script, script_free)

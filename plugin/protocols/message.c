@@ -138,3 +138,19 @@ void oled_check_ranges(OledMessage *message)
         }
     }
 }
+
+OledMessage oled_message_copy(const OledMessage *message)
+{
+    OledMessage copy = *message;
+    copy.data = g_memdup2(message->data, message->len);
+    if (copy.notes)
+        g_array_ref(copy.notes);
+    return copy;
+}
+
+void oled_message_clear(OledMessage *message)
+{
+    g_free((void *)message->data);
+    g_clear_pointer(&message->notes, g_array_unref);
+    *message = (OledMessage){0};
+}

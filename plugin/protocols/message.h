@@ -113,6 +113,10 @@ typedef struct {
     uint8_t trailer_len;
 } OledMessage;
 
+/* Copies a message with its bytes and notes, and frees such a copy's. */
+OledMessage oled_message_copy(const OledMessage *message);
+void oled_message_clear(OledMessage *message);
+
 OledCursor oled_message_args(const OledMessage *message);
 /* Finds an argument, or failing that a derived field, by name. */
 bool oled_message_find(const OledMessage *message, const char *name, OledArg *arg);

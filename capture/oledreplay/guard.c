@@ -1,0 +1,160 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+#include "oledreplay/guard.h"
+
+#include "protocols/text.h"
+
+#include <string.h>
+
+#define MAX_LISTED 100
+#define LONGEST_FLASH_COMMAND 2048
+
+/* One way in which the device may be reading. */
+typedef struct {
+    Guard *guard;
+    OledSession *session; /* NULL while it sleeps */
+    GByteArray *tail;     /* the bytes that the session holds */
+} Reading;
+
+struct Guard {
+    const OledProtocol *protocol;
+    OledContext *context;
+    OledSink sink;
+    void *user;
+    Reading awake, woken;
+    bool may_sleep;
+    uint32_t frame;
+    uint64_t count;
+    GString *list;
+};
+
+static void list_write(Guard *guard, const OledMessage *message, const char *name)
+{
+    const OledProtocol *protocol = guard->protocol;
+    g_string_append_printf(guard->list, "\n  frame %u: %s", message->frame, name);
+    if (message->spec->flags & OLED_WRITES_FLASH)
+        return;
+    char device[OLED_DEVICE_TEXT];
+    oled_device_text(protocol, message, device);
+    g_string_append_printf(guard->list, " on %s", device);
+    if (!message->device_type || (message->flags & OLED_GUESSED_TYPE))
+        g_string_append_printf(guard->list,
+                               ", perhaps: its type is unknown (--set %s.devices=%s=TYPE)",
+                               protocol->prefix, device);
+}
+
+static void on_message(const OledMessage *message, void *user)
+{
+    Reading *reading = user;
+    Guard *guard = reading->guard;
+    if (reading == &guard->awake && guard->sink)
+        guard->sink(message, guard->user);
+    const char *name = oled_flash_write(guard->protocol, message);
+    if (!name)
+        return;
+    if (++guard->count <= MAX_LISTED)
+        list_write(guard, message, name);
+    else if (guard->count == MAX_LISTED + 1)
+        g_string_append(guard->list, "\n  ...");
+}
+
+static void start(Guard *guard, Reading *reading)
+{
+    reading->guard = guard;
+    reading->tail = g_byte_array_new();
+    reading->session =
+        oled_session_new(guard->protocol, guard->context, OLED_SESSION_EXACT | OLED_SESSION_DEVICE,
+                         on_message, reading);
+}
+
+static void stop(Reading *reading)
+{
+    g_clear_pointer(&reading->session, oled_session_free);
+    g_clear_pointer(&reading->tail, g_byte_array_unref);
+}
+
+Guard *guard_new(const OledProtocol *protocol, OledContext *context, bool may_sleep, OledSink sink,
+                 void *user)
+{
+    Guard *guard = g_new(Guard, 1);
+    *guard = (Guard){protocol,
+                     context,
+                     sink,
+                     user,
+                     .may_sleep = may_sleep && protocol->greeting,
+                     .list = g_string_new(NULL)};
+    start(guard, &guard->awake);
+    return guard;
+}
+
+void guard_free(Guard *guard)
+{
+    stop(&guard->awake);
+    stop(&guard->woken);
+    g_string_free(guard->list, TRUE);
+    g_free(guard);
+}
+
+static void feed(Reading *reading, const uint8_t *data, size_t len)
+{
+    oled_session_feed(reading->session,
+                      &(OledChunk){data, len, OLED_HOST, reading->guard->frame, 0});
+    g_byte_array_append(reading->tail, data, (unsigned)len);
+    g_byte_array_remove_range(reading->tail, 0,
+                              reading->tail->len - oled_session_held(reading->session, OLED_HOST));
+}
+
+void guard_feed(Guard *guard, const uint8_t *data, size_t len, uint32_t frame)
+{
+    guard->frame = frame;
+    const uint8_t *greeting =
+        guard->may_sleep ? memchr(data, *guard->protocol->greeting->layout->literal, len) : NULL;
+    if (greeting) {
+        feed(&guard->awake, data, (size_t)(greeting - data));
+        len -= (size_t)(greeting - data);
+        data = greeting;
+        guard->may_sleep = false;
+        start(guard, &guard->woken);
+    }
+    /* Once both are at the same place they stay so. */
+    if (guard->woken.session && guard->woken.tail->len == guard->awake.tail->len)
+        stop(&guard->woken);
+    feed(&guard->awake, data, len);
+    if (guard->woken.session)
+        feed(&guard->woken, data, len);
+}
+
+static uint32_t finish(Reading *reading)
+{
+    uint32_t held = reading->session ? reading->tail->len : 0;
+    for (int i = 0; held && i < LONGEST_FLASH_COMMAND && reading->tail->len; i++)
+        feed(reading, (const uint8_t *)"0", 1);
+    return held;
+}
+
+uint32_t guard_finish(Guard *guard)
+{
+    finish(&guard->woken);
+    return finish(&guard->awake);
+}
+
+GBytes *guard_state(const Guard *guard)
+{
+    const GByteArray *awake = guard->awake.tail;
+    GByteArray *state = g_byte_array_new();
+    g_byte_array_append(state, awake->data, awake->len);
+    if (guard->woken.session) {
+        g_byte_array_append(state, guard->woken.tail->data, guard->woken.tail->len);
+        g_byte_array_append(state, (const uint8_t *)&awake->len, sizeof awake->len);
+    }
+    return g_byte_array_free_to_bytes(state);
+}
+
+uint64_t guard_count(const Guard *guard)
+{
+    return guard->count;
+}
+
+const char *guard_list(const Guard *guard)
+{
+    return guard->list->str;
+}

@@ -18,8 +18,31 @@ heading() {
     printf '\n== %s\n' "$*"
 }
 
+as_root() {
+    if [[ $EUID -eq 0 ]]; then "$@"; else sudo "$@"; fi
+}
+
+# Runs apt-get, and waits while another program has one of its locks, as unattended upgrades do
+# after a boot. apt's own DPkg::Lock::Timeout does not cover the lock on the lists.
+patient_apt() {
+    local output waited=0
+    until output=$(as_root env LC_ALL=C DEBIAN_FRONTEND=noninteractive apt-get "$@" 2>&1); do
+        if [[ $output != *"Could not get lock"* || $waited -ge 1800 ]]; then
+            printf '%s\n' "$output" >&2
+            return 2
+        fi
+        [[ $waited -gt 0 ]] || echo "Waiting for another package manager, for up to 30 minutes: $(grep -m1 'Could not get lock' <<<"$output")"
+        sleep 2
+        waited=$((waited + 2))
+    done
+}
+
+update_package_lists() {
+    patient_apt -qq update
+}
+
 install_packages() {
-    local package missing=() as_root=()
+    local package missing=()
     if ! command -v dpkg-query >/dev/null; then
         echo "This is not Debian, so install the equivalents of these yourself: $*" >&2
         return
@@ -30,16 +53,13 @@ install_packages() {
     done
     [[ ${#missing[@]} -eq 0 ]] && return
     heading "Installing Debian packages: ${missing[*]}"
-    if [[ $EUID -ne 0 ]]; then
-        as_root=(sudo)
-        if ! command -v sudo >/dev/null || ! sudo true; then
-            echo "That needs root. Have this run, then try again:" >&2
-            echo "  apt-get install ${missing[*]}" >&2
-            return 2
-        fi
+    if [[ $EUID -ne 0 ]] && ! { command -v sudo >/dev/null && sudo true; }; then
+        echo "That needs root. Have this run, then try again:" >&2
+        echo "  apt-get install ${missing[*]}" >&2
+        return 2
     fi
-    "${as_root[@]}" apt-get -qq update
-    quietly "${as_root[@]}" env DEBIAN_FRONTEND=noninteractive apt-get -y --no-install-recommends install "${missing[@]}"
+    update_package_lists
+    patient_apt -y --no-install-recommends install "${missing[@]}"
 }
 
 # Shows a command's output only if it fails.

@@ -25,9 +25,11 @@ class Installing(Case):
 
     def test_the_demo_installs_for_one_user_and_it_works_with_the_checkout_gone(self):
         clone = self.clone()
-        demo = self.call(*self.user, "env", "-u", "OLEDSHARK_BUILD", clone / "samples/demo", timeout=LONG).out
-        for text in (f"{self.home}/.local/lib/wireshark/plugins/", 'display_string row=0 col=0 "DRPC100 status"', "show the same picture"):
+        demo = self.call(*self.user, "env", "-u", "OLEDSHARK_BUILD", "PATH=/usr/bin:/bin", clone / "samples/demo", timeout=LONG).out
+        for text in (f"{self.home}/.local/lib/wireshark/plugins/", 'display_string row=0 col=0 "DRPC100 status"', "show the same picture",
+                     f"{self.home}/.local/bin is not on your PATH"):
             self.assertIn(text, demo)
+        self.assertEqual("apt-get install wireshark" in demo, not shutil.which("wireshark", path="/usr/bin:/bin"))
 
         clone.rename(self.home / "aside")
         capture = self.home / ".local/share/doc/oledshark/samples/tinkerforge.pcap"
@@ -35,6 +37,7 @@ class Installing(Case):
         listing = self.call(*self.user, "tshark", "-D")
         self.assertIn("oledcap-proxy", listing.out + listing.err)
         self.assertEqual(self.call(*self.user, "oledrender", capture, "-o", "-").stdout[:4], b"\x89PNG")
+        self.assertIn("get_id", self.call(*self.user, "oledsim", "-p", "drpc100", "--print", "--link", "/no/port", "--", "sh", "-c", r"printf '\375' > /no/port").out)
         (self.home / "aside").rename(clone)
 
         self.call(*self.user, "cmake", "--build", clone / "build", "--target", "uninstall")
@@ -65,3 +68,15 @@ class Installing(Case):
         done = self.call(*NOBODY, "env", f"HOME={self.folder}", f"WIRESHARK_PLUGIN_DIR={root}{os.path.dirname(system)}",
                          root / "usr/bin/oledimport", root / "usr/share/doc/oledshark/samples/tinkerforge.pcap", "--to", "transcript", "-w", "-")
         self.assertIn("write_line", done.out)
+
+    def test_the_commands_wait_for_a_held_package_lock(self):
+        apt = self.folder / "apt-get"
+        apt.write_text('#!/bin/sh\necho "$*" >> "$0.log"\n[ "$(wc -l < "$0.log")" != 2 ] && exit\n'
+                       'echo "E: Could not get lock /var/lib/dpkg/lock-frontend. It is held by process 7 (unattended-upgr)" >&2; exit 100\n')
+        (self.folder / "sudo").write_text('#!/bin/sh\nexec "$@"\n')
+        for script in (apt, self.folder / "sudo"):
+            script.chmod(0o755)
+        done = self.call("bash", "-ec", 'source "$0"; install_packages no-such-package', TOP / "packaging/prepare.sh",
+                         env=dict(os.environ, PATH=f"{self.folder}:/usr/bin:/bin"))
+        self.assertRegex(done.out, "Waiting for another package manager.*unattended-upgr")
+        self.assertEqual((self.folder / "apt-get.log").read_text().count("install no-such-package"), 2)

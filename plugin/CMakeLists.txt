@@ -1,14 +1,14 @@
 # SPDX-License-Identifier: GPL-2.0-or-later
 
 # A new protocol's folder is picked up by itself.
-file(GLOB_RECURSE protocol_sources CONFIGURE_DEPENDS protocols/*.c)
+file(GLOB_RECURSE protocol_sources CONFIGURE_DEPENDS core/*.c screen/*.c framing/*.c history/*.c protocols/*.c)
 list(FILTER protocol_sources EXCLUDE REGEX "/screen/png\\.c$")
 add_library(protocols STATIC ${protocol_sources})
 target_include_directories(protocols PUBLIC .)
 target_link_libraries(protocols PUBLIC PkgConfig::GLIB)
 
 if(PNG_FOUND)
-  add_library(screen-png STATIC protocols/screen/png.c)
+  add_library(screen-png STATIC screen/png.c)
   target_link_libraries(screen-png PUBLIC protocols PNG::PNG)
 endif()
 

@@ -6,8 +6,8 @@ from support import vectors
 from support.tools import BUILD, SAMPLES, TOP, TSHARK, Case
 
 PROGRAMS = ["oledcap", "oledreplay", "oledimport", "oledrender", "oledsim"]
-PAGES = {"oled": "fields", "oled_link": "file-format", "drpc100": "drpc100", "oledicd": "oledicd", "goldelox": "goldelox",
-         "cy7031": "cy7031", "tfoled": "tinkerforge"}
+PAGES = {"oled": "fields", "oled_link": "file-format", "tfoled": "protocols/tinkerforge",
+         **{name: f"protocols/{name}" for name in vectors.SERIAL}}
 TYPES = {"FT_NONE": "expert", "FT_BOOLEAN": "boolean", "FT_RELATIVE_TIME": "time", "FT_FRAMENUM": "frame"}
 
 
@@ -22,11 +22,11 @@ class Docs(Case):
 
     def test_each_protocols_page_names_its_messages(self):
         for protocol, rows in vectors.SESSIONS.items():
-            page = (TOP / f"docs/{protocol}.md").read_text()
+            page = (TOP / f"docs/protocols/{protocol}.md").read_text()
             self.assertEqual({name for _, _, name, _ in rows if f"`{name}`" not in page}, set(), protocol)
 
     def test_links_lead_somewhere(self):
-        for page in (TOP / "README.md", SAMPLES / "README.md", *TOP.glob("docs/*.md")):
+        for page in (TOP / "README.md", SAMPLES / "README.md", *TOP.glob("docs/**/*.md")):
             for target in re.findall(r"\]\(([^)#]+)", page.read_text()):
                 self.assertTrue((page.parent / target).exists(), f"{page.name}: {target}")
 

@@ -2,8 +2,8 @@
 /* What the programs' command lines have in common. */
 #pragma once
 
-#include "protocols/context.h"
-#include "protocols/record.h"
+#include "core/record.h"
+#include "framing/context.h"
 
 enum { OLED_EXIT_OK = 0, OLED_EXIT_DIFFERENT = 1, OLED_EXIT_ERROR = 2 };
 

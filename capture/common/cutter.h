@@ -3,7 +3,7 @@
  * The bytes of all wires stay in the order they came. */
 #pragma once
 
-#include "protocols/record.h"
+#include "core/record.h"
 
 typedef struct OledCutter OledCutter;
 typedef void (*OledRecordSink)(const OledRecord *record, void *user);

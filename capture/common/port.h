@@ -2,7 +2,7 @@
 /* Serial ports, without libserialport, which cannot open a pty. */
 #pragma once
 
-#include "protocols/record.h"
+#include "core/record.h"
 
 typedef enum { OLED_LEAVE, OLED_OFF, OLED_ON } OledSwitch;
 typedef enum { OLED_RS485_NONE, OLED_RS485_KERNEL, OLED_RS485_RTS } OledRs485;

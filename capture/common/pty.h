@@ -3,7 +3,7 @@
  * a real port it drops what comes while nobody has it open. */
 #pragma once
 
-#include "protocols/record.h"
+#include "core/record.h"
 
 #include <poll.h>
 

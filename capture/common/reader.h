@@ -2,7 +2,7 @@
 /* Reads any capture that the plugin reads, as native records. */
 #pragma once
 
-#include "protocols/record.h"
+#include "core/record.h"
 
 typedef struct OledReader OledReader;
 

@@ -2,7 +2,7 @@
 /* Clocks, signals and plain files. */
 #pragma once
 
-#include "protocols/message.h"
+#include "core/message.h"
 
 #include <poll.h>
 

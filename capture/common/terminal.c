@@ -2,8 +2,8 @@
 #include "common/terminal.h"
 
 #include "common/system.h"
-#include "protocols/screen/preview.h"
-#include "protocols/text.h"
+#include "core/text.h"
+#include "screen/preview.h"
 
 #include <stdio.h>
 #include <sys/ioctl.h>

@@ -2,7 +2,7 @@
 /* Progress and pictures for a person at a terminal. */
 #pragma once
 
-#include "protocols/model.h"
+#include "screen/model.h"
 
 /* Shows a bar on standard error, if that is a terminal and the work has taken a moment. */
 void oled_progress(const char *what, uint64_t done, uint64_t total);

@@ -2,7 +2,7 @@
 /* A terminal's settings. They go through termios2, for rates that have no constant. */
 #pragma once
 
-#include "protocols/record.h"
+#include "core/record.h"
 
 #include <asm/termbits.h>
 

@@ -2,7 +2,7 @@
 /* Writes a pcap file in whole records, so that it stays readable whatever stops the program. */
 #pragma once
 
-#include "protocols/record.h"
+#include "core/record.h"
 
 #define OLED_LINKTYPE_RTAC 250
 #define OLED_LINKTYPE_NATIVE 252

@@ -2,7 +2,7 @@
 #include "oledcap/printer.h"
 
 #include "common/terminal.h"
-#include "protocols/text.h"
+#include "core/text.h"
 
 #include <stdio.h>
 #include <string.h>

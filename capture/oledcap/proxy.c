@@ -2,7 +2,7 @@
 #include "oledcap/proxy.h"
 
 #include "common/system.h"
-#include "protocols/session.h"
+#include "framing/session.h"
 
 #include <unistd.h>
 

@@ -3,7 +3,7 @@
  * It is bounded, and what does not fit is counted and reported in its place. */
 #pragma once
 
-#include "protocols/record.h"
+#include "core/record.h"
 
 typedef struct Queue Queue;
 

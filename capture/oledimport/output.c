@@ -3,7 +3,7 @@
 
 #include "common/system.h"
 #include "common/writer.h"
-#include "protocols/text.h"
+#include "core/text.h"
 
 #include <errno.h>
 #include <stdio.h>

@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 #include "oledimport/records.h"
 
-#include "protocols/detect.h"
+#include "framing/detect.h"
 
 #define PAUSE OLED_MS /* left between two pieces that have no time */
 /* Where no message ends, a record ends after this much silence or this many bytes. */

@@ -3,7 +3,7 @@
 
 #include "common/channels.h"
 #include "common/terminal.h"
-#include "protocols/text.h"
+#include "core/text.h"
 
 #define MAX_LISTED 50
 #define PROGRESS_STEP 16384

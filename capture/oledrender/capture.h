@@ -3,7 +3,7 @@
 #pragma once
 
 #include "common/cli.h"
-#include "protocols/history.h"
+#include "history/history.h"
 
 /* One screen of the capture. */
 typedef struct {

@@ -3,8 +3,8 @@
 #include "oledrender/outputs.h"
 
 #include "common/terminal.h"
-#include "protocols/compare.h"
-#include "protocols/text.h"
+#include "core/compare.h"
+#include "core/text.h"
 
 #define GAP_COLOUR 0x632C
 #define DIFFERENT 0xF800

@@ -4,8 +4,8 @@
 #include "oledrender/outputs.h"
 
 #include "common/terminal.h"
-#include "protocols/screen/png.h"
-#include "protocols/text.h"
+#include "core/text.h"
+#include "screen/png.h"
 
 #include <string.h>
 

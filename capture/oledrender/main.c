@@ -3,7 +3,7 @@
 #include "common/system.h"
 #include "common/terminal.h"
 #include "oledrender/outputs.h"
-#include "protocols/screen/png.h"
+#include "screen/png.h"
 
 #include <stdio.h>
 #include <string.h>

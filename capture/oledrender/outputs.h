@@ -3,7 +3,7 @@
 #pragma once
 
 #include "oledrender/capture.h"
-#include "protocols/screen/draw.h"
+#include "screen/draw.h"
 
 /* gif.c: the frames in `range`, in their real timing divided by `speed`. */
 GBytes *render_gif(const Capture *capture, uint32_t display, OledRange range, int scale,

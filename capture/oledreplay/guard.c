@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 #include "oledreplay/guard.h"
 
-#include "protocols/text.h"
+#include "core/text.h"
 
 #include <string.h>
 

@@ -3,11 +3,11 @@
 
 #include "common/system.h"
 #include "common/terminal.h"
+#include "core/compare.h"
+#include "core/text.h"
 #include "oledreplay/brickd.h"
 #include "oledreplay/guard.h"
 #include "oledreplay/pacer.h"
-#include "protocols/compare.h"
-#include "protocols/text.h"
 
 #include <stdio.h>
 #include <string.h>

@@ -2,7 +2,7 @@
 /* The devices of a Tinkerforge stack that are not displays: relays, motors, sensors, Bricks. */
 #pragma once
 
-#include "protocols/context.h"
+#include "framing/context.h"
 
 /* Whether a request may reach such a device. The daemon and enumeration do not count. */
 bool stack_is_for_other(const OledProtocol *protocol, const OledMessage *request);

@@ -3,7 +3,7 @@
 #include "common/system.h"
 #include "common/terminal.h"
 #include "oledsim/server.h"
-#include "protocols/screen/png.h"
+#include "screen/png.h"
 
 #include <stdio.h>
 #include <sys/ioctl.h>

@@ -3,9 +3,9 @@
  * the answering; a Behaviour adds what a model has no notion of: time, keys, who is on the bus. */
 #pragma once
 
+#include "framing/session.h"
 #include "oledsim/config.h"
-#include "protocols/model.h"
-#include "protocols/session.h"
+#include "screen/model.h"
 
 typedef struct Sim Sim;
 

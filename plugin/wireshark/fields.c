@@ -3,7 +3,7 @@
  * expert item for every OledFault. */
 #include "packet-oled.h"
 
-#include "protocols/text.h"
+#include "core/text.h"
 
 #define CHANNELS 3
 

@@ -3,7 +3,7 @@
 
 #include "packet-oled.h"
 
-#include "protocols/search.h"
+#include "core/search.h"
 
 static struct {
     OledHistory *history;

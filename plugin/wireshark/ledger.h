@@ -5,8 +5,8 @@
 
 #include "compat.h"
 
-#include "protocols/history.h"
-#include "protocols/record.h"
+#include "core/record.h"
+#include "history/history.h"
 
 /* A serial line or a connection of the open capture. */
 typedef struct {

@@ -2,7 +2,7 @@
 /* The subtree of one message, or of one run of skipped bytes. */
 #include "packet-oled.h"
 
-#include "protocols/text.h"
+#include "core/text.h"
 
 /* Each is a tab under the packet's bytes, and detection can release thousands of messages. */
 #define MAX_DATA_SOURCES 64

@@ -2,7 +2,7 @@
 /* The protocol `oled`: preferences, columns, and what a packet holds besides whole messages. */
 #include "packet-oled.h"
 
-#include "protocols/text.h"
+#include "core/text.h"
 
 #define INFO_LIMIT 400 /* bytes of the Info column, beyond which messages are only counted */
 #define MAX_OPTIONS 32

@@ -3,8 +3,8 @@
  * someone will look at it. */
 #include "packet-oled.h"
 
-#include "protocols/screen/png.h"
-#include "protocols/screen/preview.h"
+#include "screen/png.h"
+#include "screen/preview.h"
 
 /* A packet with very many messages gets a preview for its last few only. */
 #define MAX_PREVIEWS 64

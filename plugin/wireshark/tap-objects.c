@@ -3,8 +3,8 @@
  * before it. */
 #include "packet-oled.h"
 
-#include "protocols/screen/png.h"
-#include "protocols/text.h"
+#include "core/text.h"
+#include "screen/png.h"
 
 static int tap_objects = -1;
 

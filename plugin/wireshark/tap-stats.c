@@ -2,7 +2,7 @@
 /* Statistics > OLED, and tshark -z oled,tree. */
 #include "packet-oled.h"
 
-#include "protocols/text.h"
+#include "core/text.h"
 
 static const char by_command[] = "Messages by command";
 static const char by_device[] = "Messages by device";

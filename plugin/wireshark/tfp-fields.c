@@ -3,7 +3,7 @@
  * to keep people's filters working. Unlike its own, these read the header's bits correctly. */
 #include "packet-oled.h"
 
-#include "protocols/text.h"
+#include "core/text.h"
 #include "protocols/tinkerforge/tinkerforge.h"
 
 static struct {

@@ -3,8 +3,8 @@
  * Prints the nanoseconds of the first request, which lays the checkpoints, and then of the rest. */
 #include "common/system.h"
 #include "oledrender/capture.h"
-#include "protocols/screen/png.h"
-#include "protocols/screen/preview.h"
+#include "screen/png.h"
+#include "screen/preview.h"
 
 #include <stdio.h>
 

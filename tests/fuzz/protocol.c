@@ -6,9 +6,9 @@
  * a byte with the wire (3 is a gap), a length of two bytes, and the data. */
 #include "fuzz.h"
 
-#include "protocols/compare.h"
-#include "protocols/history.h"
-#include "protocols/text.h"
+#include "core/compare.h"
+#include "core/text.h"
+#include "history/history.h"
 
 #include <string.h>
 

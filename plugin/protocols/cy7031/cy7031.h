@@ -2,7 +2,7 @@
 /* Chung Yuan's OLED buttons on an RS485 bus, after document SCY-7031-V03. */
 #pragma once
 
-#include "protocols/protocol.h"
+#include "framing/protocol.h"
 
 enum {
     CY7031_DISPLAY_IMAGE,

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-#include "protocols/framer.h"
+#include "framing/framer.h"
 
 #include "protocols/cy7031/cy7031.h"
 

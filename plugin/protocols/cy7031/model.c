@@ -1,9 +1,9 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /* All the buttons of one bus. */
-#include "protocols/model.h"
+#include "screen/model.h"
 
 #include "protocols/cy7031/cy7031.h"
-#include "protocols/screen/store.h"
+#include "screen/store.h"
 
 #include <string.h>
 

@@ -2,7 +2,7 @@
 /* IEI DRPC100-OLED, after its UART Protocol Specification, version 1.4. */
 #pragma once
 
-#include "protocols/protocol.h"
+#include "framing/protocol.h"
 
 enum {
     DRPC100_DISPLAY_STRING,

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-#include "protocols/framer.h"
+#include "framing/framer.h"
 #include "protocols/drpc100/drpc100.h"
 
 #define ERASE_TIME (25 * OLED_MS)

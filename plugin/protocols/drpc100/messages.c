@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 #include "protocols/drpc100/drpc100.h"
 
-#include "protocols/text.h"
+#include "core/text.h"
 
 /* Attachment D. */
 static gunichar text_charset(uint8_t byte)

@@ -1,8 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-#include "protocols/model.h"
+#include "screen/model.h"
 #include "protocols/drpc100/drpc100.h"
-#include "protocols/screen/mono.h"
-#include "protocols/screen/store.h"
+#include "screen/mono.h"
+#include "screen/store.h"
 
 #define CELL_WIDTH 6
 

@@ -2,7 +2,7 @@
 /* The memory card, as far as the capture has written it. */
 #pragma once
 
-#include "protocols/screen/store.h"
+#include "screen/store.h"
 
 #include <stdbool.h>
 

@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-#include "protocols/framer.h"
+#include "framing/framer.h"
 #include "protocols/goldelox/goldelox.h"
-#include "protocols/screen/font.h"
+#include "screen/font.h"
 
 #define MAX_TEXT 256
 #define FRAME_TIME_MS 100 /* allowed for reading one frame of a video: our assumption */

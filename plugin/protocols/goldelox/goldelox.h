@@ -2,7 +2,7 @@
 /* The serial command platform of 4D Systems' uOLED-128-G1, and its successor GOLDELOX-SGC. */
 #pragma once
 
-#include "protocols/protocol.h"
+#include "framing/protocol.h"
 
 enum {
     GOLDELOX_AUTO_BAUD,

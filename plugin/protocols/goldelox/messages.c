@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 #include "protocols/goldelox/goldelox.h"
 
-#include "protocols/text.h"
+#include "core/text.h"
 
 // clang-format off
 #define BYTE(n, l)   {FIELD(n, l, OLED_UINT, 1)}

@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /* The module as a whole: power, the card, and the commands stored on it. paint.c draws. */
-#include "protocols/model.h"
+#include "screen/model.h"
 
 #include "protocols/goldelox/card.h"
 #include "protocols/goldelox/paint.h"

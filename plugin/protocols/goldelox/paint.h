@@ -3,7 +3,7 @@
 #pragma once
 
 #include "protocols/goldelox/goldelox.h"
-#include "protocols/screen/font.h"
+#include "screen/font.h"
 
 #define WHOLE_SCREEN ((OledArea){0, 0, GOLDELOX_SIZE, GOLDELOX_SIZE})
 

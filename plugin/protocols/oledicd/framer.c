@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-#include "protocols/framer.h"
+#include "framing/framer.h"
 #include "protocols/oledicd/oledicd.h"
 
 #define ALL_POINTS ((1U << OLEDICD_GAMMA_POINTS) - 1)

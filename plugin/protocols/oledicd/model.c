@@ -1,8 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /* The board's picture comes over HDMI, so its "screen" here is a plot of the gamma curve. */
-#include "protocols/model.h"
+#include "screen/model.h"
 #include "protocols/oledicd/oledicd.h"
-#include "protocols/screen/font.h"
+#include "screen/font.h"
 
 #define PLOT_SIZE 128
 #define PLOT_LEFT 7

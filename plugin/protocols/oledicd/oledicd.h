@@ -2,7 +2,7 @@
 /* The HDMI OLED driver board of the "OLED Communication ICD". */
 #pragma once
 
-#include "protocols/protocol.h"
+#include "framing/protocol.h"
 
 enum {
     OLEDICD_REGISTER_READ,

@@ -1,10 +1,10 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* One OLED Bricklet, as its firmware behaves. docs/tinkerforge.md lists the quirks. */
+/* One OLED Bricklet, as its firmware behaves. docs/protocols/tinkerforge.md lists the quirks. */
 #pragma once
 
-#include "protocols/model.h"
-#include "protocols/screen/mono.h"
 #include "protocols/tinkerforge/tinkerforge.h"
+#include "screen/model.h"
+#include "screen/mono.h"
 
 typedef struct {
     int column_from, column_to, row_from, row_to;

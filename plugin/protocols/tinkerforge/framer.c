@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /* Finds packets, bare or in the RS485 Extension's Modbus frames, and names their functions. */
-#include "protocols/framer.h"
+#include "framing/framer.h"
 
 #include "protocols/tinkerforge/rules.h"
 

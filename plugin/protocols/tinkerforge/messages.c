@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 #include "protocols/tinkerforge/tinkerforge.h"
 
-#include "protocols/text.h"
+#include "core/text.h"
 
 // clang-format off
 #define U8(n, l)          {FIELD(n, l, OLED_UINT_LE, 1)}

@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /* Arithmetic on packets, and building them. */
-#include "protocols/text.h"
+#include "core/text.h"
 #include "protocols/tinkerforge/tinkerforge.h"
 
 #include <string.h>

@@ -2,8 +2,8 @@
 /* What a Tinkerforge session remembers, and the rules its packets are held to. */
 #pragma once
 
-#include "protocols/framer.h"
-#include "protocols/text.h"
+#include "core/text.h"
+#include "framing/framer.h"
 #include "protocols/tinkerforge/tinkerforge.h"
 
 typedef struct {

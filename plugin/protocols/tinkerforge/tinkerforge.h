@@ -2,7 +2,7 @@
 /* The Tinkerforge protocol, and the functions of its three OLED Bricklets. */
 #pragma once
 
-#include "protocols/context.h"
+#include "framing/context.h"
 
 /* The packet header. */
 enum { TF_AT_UID = 0, TF_AT_LENGTH = 4, TF_AT_FUNCTION = 5, TF_AT_OPTIONS = 6, TF_AT_FLAGS = 7 };

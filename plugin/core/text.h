@@ -1,0 +1,32 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* Turns messages and their bytes into text that is safe to print: valid UTF-8, no control codes. */
+#pragma once
+
+#include "framing/protocol.h"
+
+/* Control codes become their Unicode pictures; bytes above 0x7F become U+FFFD. */
+gunichar oled_ascii(uint8_t byte);
+/* Code page 437, with glyphs for the control codes. */
+gunichar oled_cp437(uint8_t byte);
+
+/* Appends a text argument, decoded by its field's character set. */
+void oled_append_text(GString *out, const OledArg *arg);
+/* Appends the text that a message puts on the screen. False if it is not that kind of message. */
+bool oled_append_screen_text(GString *out, const OledMessage *message);
+/* Appends an argument's value as the description shows it. */
+void oled_append_value(GString *out, const OledArg *arg);
+/* Appends the message as a call: write_line line=0 pos=0 "Hello World". */
+void oled_describe(GString *out, const OledMessage *message);
+/* Appends bytes as "1B 01 FE". */
+void oled_append_hex(GString *out, const uint8_t *data, size_t len);
+/* Appends the first of some undecoded bytes, in hex and as ASCII. */
+void oled_describe_bytes(GString *out, const uint8_t *data, size_t len);
+/* A copy of foreign text with control codes and invalid UTF-8 replaced. The caller frees it. */
+char *oled_printable(const char *text, gssize len);
+
+void oled_base58_format(uint32_t number, char text[OLED_DEVICE_TEXT]);
+/* False unless the text is a base 58 number of at most 64 bits. */
+bool oled_base58_parse(const char *text, uint64_t *number);
+/* The device's address, or "" if the message has none. */
+void oled_device_text(const OledProtocol *protocol, const OledMessage *message,
+                      char text[OLED_DEVICE_TEXT]);

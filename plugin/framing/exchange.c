@@ -1,0 +1,250 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* Pairs requests with replies, and reports those that lack their other half. */
+#include "framing/framer.h"
+
+#include <string.h>
+
+/* How many of the oldest requests a reply may pass over to find its own. */
+#define SEARCH_DEPTH 64
+
+static OledPending *pending_of(const GList *link)
+{
+    return link ? link->data : NULL;
+}
+
+OledPending *oled_exchange_oldest(const OledSession *session)
+{
+    return pending_of(session->overdue.head ? session->overdue.head : session->live.head);
+}
+
+OledPending *oled_exchange_newest(const OledSession *session)
+{
+    return pending_of(session->live.tail ? session->live.tail : session->overdue.tail);
+}
+
+OledPending *oled_exchange_next(const OledSession *session, const OledPending *pending)
+{
+    if (&pending->link == session->overdue.tail)
+        return pending_of(session->live.head);
+    return pending_of(pending->link.next);
+}
+
+OledPending *oled_exchange_previous(const OledSession *session, const OledPending *pending)
+{
+    if (&pending->link == session->live.head)
+        return pending_of(session->overdue.tail);
+    return pending_of(pending->link.prev);
+}
+
+unsigned oled_exchange_count(const OledSession *session)
+{
+    return session->overdue.length + session->live.length;
+}
+
+int64_t oled_work_time(const OledProtocol *protocol, const OledMessage *request)
+{
+    int64_t time = (protocol->reply_ms + request->spec->work_ms) * OLED_MS;
+    return time + (protocol->work_time ? protocol->work_time(request) : 0);
+}
+
+/* A record's time may be when the host queued the bytes, long before the line carried them. */
+static int64_t reply_time(const OledProtocol *protocol, const OledMessage *request)
+{
+    uint32_t bytes = request->len;
+    if (request->spec->reply)
+        bytes += oled_layout_size(request->spec->reply->layout);
+    return oled_work_time(protocol, request) + (int64_t)bytes * 10 * OLED_SECOND / protocol->baud;
+}
+
+static void report_missing(OledSession *session, const OledPending *pending, OledMessage *witness)
+{
+    const OledMessage *request = &pending->request;
+    if (!witness || pending->reported || !(request->flags & OLED_AWAITS_REPLY))
+        return;
+    if (oled_session_sees_replies(session)) {
+        oled_add_fault(witness, &oled_faults[OLED_FAULT_NO_REPLY], "No reply to %s in frame %u",
+                       request->spec->name, request->frame)
+            ->value = request->index;
+    } else if (!session->said_silent) {
+        session->said_silent = true;
+        oled_add_fault(
+            witness, &oled_faults[OLED_FAULT_SILENT],
+            "Nothing from the display so far: it is silent, or its wire is not recorded");
+    }
+}
+
+static void unlink_pending(OledSession *session, OledPending *pending)
+{
+    g_queue_unlink(pending->reported ? &session->overdue : &session->live, &pending->link);
+}
+
+void oled_exchange_drop(OledSession *session, OledPending *pending, OledMessage *witness)
+{
+    report_missing(session, pending, witness);
+    unlink_pending(session, pending);
+    g_free(pending);
+}
+
+void oled_exchange_drop_all(OledSession *session, OledMessage *witness)
+{
+    for (OledPending *pending; (pending = oled_exchange_oldest(session));)
+        oled_exchange_drop(session, pending, witness);
+}
+
+static void make_overdue(OledSession *session, OledPending *pending)
+{
+    unlink_pending(session, pending);
+    pending->reported = true;
+    g_queue_push_tail_link(&session->overdue, &pending->link);
+}
+
+void oled_exchange_expire(OledSession *session, OledMessage *request)
+{
+    OledPending *pending;
+    while ((pending = pending_of(session->live.head)) && pending->deadline < request->time) {
+        report_missing(session, pending, request);
+        make_overdue(session, pending);
+    }
+}
+
+void oled_exchange_await(OledSession *session, OledMessage *request, bool optional)
+{
+    if (session->answered_early)
+        return;
+    if (oled_exchange_count(session) == OLED_MAX_PENDING)
+        oled_exchange_drop(session, oled_exchange_oldest(session), request);
+    request->flags |= optional ? OLED_MAY_GET_REPLY : OLED_AWAITS_REPLY;
+
+    OledPending *pending = g_new(OledPending, 1);
+    pending->link = (GList){.data = pending};
+    pending->request = *request;
+    pending->request.notes = NULL;
+    pending->request.len = MIN(request->len, OLED_PENDING_BYTES);
+    pending->request.data = memcpy(pending->bytes, request->data, pending->request.len);
+    pending->slot.awaited = request->spec->reply;
+    pending->slot.optional = optional;
+    pending->slot.frame = request->frame;
+    pending->reported = false;
+    pending->deadline = request->spec->flags & OLED_ON_USER
+                            ? INT64_MAX
+                            : request->time + reply_time(session->protocol, request);
+    g_queue_push_tail_link(&session->live, &pending->link);
+}
+
+static void report_unexpected(OledSession *session, OledMessage *reply)
+{
+    OledWire *host = &session->wires[OLED_HOST];
+    uint32_t held = oled_session_held(session, OLED_HOST);
+    if (held && reply->wire == OLED_DISPLAY && !session->protocol->states_length &&
+        !(session->flags & OLED_SESSION_EXACT)) {
+        /* The display has answered what looks unfinished to us. See resolve_mark(). */
+        if (!host->mark)
+            host->mark = held;
+    } else if (session->heard[OLED_HOST] && !session->forgive_reply) {
+        oled_add_fault(reply, &oled_faults[OLED_FAULT_UNEXPECTED_REPLY], "%s answers no request",
+                       reply->spec->name);
+    }
+    session->forgive_reply = false;
+}
+
+void oled_exchange_answer(OledSession *session, OledPending *pending, OledMessage *reply)
+{
+    reply->flags |= OLED_IS_REPLY;
+    if (!pending) {
+        report_unexpected(session, reply);
+        return;
+    }
+    if (pending->reported)
+        oled_add_fault(reply, &oled_faults[OLED_FAULT_LATE_REPLY],
+                       "The reply to %s in frame %u came after its time limit",
+                       pending->request.spec->name, pending->request.frame);
+    reply->peer = pending->request.index;
+    unlink_pending(session, pending);
+    session->answered = pending;
+    session->forgive_reply = false;
+    if (session->live.length == 0)
+        session->said_early = false;
+}
+
+static void queue_request(OledSession *session, OledMessage *request)
+{
+    OledPending *newest = oled_exchange_newest(session);
+    if (newest && newest->slot.optional)
+        oled_exchange_drop(session, newest, NULL);
+    oled_exchange_expire(session, request);
+
+    const OledPending *waiting = pending_of(session->live.tail);
+    if (waiting && session->protocol->stop_and_wait && oled_session_sees_replies(session) &&
+        !session->said_early) {
+        session->said_early = true;
+        oled_add_fault(request, &oled_faults[OLED_FAULT_EARLY_REQUEST],
+                       "Sent with no reply yet to %s in frame %u", waiting->request.spec->name,
+                       waiting->request.frame);
+    }
+    if (request->spec->reply)
+        oled_exchange_await(session, request, request->spec->flags & OLED_REPLY_OPTIONAL);
+}
+
+static bool fits(const OledPending *pending, const OledMessage *reply)
+{
+    return pending->slot.awaited == reply->spec || (reply->spec->flags & OLED_REFUSAL);
+}
+
+void oled_exchange_check_kind(const OledPending *pending, OledMessage *reply)
+{
+    const OledMessage *request = &pending->request;
+    if (!fits(pending, reply))
+        oled_add_fault(reply, &oled_faults[OLED_FAULT_WRONG_REPLY],
+                       "%s in frame %u should get %s, not %s", request->spec->name, request->frame,
+                       request->spec->reply->name, reply->spec->name);
+}
+
+static OledPending *find_request(const OledSession *session, const OledMessage *reply)
+{
+    OledPending *pending = oled_exchange_oldest(session);
+    for (int i = 0; pending && i < SEARCH_DEPTH; i++) {
+        if (fits(pending, reply))
+            return pending;
+        pending = oled_exchange_next(session, pending);
+    }
+    pending = oled_exchange_newest(session);
+    return pending && fits(pending, reply) ? pending : NULL;
+}
+
+/* A reply that suits both a request long given up and a fresh one is the fresh one's. The old
+ * request takes the other's place, so the queue of awaited replies is what order alone gives. */
+static OledPending *prefer_fresh(OledSession *session, OledPending *stale, const OledMessage *reply)
+{
+    OledPending *fresh = pending_of(session->live.head);
+    if (!stale->reported || !fresh || !fits(fresh, reply))
+        return stale;
+    stale->slot = fresh->slot;
+    g_queue_unlink(&session->overdue, &stale->link);
+    g_queue_push_tail_link(&session->overdue, &stale->link);
+    return fresh;
+}
+
+static void answer_in_order(OledSession *session, OledMessage *reply)
+{
+    if (reply->spec->flags & OLED_REFUSAL)
+        reply->flags |= OLED_REFUSES;
+    OledPending *request = find_request(session, reply);
+    if (!request) {
+        request = oled_exchange_oldest(session);
+        if (request)
+            oled_exchange_check_kind(request, reply);
+        oled_exchange_answer(session, request, reply);
+        return;
+    }
+    for (OledPending *oldest; (oldest = oled_exchange_oldest(session)) != request;)
+        oled_exchange_drop(session, oldest, reply);
+    oled_exchange_answer(session, prefer_fresh(session, request, reply), reply);
+}
+
+void oled_exchange_in_order(OledSession *session, OledMessage *message)
+{
+    if (message->dir == OLED_HOST)
+        queue_request(session, message);
+    else if (!(message->spec->flags & OLED_UNSOLICITED))
+        answer_in_order(session, message);
+}

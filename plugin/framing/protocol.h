@@ -1,0 +1,110 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* What a protocol provides. docs/architecture.md walks through adding one. */
+#pragma once
+
+#include "core/message.h"
+
+typedef struct OledSession OledSession;
+typedef struct OledModel OledModel;
+
+typedef struct {
+    const OledSpec *specs;
+    size_t count;
+} OledTable;
+
+#define TABLES(...)                                                                                \
+    (const OledTable[])                                                                            \
+    {                                                                                              \
+        __VA_ARGS__,                                                                               \
+        {                                                                                          \
+            NULL, 0                                                                                \
+        }                                                                                          \
+    }
+#define TABLE(array)                                                                               \
+    {                                                                                              \
+        (array), G_N_ELEMENTS(array)                                                               \
+    }
+
+/* A text setting: the preference PREFIX.name in Wireshark, --set PREFIX.name=VALUE elsewhere. */
+typedef struct {
+    const char *name;
+    const char *label;
+    const char *help;
+    /* Optional. NULL if the value is usable, else what is wrong with it; the caller frees that. */
+    char *(*check)(const char *value);
+} OledOption;
+
+/* Room for any device address as text. */
+#define OLED_DEVICE_TEXT 12
+
+/* For protocols that address several devices. */
+typedef struct {
+    void (*format)(uint32_t device, char text[OLED_DEVICE_TEXT]);
+    bool (*parse)(const char *text, uint32_t *device);
+    /* Rewrites `bytes`, a copy of the message, for another device. */
+    void (*rewrite)(const OledMessage *message, uint8_t *bytes, uint32_t device);
+    uint32_t broadcast;
+    bool global; /* an address means the same device on every connection */
+} OledAddressing;
+
+typedef struct {
+    const char *name;
+    const char *prefix; /* of its filter fields */
+    const char *title;
+    const char *column; /* for Wireshark's Protocol column */
+    uint32_t baud;      /* all five are 8N1 */
+    uint16_t tcp_port, websocket_port;
+    const char *websocket_name;
+
+    const OledTable *tables;  /* the default framer reads the first */
+    const OledPart *envelope; /* layouts around the body; each may be NULL */
+    const OledPart *header;
+    const OledPart *trailer;
+    const OledField *const *derived; /* fields in no table; ended by NULL */
+    const OledField *device_type;    /* names OledMessage.device_type */
+    const OledFault *faults;
+    size_t fault_count;
+    const OledOption *options; /* ended by a NULL name */
+    const OledAddressing *addressing;
+    const OledModel *model;
+
+    const OledSpec *unknown;  /* stands in for a byte that is no opcode; NULL to skip such bytes */
+    const OledSpec *greeting; /* must open every session */
+    uint32_t reply_ms;        /* how long a reply may take, beyond its time on the wire */
+    bool stop_and_wait;       /* the host should await each reply before it sends again */
+    bool states_length;       /* so a stray reply is no sign that a request was cut short */
+
+    /* Bytes of zeroed state for each session, found by oled_session_state(). */
+    size_t state_size;
+    /* Says what the message's bytes begin with, and on OLED_YES sets its spec, layout, len and
+     * dir. The answer must not change when more bytes follow. NULL means oled_frame_by_table(). */
+    OledMatch (*frame)(OledSession *session, OledMessage *message);
+    /* Pairs a message with its request or reply. NULL means oled_exchange_in_order(). */
+    void (*pair)(OledSession *session, OledMessage *message);
+    /* Applies the manual's rules to a paired message. `request` is set for a reply to one. */
+    void (*observe)(OledSession *session, OledMessage *message, const OledMessage *request);
+    /* Optional: why the host must keep quiet just now, or NULL. */
+    const char *(*not_ready)(OledSession *session);
+    /* Optional: nanoseconds that this request's arguments add to its reply time. */
+    int64_t (*work_time)(const OledMessage *request);
+    /* Optional: the baud rate that holds after this request, if it changes that; else 0. */
+    uint32_t (*new_rate)(const OledMessage *request);
+    /* Optional, for requests that no table has: as oled_flash_write(). */
+    const char *(*writes_flash)(const OledMessage *request);
+    /* Optional: bits of evidence in a header that no layout expresses. See detect.c. */
+    int (*evidence)(const OledMessage *message);
+} OledProtocol;
+
+/* The name of what a request does, if that alters flash, a card, firmware or an address; else NULL.
+ */
+const char *oled_flash_write(const OledProtocol *protocol, const OledMessage *request);
+
+/* Ended by NULL. */
+extern const OledProtocol *const oled_protocols[];
+#define OLED_MAX_PROTOCOLS 16
+
+/* NULL if there is none of that name. */
+const OledProtocol *oled_protocol_find(const char *name);
+unsigned oled_protocol_index(const OledProtocol *protocol);
+/* "drpc100, oledicd, ...". The caller frees it. */
+char *oled_protocol_names(void);

@@ -1,0 +1,159 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+#include "history/history.h"
+
+#include "history/timeline.h"
+
+struct OledHistory {
+    OledContext *context;
+    GArray *entries;
+    GStringChunk *bytes;
+    GPtrArray *channels;
+    GHashTable *devices[OLED_MAX_PROTOCOLS]; /* timelines by address, where that is global */
+};
+
+static OledEntry *entry_at(const OledHistory *history, uint32_t index)
+{
+    return &g_array_index(history->entries, OledEntry, index);
+}
+
+const OledEntry *oled_history_entry(const OledHistory *history, uint32_t index)
+{
+    return entry_at(history, index);
+}
+
+uint32_t oled_history_length(const OledHistory *history)
+{
+    return history->entries->len;
+}
+
+const OledProtocol *oled_entry_protocol(const OledEntry *entry)
+{
+    return oled_stream_protocol(entry->channel->stream);
+}
+
+bool oled_entry_refused(const OledEntry *entry)
+{
+    const OledMessage *message = &entry->message;
+    return message->dir == OLED_HOST && message->peer != OLED_NONE &&
+           (entry_at(entry->channel->history, message->peer)->message.flags & OLED_REFUSES);
+}
+
+bool oled_entry_unanswered(const OledEntry *entry)
+{
+    return (entry->message.flags & OLED_AWAITS_REPLY) && entry->message.peer == OLED_NONE &&
+           oled_session_sees_replies(oled_stream_session(entry->channel->stream));
+}
+
+bool oled_entry_has_screen(const OledEntry *entry)
+{
+    const OledProtocol *protocol = oled_entry_protocol(entry);
+    const OledMessage *message = &entry->message;
+    return message->spec && (!protocol->addressing || (message->flags & OLED_HAS_DEVICE)) &&
+           (!protocol->model->fits || protocol->model->fits(message->device_type));
+}
+
+static OledTimeline *timeline_of(OledHistory *history, const OledEntry *entry)
+{
+    const OledProtocol *protocol = oled_entry_protocol(entry);
+    if (!protocol->addressing || !protocol->addressing->global) {
+        if (!entry->channel->timeline)
+            entry->channel->timeline = oled_timeline_new(protocol->model, history);
+        return entry->channel->timeline;
+    }
+    GHashTable **devices = &history->devices[oled_protocol_index(protocol)];
+    if (!*devices)
+        *devices = g_hash_table_new_full(NULL, NULL, NULL, (GDestroyNotify)oled_timeline_free);
+    void *key = GUINT_TO_POINTER(entry->message.device);
+    OledTimeline *timeline = g_hash_table_lookup(*devices, key);
+    if (!timeline) {
+        timeline = oled_timeline_new(protocol->model, history);
+        g_hash_table_insert(*devices, key, timeline);
+    }
+    return timeline;
+}
+
+static void link_request(OledHistory *history, const OledMessage *reply)
+{
+    OledEntry *request = entry_at(history, reply->peer);
+    request->message.peer = reply->index;
+    if ((reply->flags & OLED_REFUSES) && oled_model_wants(&request->message))
+        oled_timeline_revise(timeline_of(history, request), reply->peer);
+}
+
+static void store(const OledMessage *message, void *user)
+{
+    OledChannel *channel = user;
+    OledHistory *history = channel->history;
+    OledEntry entry = {*message, channel};
+    entry.message.data = (const uint8_t *)g_string_chunk_insert_len(
+        history->bytes, (const char *)message->data, message->len);
+    if (message->notes)
+        g_array_ref(message->notes);
+    g_array_append_val(history->entries, entry);
+
+    if (message->peer != OLED_NONE)
+        link_request(history, message);
+    for (unsigned i = 0; i < oled_note_count(message); i++)
+        if (oled_note(message, i)->fault == &oled_faults[OLED_FAULT_NO_REPLY])
+            entry_at(history, oled_note(message, i)->value)->message.flags |= OLED_REPORTED;
+    if (oled_model_wants(message))
+        oled_timeline_append(timeline_of(history, &entry), message->index);
+}
+
+static void free_channel(void *data)
+{
+    OledChannel *channel = data;
+    oled_stream_free(channel->stream);
+    g_clear_pointer(&channel->timeline, oled_timeline_free);
+    g_free(channel->label);
+    g_free(channel);
+}
+
+static void clear_entry(void *data)
+{
+    g_clear_pointer(&((OledEntry *)data)->message.notes, g_array_unref);
+}
+
+OledHistory *oled_history_new(OledContext *context)
+{
+    OledHistory *history = g_new0(OledHistory, 1);
+    history->context = context;
+    history->entries = g_array_new(FALSE, FALSE, sizeof(OledEntry));
+    g_array_set_clear_func(history->entries, clear_entry);
+    history->bytes = g_string_chunk_new((size_t)256 * 1024);
+    history->channels = g_ptr_array_new_with_free_func(free_channel);
+    return history;
+}
+
+void oled_history_free(OledHistory *history)
+{
+    for (unsigned i = 0; i < OLED_MAX_PROTOCOLS; i++)
+        g_clear_pointer(&history->devices[i], g_hash_table_unref);
+    g_ptr_array_unref(history->channels);
+    g_array_unref(history->entries);
+    g_string_chunk_free(history->bytes);
+    oled_context_free(history->context);
+    g_free(history);
+}
+
+OledChannel *oled_history_add_channel(OledHistory *history, const OledProtocol *protocol,
+                                      unsigned session_flags, const char *label)
+{
+    OledChannel *channel = g_new0(OledChannel, 1);
+    channel->history = history;
+    channel->index = history->channels->len;
+    channel->label = g_strdup(label);
+    channel->stream = oled_stream_new(protocol, history->context, session_flags, store, channel);
+    g_ptr_array_add(history->channels, channel);
+    return channel;
+}
+
+OledView *oled_history_view(OledHistory *history, const OledEntry *subject, uint32_t index)
+{
+    const OledProtocol *protocol = oled_entry_protocol(subject);
+    const OledMessage *message = &subject->message;
+    if (!oled_entry_has_screen(subject))
+        return NULL;
+    const void *state = oled_timeline_state(timeline_of(history, subject), index);
+    return oled_model_view(protocol->model, state, message->device, message->device_type);
+}

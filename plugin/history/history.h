@@ -1,0 +1,48 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* Every message of a capture, and the screen after any of them. Nothing is drawn until a screen is
+ * asked for; checkpoints are laid down on the way there. */
+#pragma once
+
+#include "framing/stream.h"
+#include "screen/model.h"
+
+typedef struct OledHistory OledHistory;
+typedef struct OledTimeline OledTimeline;
+
+/* A serial line or a connection. */
+typedef struct {
+    OledHistory *history;
+    OledStream *stream; /* feed this */
+    uint32_t index;
+    char *label;
+    OledTimeline *timeline; /* private */
+} OledChannel;
+
+typedef struct {
+    OledMessage message;
+    OledChannel *channel;
+} OledEntry;
+
+/* Takes over the context. */
+OledHistory *oled_history_new(OledContext *context);
+void oled_history_free(OledHistory *history);
+
+OledChannel *oled_history_add_channel(OledHistory *history, const OledProtocol *protocol,
+                                      unsigned session_flags, const char *label);
+uint32_t oled_history_length(const OledHistory *history);
+/* By OledMessage.index. Valid until more bytes are fed. */
+const OledEntry *oled_history_entry(const OledHistory *history, uint32_t index);
+const OledProtocol *oled_entry_protocol(const OledEntry *entry);
+/* Whether the capture so far shows that the device refused this request. */
+bool oled_entry_refused(const OledEntry *entry);
+
+/* Whether the capture would hold the reply to this request, and so far does not. */
+bool oled_entry_unanswered(const OledEntry *entry);
+/* Whether the message concerns a device with a screen. */
+bool oled_entry_has_screen(const OledEntry *entry);
+
+/* The state of the device that `subject` concerns, after message `index` or, with OLED_NONE, at
+ * the start. NULL if it has no screen. */
+OledView *oled_history_view(OledHistory *history, const OledEntry *subject, uint32_t index);
+
+G_DEFINE_AUTOPTR_CLEANUP_FUNC(OledHistory, oled_history_free)

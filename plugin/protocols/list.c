@@ -1,0 +1,52 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* The list of protocols. */
+#include "framing/protocol.h"
+
+/* Each folder defines NAME_protocol. */
+// clang-format off
+#define PROTOCOLS(X) \
+    X(drpc100)       \
+    X(oledicd)       \
+    X(goldelox)      \
+    X(cy7031)        \
+    X(tinkerforge)
+
+#define DECLARE(name) extern const OledProtocol name##_protocol;
+#define LIST(name) &name##_protocol,
+PROTOCOLS(DECLARE)
+const OledProtocol *const oled_protocols[] = {PROTOCOLS(LIST) NULL};
+// clang-format on
+G_STATIC_ASSERT(G_N_ELEMENTS(oled_protocols) <= OLED_MAX_PROTOCOLS);
+
+const OledProtocol *oled_protocol_find(const char *name)
+{
+    for (unsigned i = 0; oled_protocols[i]; i++)
+        if (g_ascii_strcasecmp(name, oled_protocols[i]->name) == 0)
+            return oled_protocols[i];
+    return NULL;
+}
+
+unsigned oled_protocol_index(const OledProtocol *protocol)
+{
+    unsigned i = 0;
+    while (oled_protocols[i] && oled_protocols[i] != protocol)
+        i++;
+    return i;
+}
+
+char *oled_protocol_names(void)
+{
+    GString *names = g_string_new(NULL);
+    for (unsigned i = 0; oled_protocols[i]; i++)
+        g_string_append_printf(names, "%s%s", i ? ", " : "", oled_protocols[i]->name);
+    return g_string_free(names, FALSE);
+}
+
+const char *oled_flash_write(const OledProtocol *protocol, const OledMessage *request)
+{
+    if (!request->spec)
+        return NULL;
+    if (request->spec->flags & OLED_WRITES_FLASH)
+        return request->spec->name;
+    return protocol->writes_flash ? protocol->writes_flash(request) : NULL;
+}

@@ -1,0 +1,52 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* A device model: what a display does with the messages it gets. */
+#pragma once
+
+#include "framing/protocol.h"
+#include "screen/screen.h"
+
+#define OLED_VALUE_UNKNOWN (-1) /* the capture does not say */
+#define OLED_VALUE_ABSENT (-2)  /* the device has no such setting */
+
+/* A device's state as a person sees it. */
+typedef struct {
+    OledScreen *screen; /* with inversion and power applied */
+    int power, inverted, contrast, brightness;
+    GPtrArray *details; /* of strings: the rest of the state, a line each */
+} OledView;
+
+struct OledModel {
+    /* The state is `size` bytes, zeroed before init(). After a bytewise copy, retain() is called
+     * on the copy to take its own references. Any of the three may be NULL. */
+    size_t size;
+    void (*init)(void *state);
+    void (*retain)(void *state);
+    void (*release)(void *state);
+
+    /* Carries out a message flagged OLED_CHANGES. Returns its cost, roughly in pixels drawn. */
+    size_t (*apply)(void *state, const OledMessage *message);
+    /* Optional: whether it is a model of that type of device. */
+    bool (*fits)(uint16_t device_type);
+    void (*show)(const void *state, uint32_t device, uint16_t device_type, OledView *view);
+    /* Optional: the picture that a message transfers, or NULL. */
+    OledScreen *(*picture)(const OledMessage *message);
+    /* For the simulator: appends the reply to a request that has yet to be applied. False if the
+     * device refuses the request. */
+    bool (*answer)(void *state, const OledMessage *request, GByteArray *reply);
+};
+
+void *oled_model_new(const OledModel *model);
+void *oled_model_copy(const OledModel *model, const void *state);
+void oled_model_free(const OledModel *model, void *state);
+/* Whether apply() is for this message. */
+bool oled_model_wants(const OledMessage *message);
+
+OledView *oled_model_view(const OledModel *model, const void *state, uint32_t device,
+                          uint16_t device_type);
+
+void oled_view_detail(OledView *view, const char *format, ...) G_GNUC_PRINTF(2, 3);
+/* Appends the size, the settings and what is unknown, as one line. */
+void oled_view_describe(GString *out, const OledView *view);
+void oled_view_free(OledView *view);
+
+G_DEFINE_AUTOPTR_CLEANUP_FUNC(OledView, oled_view_free)

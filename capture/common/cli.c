@@ -65,7 +65,7 @@ void oled_finish_output(void)
 
 static OledContext *read_settings(char **settings)
 {
-    OledContext *context = oled_context_new(NULL);
+    OledContext *context = oled_default_context();
     for (char **setting = settings; setting && *setting; setting++) {
         g_auto(GStrv) halves = g_strsplit(*setting, "=", 2);
         if (!halves[0] || !halves[1])

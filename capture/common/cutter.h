@@ -3,7 +3,7 @@
  * The bytes of all wires stay in the order they came. */
 #pragma once
 
-#include "core/record.h"
+#include "framing/stream.h"
 
 typedef struct OledCutter OledCutter;
 typedef void (*OledRecordSink)(const OledRecord *record, void *user);

@@ -4,6 +4,7 @@
 #pragma once
 
 #include "common/reader.h"
+#include "framing/stream.h"
 
 typedef struct OledMerge OledMerge;
 

@@ -131,7 +131,7 @@ static size_t bytes_before(const Proxy *proxy, const OledPtyInput *input)
         search.at = 0;
         if (!search.protocol->new_rate || (named && named != search.protocol))
             continue;
-        g_autoptr(OledContext) context = oled_context_new(NULL);
+        g_autoptr(OledContext) context = oled_default_context();
         g_autoptr(OledSession) session =
             oled_session_new(search.protocol, context, OLED_SESSION_EXACT | OLED_SESSION_DEVICE,
                              on_message, &search);

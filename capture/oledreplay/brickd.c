@@ -61,7 +61,7 @@ bool brickd_authenticate(Device *device, const char *secret, GError **error)
 bool brickd_wants_secret(const Config *config, int signals)
 {
     Config asking = {.target = config->target, .network = true, .timeout = QUESTION_TIME};
-    g_autoptr(OledContext) context = oled_context_new(NULL);
+    g_autoptr(OledContext) context = oled_default_context();
     Device *device =
         device_open(&asking, &tinkerforge_protocol, context, (OledLine){0}, signals, NULL);
     if (!device)

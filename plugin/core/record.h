@@ -2,7 +2,7 @@
 /* A record of the native capture format, as bytes. docs/file-format.md specifies it. */
 #pragma once
 
-#include "framing/stream.h"
+#include "core/message.h"
 
 #define OLED_LINK_DISSECTOR "oled_link"
 #define OLED_FORMAT_VERSION 1
@@ -99,8 +99,6 @@ bool oled_record_is_gap(const OledRecord *record);
 uint64_t oled_record_lost(const OledRecord *record);
 /* Makes a record the overrun event for `lost` bytes, with its payload in `count`. */
 void oled_record_set_lost(OledRecord *record, uint8_t place, uint64_t lost, uint8_t count[8]);
-unsigned oled_record_session_flags(const OledRecord *record);
-void oled_record_feed(const OledRecord *record, OledStream *stream);
 /* Appends an event in words. */
 void oled_record_describe(GString *out, const OledRecord *record);
 

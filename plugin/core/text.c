@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 #include "core/text.h"
 
-#include "screen/screen.h"
+#include "core/colour.h"
 
 #include <string.h>
 #include <uchar.h>
@@ -277,12 +277,4 @@ bool oled_base58_parse(const char *text, uint64_t *number)
             return false;
     }
     return *text != '\0';
-}
-
-void oled_device_text(const OledProtocol *protocol, const OledMessage *message,
-                      char text[OLED_DEVICE_TEXT])
-{
-    text[0] = '\0';
-    if (message->flags & OLED_HAS_DEVICE)
-        protocol->addressing->format(message->device, text);
 }

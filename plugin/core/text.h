@@ -2,7 +2,10 @@
 /* Turns messages and their bytes into text that is safe to print: valid UTF-8, no control codes. */
 #pragma once
 
-#include "framing/protocol.h"
+#include "core/message.h"
+
+/* Room for any device address as text. */
+#define OLED_DEVICE_TEXT 12
 
 /* Control codes become their Unicode pictures; bytes above 0x7F become U+FFFD. */
 gunichar oled_ascii(uint8_t byte);
@@ -27,6 +30,3 @@ char *oled_printable(const char *text, gssize len);
 void oled_base58_format(uint32_t number, char text[OLED_DEVICE_TEXT]);
 /* False unless the text is a base 58 number of at most 64 bits. */
 bool oled_base58_parse(const char *text, uint64_t *number);
-/* The device's address, or "" if the message has none. */
-void oled_device_text(const OledProtocol *protocol, const OledMessage *message,
-                      char text[OLED_DEVICE_TEXT]);

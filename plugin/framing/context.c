@@ -3,11 +3,19 @@
 
 #include <string.h>
 
+OledContext *oled_context_for(const OledProtocol *const *protocols)
+{
+    OledContext *context = g_new0(OledContext, 1);
+    context->protocols = protocols;
+    context->options = g_hash_table_new_full(g_str_hash, g_str_equal, g_free, g_free);
+    return context;
+}
+
 OledContext *oled_context_new(const OledContext *like)
 {
     OledContext *context = g_new0(OledContext, 1);
-    context->options = like ? g_hash_table_ref(like->options)
-                            : g_hash_table_new_full(g_str_hash, g_str_equal, g_free, g_free);
+    context->protocols = like->protocols;
+    context->options = g_hash_table_ref(like->options);
     return context;
 }
 
@@ -23,8 +31,8 @@ void oled_context_free(OledContext *context)
 char *oled_context_set(OledContext *context, const char *key, const char *value)
 {
     g_autoptr(GString) known = g_string_new(NULL);
-    for (unsigned i = 0; oled_protocols[i]; i++) {
-        const OledProtocol *protocol = oled_protocols[i];
+    for (unsigned i = 0; context->protocols[i]; i++) {
+        const OledProtocol *protocol = context->protocols[i];
         for (const OledOption *option = protocol->options; option && option->name; option++) {
             g_autofree char *name = g_strconcat(protocol->prefix, ".", option->name, NULL);
             g_string_append_printf(known, "%s%s", known->len ? ", " : "", name);
@@ -44,4 +52,15 @@ const char *oled_context_get(const OledContext *context, const char *key)
 {
     const char *value = g_hash_table_lookup(context->options, key);
     return value ? value : "";
+}
+
+void *oled_context_shared(OledContext *context, const OledProtocol *protocol,
+                          void *(*make)(const OledContext *context), GDestroyNotify destroy)
+{
+    unsigned place = oled_place_in(context->protocols, protocol);
+    if (!context->shared[place].data) {
+        context->shared[place].data = make(context);
+        context->shared[place].destroy = destroy;
+    }
+    return context->shared[place].data;
 }

@@ -5,15 +5,17 @@
 #include "framing/protocol.h"
 
 typedef struct {
+    const OledProtocol *const *protocols; /* ended by NULL */
     uint32_t next_index;
     GHashTable *options; /* "PREFIX.name" to value */
     struct {
         void *data;
         GDestroyNotify destroy;
-    } shared[OLED_MAX_PROTOCOLS]; /* by oled_protocol_index(); each protocol fills its own */
+    } shared[OLED_MAX_PROTOCOLS]; /* by place in `protocols` */
 } OledContext;
 
-/* `like`, if given, supplies the settings. */
+OledContext *oled_context_for(const OledProtocol *const *protocols);
+/* A fresh context with the protocols and settings of another. */
 OledContext *oled_context_new(const OledContext *like);
 void oled_context_free(OledContext *context);
 
@@ -21,5 +23,8 @@ void oled_context_free(OledContext *context);
 char *oled_context_set(OledContext *context, const char *key, const char *value);
 /* The empty string if not set. */
 const char *oled_context_get(const OledContext *context, const char *key);
+/* What a protocol knows of the whole capture. The first call has it made. */
+void *oled_context_shared(OledContext *context, const OledProtocol *protocol,
+                          void *(*make)(const OledContext *context), GDestroyNotify destroy);
 
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(OledContext, oled_context_free)

@@ -124,19 +124,19 @@ OledDetector *oled_detector_new(const OledContext *settings, unsigned session_fl
     OledDetector *detector = g_new0(OledDetector, 1);
     detector->context = oled_context_new(settings);
     detector->flags = session_flags;
-    for (unsigned i = 0; oled_protocols[i]; i++) {
+    for (unsigned i = 0; detector->context->protocols[i]; i++) {
         Candidate *candidate = &detector->candidates[i];
         candidate->detector = detector;
-        candidate->protocol = oled_protocols[i];
-        candidate->session =
-            oled_session_new(oled_protocols[i], detector->context, session_flags, weigh, candidate);
+        candidate->protocol = detector->context->protocols[i];
+        candidate->session = oled_session_new(detector->context->protocols[i], detector->context,
+                                              session_flags, weigh, candidate);
     }
     return detector;
 }
 
 void oled_detector_free(OledDetector *detector)
 {
-    for (unsigned i = 0; oled_protocols[i]; i++)
+    for (unsigned i = 0; detector->context->protocols[i]; i++)
         oled_session_free(detector->candidates[i].session);
     oled_context_free(detector->context);
     g_free(detector);
@@ -150,10 +150,10 @@ const OledProtocol *oled_detector_feed(OledDetector *detector, const OledChunk *
         byte.data += at;
         byte.len = 1;
         byte.time = 0;
-        for (unsigned i = 0; oled_protocols[i]; i++) {
+        for (unsigned i = 0; detector->context->protocols[i]; i++) {
             oled_session_feed(detector->candidates[i].session, &byte);
             if (detector->candidates[i].proven)
-                return oled_protocols[i];
+                return detector->context->protocols[i];
         }
     }
     return NULL;

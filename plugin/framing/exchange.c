@@ -41,12 +41,6 @@ unsigned oled_exchange_count(const OledSession *session)
     return session->overdue.length + session->live.length;
 }
 
-int64_t oled_work_time(const OledProtocol *protocol, const OledMessage *request)
-{
-    int64_t time = (protocol->reply_ms + request->spec->work_ms) * OLED_MS;
-    return time + (protocol->work_time ? protocol->work_time(request) : 0);
-}
-
 /* A record's time may be when the host queued the bytes, long before the line carried them. */
 static int64_t reply_time(const OledProtocol *protocol, const OledMessage *request)
 {

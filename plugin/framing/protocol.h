@@ -2,10 +2,10 @@
 /* What a protocol provides. docs/architecture.md walks through adding one. */
 #pragma once
 
-#include "core/message.h"
+#include "core/text.h"
+#include "screen/model.h"
 
 typedef struct OledSession OledSession;
-typedef struct OledModel OledModel;
 
 typedef struct {
     const OledSpec *specs;
@@ -33,9 +33,6 @@ typedef struct {
     /* Optional. NULL if the value is usable, else what is wrong with it; the caller frees that. */
     char *(*check)(const char *value);
 } OledOption;
-
-/* Room for any device address as text. */
-#define OLED_DEVICE_TEXT 12
 
 /* For protocols that address several devices. */
 typedef struct {
@@ -98,13 +95,20 @@ typedef struct {
 /* The name of what a request does, if that alters flash, a card, firmware or an address; else NULL.
  */
 const char *oled_flash_write(const OledProtocol *protocol, const OledMessage *request);
+/* The device's address, or "" if the message has none. */
+void oled_device_text(const OledProtocol *protocol, const OledMessage *message,
+                      char text[OLED_DEVICE_TEXT]);
+/* How long the device may take from a request's last byte to its reply's first. */
+int64_t oled_work_time(const OledProtocol *protocol, const OledMessage *request);
 
-/* Ended by NULL. */
-extern const OledProtocol *const oled_protocols[];
+/* The most that a list may hold. */
 #define OLED_MAX_PROTOCOLS 16
 
-/* NULL if there is none of that name. */
-const OledProtocol *oled_protocol_find(const char *name);
-unsigned oled_protocol_index(const OledProtocol *protocol);
-/* "drpc100, oledicd, ...". The caller frees it. */
-char *oled_protocol_names(void);
+/* Where a protocol is in a list that is ended by NULL. */
+static inline unsigned oled_place_in(const OledProtocol *const *list, const OledProtocol *protocol)
+{
+    unsigned i = 0;
+    while (list[i] && list[i] != protocol)
+        i++;
+    return i;
+}

@@ -39,7 +39,5 @@ uint32_t oled_session_held(const OledSession *session, OledDir wire);
 bool oled_session_heard(const OledSession *session, OledDir dir);
 /* Whether a reply would be in the capture, had it been sent. */
 bool oled_session_sees_replies(const OledSession *session);
-/* How long the device may take from a request's last byte to its reply's first. */
-int64_t oled_work_time(const OledProtocol *protocol, const OledMessage *request);
 
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(OledSession, oled_session_free)

@@ -142,3 +142,22 @@ uint64_t oled_stream_forgotten(const OledStream *stream)
 {
     return stream->forgotten;
 }
+
+unsigned oled_record_session_flags(const OledRecord *record)
+{
+    return (record->flags & OLED_RECORD_BOTH_WIRES ? OLED_SESSION_BOTH_WIRES : 0) |
+           (record->flags & OLED_RECORD_NETWORK ? OLED_SESSION_NETWORK : 0) |
+           (record->flags & OLED_RECORD_DOUBTFUL ? OLED_SESSION_DOUBTFUL : 0);
+}
+
+void oled_record_feed(const OledRecord *record, OledStream *stream)
+{
+    if (oled_record_has_bytes(record)) {
+        OledChunk chunk = {record->data, record->len, record->dir, record->frame, record->time};
+        oled_stream_feed(stream, &chunk);
+    } else if (oled_record_is_gap(record)) {
+        for (OledDir wire = OLED_HOST; wire < OLED_WIRES; wire++)
+            if (record->dir == wire || record->dir == OLED_UNKNOWN)
+                oled_stream_gap(stream, wire);
+    }
+}

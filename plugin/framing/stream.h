@@ -3,6 +3,7 @@
  * then all their messages are given out at once. */
 #pragma once
 
+#include "core/record.h"
 #include "framing/session.h"
 
 /* The most bytes kept for detection. When they run out they are forgotten and detection goes on. */
@@ -24,5 +25,8 @@ const OledProtocol *oled_stream_protocol(const OledStream *stream);
 OledSession *oled_stream_session(const OledStream *stream);
 /* How many bytes were forgotten before the protocol was detected. */
 uint64_t oled_stream_forgotten(const OledStream *stream);
+
+unsigned oled_record_session_flags(const OledRecord *record);
+void oled_record_feed(const OledRecord *record, OledStream *stream);
 
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(OledStream, oled_stream_free)

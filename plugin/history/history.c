@@ -1,8 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 #include "history/history.h"
 
-#include "history/timeline.h"
-
 struct OledHistory {
     OledContext *context;
     GArray *entries;
@@ -52,21 +50,29 @@ bool oled_entry_has_screen(const OledEntry *entry)
            (!protocol->model->fits || protocol->model->fits(message->device_type));
 }
 
+static size_t play(void *state, uint32_t index, const void *history)
+{
+    const OledEntry *entry = entry_at(history, index);
+    if (oled_entry_refused(entry))
+        return 0;
+    return oled_entry_protocol(entry)->model->apply(state, &entry->message);
+}
+
 static OledTimeline *timeline_of(OledHistory *history, const OledEntry *entry)
 {
     const OledProtocol *protocol = oled_entry_protocol(entry);
     if (!protocol->addressing || !protocol->addressing->global) {
         if (!entry->channel->timeline)
-            entry->channel->timeline = oled_timeline_new(protocol->model, history);
+            entry->channel->timeline = oled_timeline_new(protocol->model, play, history);
         return entry->channel->timeline;
     }
-    GHashTable **devices = &history->devices[oled_protocol_index(protocol)];
+    GHashTable **devices = &history->devices[oled_place_in(history->context->protocols, protocol)];
     if (!*devices)
         *devices = g_hash_table_new_full(NULL, NULL, NULL, (GDestroyNotify)oled_timeline_free);
     void *key = GUINT_TO_POINTER(entry->message.device);
     OledTimeline *timeline = g_hash_table_lookup(*devices, key);
     if (!timeline) {
-        timeline = oled_timeline_new(protocol->model, history);
+        timeline = oled_timeline_new(protocol->model, play, history);
         g_hash_table_insert(*devices, key, timeline);
     }
     return timeline;

@@ -4,10 +4,9 @@
 #pragma once
 
 #include "framing/stream.h"
-#include "screen/model.h"
+#include "history/timeline.h"
 
 typedef struct OledHistory OledHistory;
-typedef struct OledTimeline OledTimeline;
 
 /* A serial line or a connection. */
 typedef struct {

@@ -16,7 +16,8 @@ typedef struct {
 
 struct OledTimeline {
     const OledModel *model;
-    const OledHistory *history;
+    OledPlayer play;
+    const void *user;
     GArray *indexes;     /* of uint32_t, rising */
     GArray *checkpoints; /* rising */
     Checkpoint cursor;
@@ -24,11 +25,12 @@ struct OledTimeline {
     uint64_t spacing; /* the cost between two checkpoints */
 };
 
-OledTimeline *oled_timeline_new(const OledModel *model, const OledHistory *history)
+OledTimeline *oled_timeline_new(const OledModel *model, OledPlayer play, const void *user)
 {
     OledTimeline *timeline = g_new0(OledTimeline, 1);
     timeline->model = model;
-    timeline->history = history;
+    timeline->play = play;
+    timeline->user = user;
     timeline->spacing = CHECKPOINT_COST;
     timeline->indexes = g_array_new(FALSE, FALSE, sizeof(uint32_t));
     timeline->checkpoints = g_array_new(FALSE, FALSE, sizeof(Checkpoint));
@@ -107,10 +109,7 @@ static void step(OledTimeline *timeline)
 {
     Checkpoint *cursor = &timeline->cursor;
     uint32_t index = g_array_index(timeline->indexes, uint32_t, cursor->position++);
-    const OledEntry *entry = oled_history_entry(timeline->history, index);
-    if (!oled_entry_refused(entry))
-        timeline->cost += timeline->model->apply(cursor->state, &entry->message);
-    timeline->cost += MESSAGE_COST;
+    timeline->cost += timeline->play(cursor->state, index, timeline->user) + MESSAGE_COST;
 
     GArray *checkpoints = timeline->checkpoints;
     if (timeline->cost < timeline->spacing)

@@ -2,9 +2,13 @@
 /* The messages of a history that change one model, with checkpoints of its state. */
 #pragma once
 
-#include "history/history.h"
+#include "screen/model.h"
 
-OledTimeline *oled_timeline_new(const OledModel *model, const OledHistory *history);
+typedef struct OledTimeline OledTimeline;
+/* Carries out the message of that index, and returns the cost as a model does. */
+typedef size_t (*OledPlayer)(void *state, uint32_t index, const void *user);
+
+OledTimeline *oled_timeline_new(const OledModel *model, OledPlayer play, const void *user);
 void oled_timeline_free(OledTimeline *timeline);
 
 void oled_timeline_append(OledTimeline *timeline, uint32_t index);

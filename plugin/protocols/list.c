@@ -1,6 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* The list of protocols. */
-#include "framing/protocol.h"
+#include "protocols/list.h"
 
 /* Each folder defines NAME_protocol. */
 // clang-format off
@@ -28,10 +27,7 @@ const OledProtocol *oled_protocol_find(const char *name)
 
 unsigned oled_protocol_index(const OledProtocol *protocol)
 {
-    unsigned i = 0;
-    while (oled_protocols[i] && oled_protocols[i] != protocol)
-        i++;
-    return i;
+    return oled_place_in(oled_protocols, protocol);
 }
 
 char *oled_protocol_names(void)
@@ -42,11 +38,7 @@ char *oled_protocol_names(void)
     return g_string_free(names, FALSE);
 }
 
-const char *oled_flash_write(const OledProtocol *protocol, const OledMessage *request)
+OledContext *oled_default_context(void)
 {
-    if (!request->spec)
-        return NULL;
-    if (request->spec->flags & OLED_WRITES_FLASH)
-        return request->spec->name;
-    return protocol->writes_flash ? protocol->writes_flash(request) : NULL;
+    return oled_context_for(oled_protocols);
 }

@@ -2,7 +2,7 @@
 /* A device model: what a display does with the messages it gets. */
 #pragma once
 
-#include "framing/protocol.h"
+#include "core/message.h"
 #include "screen/screen.h"
 
 #define OLED_VALUE_UNKNOWN (-1) /* the capture does not say */
@@ -15,7 +15,7 @@ typedef struct {
     GPtrArray *details; /* of strings: the rest of the state, a line each */
 } OledView;
 
-struct OledModel {
+typedef struct {
     /* The state is `size` bytes, zeroed before init(). After a bytewise copy, retain() is called
      * on the copy to take its own references. Any of the three may be NULL. */
     size_t size;
@@ -33,7 +33,7 @@ struct OledModel {
     /* For the simulator: appends the reply to a request that has yet to be applied. False if the
      * device refuses the request. */
     bool (*answer)(void *state, const OledMessage *request, GByteArray *reply);
-};
+} OledModel;
 
 void *oled_model_new(const OledModel *model);
 void *oled_model_copy(const OledModel *model, const void *state);

@@ -2,6 +2,8 @@
 /* A frame buffer that knows which of its pixels the capture has determined. */
 #pragma once
 
+#include "core/colour.h"
+
 #include <glib.h>
 #include <stdbool.h>
 #include <stdint.h>
@@ -49,13 +51,4 @@ static inline OledPixel oled_screen_get(const OledScreen *screen, int x, int y)
 {
     return oled_screen_contains(screen, x, y) ? screen->pixels[y * screen->width + x]
                                               : OLED_PIXEL_UNKNOWN;
-}
-
-/* 0xRRGGBB. Each channel's top bits are repeated below, so that full is 0xFF. */
-static inline uint32_t oled_pixel_rgb(OledPixel pixel)
-{
-    uint32_t red = (pixel >> 11) & 0x1F;
-    uint32_t green = (pixel >> 5) & 0x3F;
-    uint32_t blue = pixel & 0x1F;
-    return (red << 3 | red >> 2) << 16 | (green << 2 | green >> 4) << 8 | (blue << 3 | blue >> 2);
 }

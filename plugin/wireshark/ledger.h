@@ -5,8 +5,8 @@
 
 #include "compat.h"
 
-#include "core/record.h"
 #include "history/history.h"
+#include "protocols/list.h"
 
 /* A serial line or a connection of the open capture. */
 typedef struct {

@@ -261,7 +261,7 @@ bool oled_dissect(tvbuff_t *tvb, packet_info *pinfo, proto_tree *tree, OledDeliv
 
 static void open_capture(void)
 {
-    OledContext *context = oled_context_new(NULL);
+    OledContext *context = oled_default_context();
     for (int i = 0; options[i].key; i++) {
         g_autofree char *problem = oled_context_set(context, options[i].key, options[i].value);
         if (problem)

@@ -9,6 +9,7 @@
 #include "core/compare.h"
 #include "core/text.h"
 #include "history/history.h"
+#include "protocols/list.h"
 
 #include <string.h>
 
@@ -25,7 +26,7 @@ typedef struct {
 static Pass run(const OledProtocol *protocol, const uint8_t *data, size_t size, size_t piece,
                 int64_t pace)
 {
-    OledContext *context = oled_context_new(NULL);
+    OledContext *context = oled_default_context();
     g_free(oled_context_set(context, "tfoled.secret", "secret"));
     Pass pass = {oled_history_new(context),
                  NULL,

@@ -65,17 +65,17 @@ static void free_devices(void *data)
     g_free(data);
 }
 
+static void *make_devices(const OledContext *context)
+{
+    Devices *devices = g_new0(Devices, 1);
+    devices->types = g_hash_table_new(NULL, NULL);
+    g_free(read_setting(oled_context_get(context, "tfoled.devices"), devices));
+    return devices;
+}
+
 static Devices *devices_of(OledContext *context)
 {
-    unsigned slot = oled_protocol_index(&tinkerforge_protocol);
-    if (!context->shared[slot].data) {
-        Devices *devices = g_new0(Devices, 1);
-        devices->types = g_hash_table_new(NULL, NULL);
-        g_free(read_setting(oled_context_get(context, "tfoled.devices"), devices));
-        context->shared[slot].data = devices;
-        context->shared[slot].destroy = free_devices;
-    }
-    return context->shared[slot].data;
+    return oled_context_shared(context, &tinkerforge_protocol, make_devices, free_devices);
 }
 
 TinkerforgeCertainty tinkerforge_type_of(OledContext *context, uint32_t uid, uint16_t *type)

@@ -1,0 +1,25 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+#include "framing/protocol.h"
+
+void oled_device_text(const OledProtocol *protocol, const OledMessage *message,
+                      char text[OLED_DEVICE_TEXT])
+{
+    text[0] = '\0';
+    if (message->flags & OLED_HAS_DEVICE)
+        protocol->addressing->format(message->device, text);
+}
+
+int64_t oled_work_time(const OledProtocol *protocol, const OledMessage *request)
+{
+    int64_t time = (protocol->reply_ms + request->spec->work_ms) * OLED_MS;
+    return time + (protocol->work_time ? protocol->work_time(request) : 0);
+}
+
+const char *oled_flash_write(const OledProtocol *protocol, const OledMessage *request)
+{
+    if (!request->spec)
+        return NULL;
+    if (request->spec->flags & OLED_WRITES_FLASH)
+        return request->spec->name;
+    return protocol->writes_flash ? protocol->writes_flash(request) : NULL;
+}

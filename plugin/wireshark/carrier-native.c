@@ -1,6 +1,10 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /* The dissector `oled_link`: the header of the native format. See docs/file-format.md. */
+#include "carrier-native.h"
+
+#include "fields.h"
 #include "packet-oled.h"
+#include "preferences.h"
 
 static dissector_handle_t payload_handle;
 static int proto_link = -1;

@@ -1,7 +1,12 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /* The dissector `oled`, and one for each protocol: the doors through which Decode As and the user
  * DLT table deliver bare bytes. RTAC Serial and user DLTs are handled here. */
+#include "carrier-serial.h"
+
+#include "carrier-tcp.h"
+#include "carrier-usb.h"
 #include "packet-oled.h"
+#include "preferences.h"
 
 #include <wiretap/wtap.h>
 

@@ -1,7 +1,10 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /* TCP and WebSocket. Wireshark's TCP dissector puts the segments in order and drops repeats; here
  * they only join the link's byte stream, and a jump in the sequence numbers is a gap. */
+#include "carrier-tcp.h"
+
 #include "packet-oled.h"
+#include "preferences.h"
 
 static bool is_from_client(const packet_info *pinfo, const conversation_t *conversation)
 {

@@ -1,7 +1,10 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /* USB serial adapters. CDC-ACM, CH340, CP210x and PL2303 carry the line's bytes bare in their bulk
  * transfers; FTDI starts every IN packet with two status bytes. */
+#include "carrier-usb.h"
+
 #include "packet-oled.h"
+#include "preferences.h"
 
 /* A device that has not shown a protocol within this many bytes is left alone for good. */
 #define PATIENCE 131072

@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /* Makes a Wireshark protocol of each protocol's tables: a filter field for every OledField and an
  * expert item for every OledFault. */
-#include "packet-oled.h"
+#include "fields.h"
 
 #include "core/text.h"
 
@@ -18,6 +18,7 @@ typedef struct {
     wmem_map_t *by_name;
 } Registrar;
 
+int proto_oled = -1;
 static int protocol_ids[OLED_MAX_PROTOCOLS];
 static wmem_map_t *fields;  /* OledField to Field */
 static wmem_map_t *experts; /* OledFault to expert_field */
@@ -175,6 +176,7 @@ static int register_protocol(const OledProtocol *protocol)
 void oled_fields_register(void)
 {
     static int *ett[] = {&ett_value};
+    proto_oled = proto_register_protocol("OLED Display Traffic", "OLED", "oled");
     proto_register_subtree_array(ett, array_length(ett));
     fields = wmem_map_new(wmem_epan_scope(), g_direct_hash, g_direct_equal);
     experts = wmem_map_new(wmem_epan_scope(), g_direct_hash, g_direct_equal);

@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 #include "ledger.h"
 
-#include "packet-oled.h"
+#include "fields.h"
 
 #include "core/search.h"
 
@@ -144,4 +144,13 @@ const OledSlice *oled_ledger_recall(packet_info *pinfo)
     if (low == 0 || !is_of(slice_at(low - 1), pinfo) || ordinal > slice_at(low - 1)->ordinal)
         return NULL;
     return slice_at(low - 1 - slice_at(low - 1)->ordinal + ordinal);
+}
+
+void oled_tap_slice(int tap, packet_info *pinfo, const OledSlice *slice)
+{
+    if (!have_tap_listener(tap))
+        return;
+    OledSpan span = {slice->first_entry, oled_ledger_end(slice)};
+    if (span.first < span.end)
+        tap_queue_packet(tap, pinfo, wmem_memdup(pinfo->pool, &span, sizeof span));
 }

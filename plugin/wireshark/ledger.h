@@ -33,6 +33,15 @@ typedef struct {
     bool detected;
 } OledSlice;
 
+/* What a carrier found in a packet. */
+typedef struct {
+    OledLink *link;
+    OledRecord record; /* its bytes, time and frame are filled in from the packet */
+    int32_t shift;     /* as in OledSlice; read on the first pass only */
+    bool addresses;    /* the carrier has none, so name the two ends */
+    bool tentative;    /* leave the packet alone until the protocol is detected */
+} OledDelivery;
+
 /* Takes over the context. */
 void oled_ledger_open(OledContext *context);
 void oled_ledger_close(void);
@@ -52,3 +61,10 @@ const OledSlice *oled_ledger_recall(packet_info *pinfo);
 uint32_t oled_ledger_frame_of(uint32_t entry);
 /* The index after the last of the slice's entries. */
 uint32_t oled_ledger_end(const OledSlice *slice);
+
+/* What the listeners of "oled" and of the object tap get: entries of the ledger's history. */
+typedef struct {
+    uint32_t first, end;
+} OledSpan;
+
+void oled_tap_slice(int tap, packet_info *pinfo, const OledSlice *slice);

@@ -1,6 +1,9 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* The subtree of one message, or of one run of skipped bytes. */
-#include "packet-oled.h"
+#include "message-tree.h"
+
+#include "fields.h"
+#include "screen-tree.h"
+#include "tfp-fields.h"
 
 #include "core/text.h"
 

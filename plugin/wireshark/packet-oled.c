@@ -1,15 +1,15 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* The protocol `oled`: preferences, columns, and what a packet holds besides whole messages. */
+/* The protocol `oled`: columns, and what a packet holds besides whole messages. */
 #include "packet-oled.h"
+
+#include "fields.h"
+#include "message-tree.h"
+#include "preferences.h"
+#include "taps.h"
 
 #include "core/text.h"
 
 #define INFO_LIMIT 400 /* bytes of the Info column, beyond which messages are only counted */
-#define MAX_OPTIONS 32
-
-int proto_oled = -1;
-ws_bool oled_show_screens = true;
-unsigned oled_screen_scale = 1;
 
 const value_string oled_event_names[] = {
     {OLED_EVENT_DATA, "Data"},           {OLED_EVENT_LINE_ERROR, "Line error"},
@@ -33,26 +33,6 @@ static expert_field ei_break = EI_INIT;
 static expert_field ei_lost = EI_INIT;
 static expert_field ei_port_lost = EI_INIT;
 static expert_field ei_status = EI_INIT;
-
-static int protocol_preference; /* 0 for auto, else one more than the protocol's index */
-static struct {
-    char *key;
-    const char *value;
-} options[MAX_OPTIONS];
-
-const OledProtocol *oled_choose_protocol(const char *hint)
-{
-    return protocol_preference ? oled_protocols[protocol_preference - 1] : oled_protocol_find(hint);
-}
-
-void oled_tap_slice(int tap, packet_info *pinfo, const OledSlice *slice)
-{
-    if (!have_tap_listener(tap))
-        return;
-    OledSpan span = {slice->first_entry, oled_ledger_end(slice)};
-    if (span.first < span.end)
-        tap_queue_packet(tap, pinfo, wmem_memdup(pinfo->pool, &span, sizeof span));
-}
 
 static void set_ends(packet_info *pinfo, OledDir dir, const OledEntry *entry)
 {
@@ -261,46 +241,7 @@ bool oled_dissect(tvbuff_t *tvb, packet_info *pinfo, proto_tree *tree, OledDeliv
 
 static void open_capture(void)
 {
-    OledContext *context = oled_default_context();
-    for (int i = 0; options[i].key; i++) {
-        g_autofree char *problem = oled_context_set(context, options[i].key, options[i].value);
-        if (problem)
-            report_failure("The preference is ignored. %s", problem);
-    }
-    oled_ledger_open(context);
-}
-
-static void register_preferences(void)
-{
-    static enum_val_t protocols[OLED_MAX_PROTOCOLS + 1] = {
-        {"auto", "From the file, else detected", 0}};
-    int count = 0;
-    for (int i = 0; oled_protocols[i]; i++) {
-        const OledProtocol *protocol = oled_protocols[i];
-        protocols[i + 1] = (enum_val_t){protocol->name, protocol->title, i + 1};
-        if (!protocol->options)
-            continue;
-        module_t *module = prefs_register_protocol(oled_protocol_id(protocol), NULL);
-        for (const OledOption *option = protocol->options; option->name; option++, count++) {
-            g_assert(count < MAX_OPTIONS - 1);
-            options[count].key =
-                wmem_strconcat(wmem_epan_scope(), protocol->prefix, ".", option->name, NULL);
-            options[count].value = "";
-            prefs_register_string_preference(module, option->name, option->label, option->help,
-                                             &options[count].value);
-        }
-    }
-    module_t *module = prefs_register_protocol(proto_oled, NULL);
-    prefs_register_enum_preference(
-        module, "protocol", "Protocol",
-        "The protocol on serial lines. It overrides the file's own hint.", &protocol_preference,
-        protocols, FALSE);
-    prefs_register_bool_preference(module, "screens", "Show the screen at each message",
-                                   "Turn this off to speed up tshark -V or -T on large captures.",
-                                   &oled_show_screens);
-    prefs_register_uint_preference(module, "scale", "Scale of the picture",
-                                   "Pixels of oled.screen for each of the display's, from 1 to 8.",
-                                   10, &oled_screen_scale);
+    oled_ledger_open(oled_preferred_context());
 }
 
 void proto_register_oled(void)
@@ -325,15 +266,9 @@ void proto_register_oled(void)
     // clang-format on
     static int *ett[] = {&ett_oled};
 
-    proto_oled = proto_register_protocol("OLED Display Traffic", "OLED", "oled");
     proto_register_field_array(proto_oled, hf, array_length(hf));
     proto_register_subtree_array(ett, array_length(ett));
     expert_register_field_array(expert_register_protocol(proto_oled), ei, array_length(ei));
-    oled_fields_register();
-    oled_message_tree_register();
-    oled_screen_tree_register();
-    oled_carriers_register();
-    register_preferences();
     register_init_routine(open_capture);
     register_cleanup_routine(oled_ledger_close);
     tap_oled = register_tap("oled");

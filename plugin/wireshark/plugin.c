@@ -1,6 +1,15 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /* What Wireshark looks for in oled.so. */
+#include "carrier-native.h"
+#include "carrier-serial.h"
+#include "carrier-usb.h"
+#include "fields.h"
+#include "message-tree.h"
 #include "packet-oled.h"
+#include "preferences.h"
+#include "screen-tree.h"
+#include "taps.h"
+#include "tfp-fields.h"
 
 WS_DLL_PUBLIC_DEF const char plugin_version[] = OLEDSHARK_VERSION;
 WS_DLL_PUBLIC_DEF const int plugin_want_major = WIRESHARK_VERSION_MAJOR;
@@ -8,7 +17,12 @@ WS_DLL_PUBLIC_DEF const int plugin_want_minor = WIRESHARK_VERSION_MINOR;
 
 static void register_protocols(void)
 {
+    oled_fields_register();
     proto_register_oled();
+    oled_message_tree_register();
+    oled_screen_tree_register();
+    oled_carriers_register();
+    oled_preferences_register();
     oled_link_register();
     oled_usb_register();
     oled_export_register();

@@ -1,7 +1,10 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /* The Screen subtree. It is the only part of dissection that draws, so it is built only when
  * someone will look at it. */
-#include "packet-oled.h"
+#include "screen-tree.h"
+
+#include "fields.h"
+#include "preferences.h"
 
 #include "screen/png.h"
 #include "screen/preview.h"

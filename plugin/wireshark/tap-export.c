@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /* The export-PDU tap "OLED": whatever a carrier delivered, as native records. This is how the
  * programs read foreign formats: tshark -r FILE -Q -U OLED -F pcap -w - */
-#include "packet-oled.h"
+#include "taps.h"
 
 static int tap_export = -1;
 

@@ -1,7 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /* File > Export Objects > OLED: each image transferred, and each screen that differs from the one
  * before it. */
-#include "packet-oled.h"
+#include "fields.h"
+#include "taps.h"
 
 #include "core/text.h"
 #include "screen/png.h"

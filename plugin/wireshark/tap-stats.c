@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /* Statistics > OLED, and tshark -z oled,tree. */
-#include "packet-oled.h"
+#include "taps.h"
 
 #include "core/text.h"
 

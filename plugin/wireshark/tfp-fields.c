@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /* We take TCP port 4223 from the built-in dissector `tfp`, so its fields are added here, hidden,
  * to keep people's filters working. Unlike its own, these read the header's bits correctly. */
-#include "packet-oled.h"
+#include "tfp-fields.h"
 
 #include "core/text.h"
 #include "protocols/tinkerforge/tinkerforge.h"

@@ -1,0 +1,11 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* TCP and WebSocket. */
+#pragma once
+
+#include "fields.h"
+
+/* `protocol` is set when the user named one in Decode As. */
+int oled_dissect_tcp(tvbuff_t *tvb, packet_info *pinfo, proto_tree *tree,
+                     const struct tcpinfo *segment, const OledProtocol *protocol);
+/* For when the capture is closed. */
+void oled_tcp_forget(void);

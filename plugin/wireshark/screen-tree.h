@@ -1,0 +1,9 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* The Screen subtree. */
+#pragma once
+
+#include "ledger.h"
+
+void oled_screen_tree_register(void);
+void oled_screen_tree_add(proto_tree *tree, packet_info *pinfo, tvbuff_t *tvb,
+                          const OledEntry *entry);

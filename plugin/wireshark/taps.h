@@ -1,0 +1,12 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* What tap-*.c offer: native records, exported objects and statistics. */
+#pragma once
+
+#include "ledger.h"
+
+void oled_export_register(void);
+void oled_export_record(tvbuff_t *tvb, packet_info *pinfo, const OledDelivery *delivery,
+                        const OledSlice *slice);
+void oled_objects_register(void);
+void oled_objects_offer(packet_info *pinfo, const OledSlice *slice);
+void oled_stats_register(void);

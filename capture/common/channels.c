@@ -7,7 +7,7 @@
 
 typedef struct {
     OledChannelInfo info;
-    OledStream *stream; /* while the protocol is being detected */
+    OledAutodecoder *autodecoder; /* while the protocol is being detected */
 } Channel;
 
 const OledProtocol *oled_record_protocol(const OledRecord *record, const OledArguments *arguments)
@@ -17,7 +17,7 @@ const OledProtocol *oled_record_protocol(const OledRecord *record, const OledArg
 
 static void free_channel(void *data)
 {
-    g_clear_pointer(&((Channel *)data)->stream, oled_stream_free);
+    g_clear_pointer(&((Channel *)data)->autodecoder, oled_autodecoder_free);
     g_free(data);
 }
 
@@ -35,19 +35,19 @@ static GPtrArray *survey(OledReader *reader, const OledArguments *arguments, Ole
                 .id = record.channel,
                 .number = oled_reader_converted(reader) ? record.channel.number : channels->len,
                 .protocol = oled_record_protocol(&record, arguments),
-                .session_flags = oled_record_session_flags(&record),
+                .decoder_flags = oled_record_decoder_flags(&record),
                 .first_frame = record.frame,
             };
             if (!channel->info.protocol)
-                channel->stream =
-                    oled_stream_new(NULL, context, channel->info.session_flags, NULL, NULL);
+                channel->autodecoder =
+                    oled_autodecoder_new(NULL, context, channel->info.decoder_flags, NULL, NULL);
             g_ptr_array_add(channels, channel);
             g_hash_table_insert(by_id, &channel->info.id, channel);
         }
         channel->info.bytes += oled_record_has_bytes(&record) ? record.len : 0;
         if (!channel->info.protocol) {
-            oled_record_feed(&record, channel->stream);
-            channel->info.protocol = oled_stream_protocol(channel->stream);
+            oled_record_feed(&record, channel->autodecoder);
+            channel->info.protocol = oled_autodecoder_protocol(channel->autodecoder);
         }
         if (count % 4096 == 0)
             oled_progress("reading", count, oled_reader_count(reader));

@@ -9,7 +9,7 @@ typedef struct {
     OledChannelId id;
     uint32_t number;              /* as the filter field oled.channel has it */
     const OledProtocol *protocol; /* NULL if none was named or detected */
-    unsigned session_flags;
+    unsigned decoder_flags;
     uint32_t first_frame;
     uint64_t bytes;
     OledMerge *merge; /* for "all" */

@@ -2,8 +2,8 @@
 /* What the programs' command lines have in common. */
 #pragma once
 
+#include "framing/autodecoder.h"
 #include "framing/context.h"
-#include "framing/stream.h"
 #include "protocols/list.h"
 
 enum { OLED_EXIT_OK = 0, OLED_EXIT_DIFFERENT = 1, OLED_EXIT_ERROR = 2 };

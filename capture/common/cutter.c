@@ -3,7 +3,7 @@
 
 struct OledCutter {
     OledContext *context;
-    OledStream *stream; /* NULL without a protocol */
+    OledAutodecoder *autodecoder; /* NULL without a protocol */
     OledRecordSink sink;
     void *user;
     uint32_t fed; /* records so far */
@@ -49,7 +49,8 @@ OledCutter *oled_cutter_new(const OledProtocol *protocol, const OledContext *set
     OledCutter *cutter = g_new0(OledCutter, 1);
     cutter->context = oled_context_new(settings);
     if (protocol)
-        cutter->stream = oled_stream_new(protocol, cutter->context, 0, on_message, cutter);
+        cutter->autodecoder =
+            oled_autodecoder_new(protocol, cutter->context, 0, on_message, cutter);
     cutter->sink = sink;
     cutter->user = user;
     cutter->held = g_byte_array_new();
@@ -58,7 +59,7 @@ OledCutter *oled_cutter_new(const OledProtocol *protocol, const OledContext *set
 
 void oled_cutter_free(OledCutter *cutter)
 {
-    g_clear_pointer(&cutter->stream, oled_stream_free);
+    g_clear_pointer(&cutter->autodecoder, oled_autodecoder_free);
     oled_context_free(cutter->context);
     g_byte_array_unref(cutter->held);
     g_free(cutter);
@@ -84,9 +85,9 @@ void oled_cutter_feed(OledCutter *cutter, const OledRecord *record)
         cutter->given[record->dir] += oled_record_has_bytes(record) ? record->len : 0;
         cutter->sink(record, cutter->user);
     }
-    if (cutter->stream) {
+    if (cutter->autodecoder) {
         OledRecord numbered = *record;
         numbered.frame = ++cutter->fed;
-        oled_record_feed(&numbered, cutter->stream);
+        oled_record_feed(&numbered, cutter->autodecoder);
     }
 }

@@ -3,7 +3,7 @@
  * The bytes of all wires stay in the order they came. */
 #pragma once
 
-#include "framing/stream.h"
+#include "framing/autodecoder.h"
 
 typedef struct OledCutter OledCutter;
 typedef void (*OledRecordSink)(const OledRecord *record, void *user);

@@ -10,9 +10,9 @@ struct OledMerge {
     const OledProtocol *protocol;
     const OledContext *settings;
     OledContext *context;
-    GHashTable *streams; /* by channel; NULL until its first record */
-    OledRecord last;     /* that was read */
-    GQueue ready;        /* of OledRecord, each with its bytes behind it */
+    GHashTable *autodecoders; /* by channel; NULL until its first record */
+    OledRecord last;          /* that was read */
+    GQueue ready;             /* of OledRecord, each with its bytes behind it */
     OledRecord *given;
     bool finished, warned;
     uint64_t left_out;
@@ -44,15 +44,15 @@ static void on_message(const OledMessage *message, void *user)
                             .frame = message->frame});
 }
 
-static void free_stream(void *stream)
+static void free_stream(void *autodecoder)
 {
-    if (stream)
-        oled_stream_free(stream);
+    if (autodecoder)
+        oled_autodecoder_free(autodecoder);
 }
 
 static void clear_pass(OledMerge *merge)
 {
-    g_clear_pointer(&merge->streams, g_hash_table_unref);
+    g_clear_pointer(&merge->autodecoders, g_hash_table_unref);
     g_clear_pointer(&merge->context, oled_context_free);
     g_clear_pointer(&merge->given, g_free);
     g_queue_clear_full(&merge->ready, g_free);
@@ -62,10 +62,10 @@ void oled_merge_rewind(OledMerge *merge)
 {
     clear_pass(merge);
     merge->context = oled_context_new(merge->settings);
-    merge->streams =
+    merge->autodecoders =
         g_hash_table_new_full(oled_channel_hash, oled_channel_equal, NULL, free_stream);
     for (unsigned i = 0; i < merge->channels->len; i++)
-        g_hash_table_insert(merge->streams, &g_array_index(merge->channels, OledChannelId, i),
+        g_hash_table_insert(merge->autodecoders, &g_array_index(merge->channels, OledChannelId, i),
                             NULL);
     merge->finished = false;
     merge->left_out = 0;
@@ -90,16 +90,16 @@ void oled_merge_free(OledMerge *merge)
 static void take(OledMerge *merge, const OledRecord *record)
 {
     void *key;
-    void *stream;
-    if (!g_hash_table_lookup_extended(merge->streams, &record->channel, &key, &stream))
+    void *autodecoder;
+    if (!g_hash_table_lookup_extended(merge->autodecoders, &record->channel, &key, &autodecoder))
         return;
-    if (!stream) {
-        stream = oled_stream_new(merge->protocol, merge->context, oled_record_session_flags(record),
-                                 on_message, merge);
-        g_hash_table_insert(merge->streams, key, stream);
+    if (!autodecoder) {
+        autodecoder = oled_autodecoder_new(merge->protocol, merge->context,
+                                           oled_record_decoder_flags(record), on_message, merge);
+        g_hash_table_insert(merge->autodecoders, key, autodecoder);
     }
     merge->last = *record;
-    oled_record_feed(record, stream);
+    oled_record_feed(record, autodecoder);
     if (record->event == OLED_EVENT_DATA)
         return;
     OledRecord event = *record;
@@ -110,10 +110,10 @@ static void take(OledMerge *merge, const OledRecord *record)
 static void finish(OledMerge *merge, const char *path)
 {
     for (unsigned i = 0; i < merge->channels->len; i++) {
-        OledStream *stream =
-            g_hash_table_lookup(merge->streams, &g_array_index(merge->channels, OledChannelId, i));
-        if (stream)
-            oled_stream_finish(stream);
+        OledAutodecoder *autodecoder = g_hash_table_lookup(
+            merge->autodecoders, &g_array_index(merge->channels, OledChannelId, i));
+        if (autodecoder)
+            oled_autodecoder_finish(autodecoder);
     }
     if (merge->left_out && !merge->warned)
         oled_say("warning: %" G_GUINT64_FORMAT " bytes of %s are in no whole message, and are left "

@@ -4,7 +4,7 @@
 #pragma once
 
 #include "common/reader.h"
-#include "framing/stream.h"
+#include "framing/autodecoder.h"
 
 typedef struct OledMerge OledMerge;
 

@@ -2,7 +2,7 @@
 /* Progress and pictures for a person at a terminal. */
 #pragma once
 
-#include "framing/stream.h"
+#include "framing/autodecoder.h"
 #include "screen/model.h"
 
 /* Shows a bar on standard error, if that is a terminal and the work has taken a moment. */

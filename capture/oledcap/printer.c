@@ -14,8 +14,8 @@ struct Printer {
     const Config *config;
     FILE *file;
     OledContext *context;
-    GHashTable *streams; /* by channel number */
-    OledStream *current;
+    GHashTable *autodecoders; /* by channel number */
+    OledAutodecoder *current;
     GString *text;
 };
 
@@ -32,7 +32,7 @@ static void on_message(const OledMessage *message, void *user)
 {
     Printer *printer = user;
     append_time(printer->text, message->time);
-    oled_terminal_message(printer->text, oled_stream_protocol(printer->current), message);
+    oled_terminal_message(printer->text, oled_autodecoder_protocol(printer->current), message);
 }
 
 Printer *printer_new(const Config *config)
@@ -41,26 +41,27 @@ Printer *printer_new(const Config *config)
     printer->config = config;
     printer->file = g_strcmp0(config->output, "-") == 0 ? stderr : stdout;
     printer->context = oled_context_new(config->settings);
-    printer->streams = g_hash_table_new_full(NULL, NULL, NULL, (GDestroyNotify)oled_stream_free);
+    printer->autodecoders =
+        g_hash_table_new_full(NULL, NULL, NULL, (GDestroyNotify)oled_autodecoder_free);
     printer->text = g_string_new(NULL);
     return printer;
 }
 
 void printer_forget(Printer *printer, uint32_t channel)
 {
-    printer->current = g_hash_table_lookup(printer->streams, GUINT_TO_POINTER(channel));
+    printer->current = g_hash_table_lookup(printer->autodecoders, GUINT_TO_POINTER(channel));
     if (printer->current)
-        oled_stream_finish(printer->current);
-    g_hash_table_remove(printer->streams, GUINT_TO_POINTER(channel));
+        oled_autodecoder_finish(printer->current);
+    g_hash_table_remove(printer->autodecoders, GUINT_TO_POINTER(channel));
 }
 
 void printer_free(Printer *printer)
 {
-    g_autoptr(GList) channels = g_hash_table_get_keys(printer->streams);
+    g_autoptr(GList) channels = g_hash_table_get_keys(printer->autodecoders);
     for (const GList *channel = channels; channel; channel = channel->next)
         printer_forget(printer, GPOINTER_TO_UINT(channel->data));
     printer_flush(printer);
-    g_hash_table_unref(printer->streams);
+    g_hash_table_unref(printer->autodecoders);
     oled_context_free(printer->context);
     g_string_free(printer->text, TRUE);
     g_free(printer);
@@ -80,12 +81,12 @@ static void print_bytes(Printer *printer, const OledRecord *record)
 void printer_record(Printer *printer, const OledRecord *record)
 {
     void *key = GUINT_TO_POINTER(record->channel.number);
-    printer->current = g_hash_table_lookup(printer->streams, key);
+    printer->current = g_hash_table_lookup(printer->autodecoders, key);
     if (!printer->current) {
         printer->current =
-            oled_stream_new(oled_protocol_find(record->channel.hint), printer->context,
-                            oled_record_session_flags(record), on_message, printer);
-        g_hash_table_insert(printer->streams, key, printer->current);
+            oled_autodecoder_new(oled_protocol_find(record->channel.hint), printer->context,
+                                 oled_record_decoder_flags(record), on_message, printer);
+        g_hash_table_insert(printer->autodecoders, key, printer->current);
     }
     if (record->event != OLED_EVENT_DATA) {
         append_time(printer->text, record->time);
@@ -93,10 +94,10 @@ void printer_record(Printer *printer, const OledRecord *record)
         oled_record_describe(printer->text, record);
         g_string_append_c(printer->text, '\n');
     }
-    bool known = oled_stream_protocol(printer->current) != NULL;
+    bool known = oled_autodecoder_protocol(printer->current) != NULL;
     size_t start = printer->text->len;
     oled_record_feed(record, printer->current);
-    const OledProtocol *protocol = oled_stream_protocol(printer->current);
+    const OledProtocol *protocol = oled_autodecoder_protocol(printer->current);
     if (!protocol && oled_record_has_bytes(record)) {
         print_bytes(printer, record);
     } else if (protocol && !known) {

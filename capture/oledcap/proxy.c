@@ -2,7 +2,7 @@
 #include "oledcap/proxy.h"
 
 #include "common/system.h"
-#include "framing/session.h"
+#include "framing/decoder.h"
 
 #include <unistd.h>
 
@@ -132,10 +132,9 @@ static size_t bytes_before(const Proxy *proxy, const OledPtyInput *input)
         if (!search.protocol->new_rate || (named && named != search.protocol))
             continue;
         g_autoptr(OledContext) context = oled_default_context();
-        g_autoptr(OledSession) session =
-            oled_session_new(search.protocol, context, OLED_SESSION_EXACT | OLED_SESSION_DEVICE,
-                             on_message, &search);
-        oled_session_feed(session, &(OledChunk){input->data, input->len, OLED_HOST, 1, 0});
+        g_autoptr(OledDecoder) decoder = oled_decoder_new(
+            search.protocol, context, OLED_DECODE_EXACT | OLED_DECODE_DEVICE, on_message, &search);
+        oled_decoder_feed(decoder, &(OledChunk){input->data, input->len, OLED_HOST, 1, 0});
     }
     if (search.end)
         return search.end;

@@ -29,7 +29,7 @@ struct Output {
 
     FILE *file;
     OledContext *context;
-    OledStream *stream;
+    OledAutodecoder *autodecoder;
     GString *text;
     int64_t origin;
     uint32_t records;
@@ -75,8 +75,8 @@ static void write_text(Output *output, OledRecord record)
         end_line(output);
     }
     record.frame = output->records;
-    if (output->stream) {
-        oled_record_feed(&record, output->stream);
+    if (output->autodecoder) {
+        oled_record_feed(&record, output->autodecoder);
     } else if (oled_record_has_bytes(&record) && record.len) {
         write_line(output, record.dir, record.time, record.data, record.len);
         end_line(output);
@@ -133,7 +133,8 @@ Output *output_open(const char *path, bool force, OutputFormat format, const Ole
     opened->context = oled_context_new(settings);
     if (opened->file && protocol) {
         fprintf(opened->file, "# protocol: %s\n", protocol->name);
-        opened->stream = oled_stream_new(protocol, opened->context, 0, write_message, opened);
+        opened->autodecoder =
+            oled_autodecoder_new(protocol, opened->context, 0, write_message, opened);
     }
     return opened;
 }
@@ -150,9 +151,9 @@ void output_record(Output *output, const OledRecord *record, bool original_frame
 
 bool output_close(Output *output, GError **error)
 {
-    if (output->stream) {
-        oled_stream_finish(output->stream);
-        oled_stream_free(output->stream);
+    if (output->autodecoder) {
+        oled_autodecoder_finish(output->autodecoder);
+        oled_autodecoder_free(output->autodecoder);
     }
     bool written;
     if (output->writer) {

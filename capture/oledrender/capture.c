@@ -44,15 +44,16 @@ typedef struct {
     OledChannelId id;
 } Line;
 
-static void finish_streams(const Capture *capture, const GPtrArray *streams, uint64_t gaps)
+static void finish_decoding(const Capture *capture, const GPtrArray *autodecoders, uint64_t gaps)
 {
-    for (unsigned i = 0; i < streams->len; i++) {
-        OledStream *stream = g_ptr_array_index(streams, i);
-        oled_stream_finish(stream);
-        if (oled_stream_protocol(stream) && oled_stream_forgotten(stream))
+    for (unsigned i = 0; i < autodecoders->len; i++) {
+        OledAutodecoder *autodecoder = g_ptr_array_index(autodecoders, i);
+        oled_autodecoder_finish(autodecoder);
+        if (oled_autodecoder_protocol(autodecoder) && oled_autodecoder_forgotten(autodecoder))
             oled_say("warning: %" G_GUINT64_FORMAT
                      " bytes went by undecoded before %s was detected; name it with --protocol",
-                     oled_stream_forgotten(stream), oled_stream_protocol(stream)->name);
+                     oled_autodecoder_forgotten(autodecoder),
+                     oled_autodecoder_protocol(autodecoder)->name);
     }
     if (gaps)
         oled_say("warning: %s lacks some of the host's bytes, in %" G_GUINT64_FORMAT
@@ -65,7 +66,7 @@ static void read_records(Capture *capture, OledReader *reader, const OledArgumen
 {
     g_autoptr(GHashTable) lines =
         g_hash_table_new_full(oled_channel_hash, oled_channel_equal, NULL, g_free);
-    g_autoptr(GPtrArray) streams = g_ptr_array_new();
+    g_autoptr(GPtrArray) autodecoders = g_ptr_array_new();
     Line *line = NULL;
     uint64_t gaps = 0;
     OledRecord record;
@@ -82,8 +83,8 @@ static void read_records(Capture *capture, OledReader *reader, const OledArgumen
             if (wanted == OLED_NONE || wanted == number) {
                 line->channel = oled_history_add_channel(capture->history,
                                                          oled_record_protocol(&record, arguments),
-                                                         oled_record_session_flags(&record), label);
-                g_ptr_array_add(streams, line->channel->stream);
+                                                         oled_record_decoder_flags(&record), label);
+                g_ptr_array_add(autodecoders, line->channel->autodecoder);
             }
         }
         capture->start = count ? capture->start : record.time;
@@ -95,11 +96,11 @@ static void read_records(Capture *capture, OledReader *reader, const OledArgumen
             gaps += oled_record_is_gap(&record) && record.dir != OLED_DISPLAY;
         }
         if (line->channel)
-            oled_record_feed(&record, line->channel->stream);
+            oled_record_feed(&record, line->channel->autodecoder);
         if (count % PROGRESS_STEP == 0)
             oled_progress("reading", count, oled_reader_count(reader));
     }
-    finish_streams(capture, streams, gaps);
+    finish_decoding(capture, autodecoders, gaps);
     oled_status_clear();
 }
 

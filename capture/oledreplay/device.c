@@ -22,7 +22,7 @@ struct Device {
     OledEcho echo;
     int64_t line_free_at;
 
-    OledSession *session;
+    OledDecoder *decoder;
     uint32_t chunks;
     uint64_t messages;
     GHashTable *exchanges; /* by index */
@@ -75,7 +75,7 @@ static void take(Device *device, OledDir dir, const uint8_t *data, size_t len)
         oled_writer_record(device->writer, record, false);
         device->flush_at = MIN(device->flush_at, chunk.time + FLUSH_PERIOD);
     }
-    oled_session_feed(device->session, &chunk);
+    oled_decoder_feed(device->decoder, &chunk);
 }
 
 Device *device_open(const Config *config, const OledProtocol *protocol, OledContext *context,
@@ -93,8 +93,8 @@ Device *device_open(const Config *config, const OledProtocol *protocol, OledCont
         .flush_at = OLED_NEVER,
     };
     g_strlcpy(device->record.channel.hint, protocol->name, OLED_HINT_SIZE);
-    device->session = oled_session_new(
-        protocol, context, oled_record_session_flags(&device->record) | OLED_SESSION_EXACT,
+    device->decoder = oled_decoder_new(
+        protocol, context, oled_record_decoder_flags(&device->record) | OLED_DECODE_EXACT,
         on_message, device);
     bool ready = target_open(&device->target, config, protocol, line, signals, error);
     if (ready && config->record) {
@@ -112,7 +112,7 @@ bool device_close(Device *device, GError **error)
 {
     target_close(&device->target);
     bool written = !device->writer || oled_writer_close(device->writer, error);
-    oled_session_free(device->session);
+    oled_decoder_free(device->decoder);
     oled_echo_clear(&device->echo);
     g_hash_table_unref(device->exchanges);
     g_free(device);
@@ -239,7 +239,7 @@ Exchange *device_call(Device *device, const uint8_t *data, size_t len, GError **
 
 const char *device_not_ready(const Device *device)
 {
-    return device->protocol->not_ready ? device->protocol->not_ready(device->session) : NULL;
+    return device->protocol->not_ready ? device->protocol->not_ready(device->decoder) : NULL;
 }
 
 uint64_t device_messages(const Device *device)

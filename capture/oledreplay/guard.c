@@ -11,7 +11,7 @@
 /* One way in which the device may be reading. */
 typedef struct {
     Guard *guard;
-    OledSession *session; /* NULL while it sleeps */
+    OledDecoder *decoder; /* NULL while it sleeps */
     GByteArray *tail;     /* the bytes that the session holds */
 } Reading;
 
@@ -61,14 +61,14 @@ static void start(Guard *guard, Reading *reading)
 {
     reading->guard = guard;
     reading->tail = g_byte_array_new();
-    reading->session =
-        oled_session_new(guard->protocol, guard->context, OLED_SESSION_EXACT | OLED_SESSION_DEVICE,
+    reading->decoder =
+        oled_decoder_new(guard->protocol, guard->context, OLED_DECODE_EXACT | OLED_DECODE_DEVICE,
                          on_message, reading);
 }
 
 static void stop(Reading *reading)
 {
-    g_clear_pointer(&reading->session, oled_session_free);
+    g_clear_pointer(&reading->decoder, oled_decoder_free);
     g_clear_pointer(&reading->tail, g_byte_array_unref);
 }
 
@@ -96,11 +96,11 @@ void guard_free(Guard *guard)
 
 static void feed(Reading *reading, const uint8_t *data, size_t len)
 {
-    oled_session_feed(reading->session,
+    oled_decoder_feed(reading->decoder,
                       &(OledChunk){data, len, OLED_HOST, reading->guard->frame, 0});
     g_byte_array_append(reading->tail, data, (unsigned)len);
     g_byte_array_remove_range(reading->tail, 0,
-                              reading->tail->len - oled_session_held(reading->session, OLED_HOST));
+                              reading->tail->len - oled_decoder_held(reading->decoder, OLED_HOST));
 }
 
 void guard_feed(Guard *guard, const uint8_t *data, size_t len, uint32_t frame)
@@ -116,16 +116,16 @@ void guard_feed(Guard *guard, const uint8_t *data, size_t len, uint32_t frame)
         start(guard, &guard->woken);
     }
     /* Once both are at the same place they stay so. */
-    if (guard->woken.session && guard->woken.tail->len == guard->awake.tail->len)
+    if (guard->woken.decoder && guard->woken.tail->len == guard->awake.tail->len)
         stop(&guard->woken);
     feed(&guard->awake, data, len);
-    if (guard->woken.session)
+    if (guard->woken.decoder)
         feed(&guard->woken, data, len);
 }
 
 static uint32_t finish(Reading *reading)
 {
-    uint32_t held = reading->session ? reading->tail->len : 0;
+    uint32_t held = reading->decoder ? reading->tail->len : 0;
     for (int i = 0; held && i < LONGEST_FLASH_COMMAND && reading->tail->len; i++)
         feed(reading, (const uint8_t *)"0", 1);
     return held;
@@ -142,7 +142,7 @@ GBytes *guard_state(const Guard *guard)
     const GByteArray *awake = guard->awake.tail;
     GByteArray *state = g_byte_array_new();
     g_byte_array_append(state, awake->data, awake->len);
-    if (guard->woken.session) {
+    if (guard->woken.decoder) {
         g_byte_array_append(state, guard->woken.tail->data, guard->woken.tail->len);
         g_byte_array_append(state, (const uint8_t *)&awake->len, sizeof awake->len);
     }

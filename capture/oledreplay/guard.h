@@ -4,7 +4,7 @@
  * of a flash command, and so may the start of a loop after a message that the capture ended in. */
 #pragma once
 
-#include "framing/session.h"
+#include "framing/decoder.h"
 
 typedef struct Guard Guard;
 

@@ -19,7 +19,7 @@ struct Script {
     GArray *mappings;
     OledContext *devices; /* as the whole capture shows them */
     OledContext *context;
-    OledStream *stream;
+    OledAutodecoder *autodecoder;
     GQueue arrivals[OLED_WIRES]; /* of Piece: the records whose bytes are in no step yet */
     GQueue steps;
     Step *current;
@@ -124,7 +124,7 @@ static void on_message(const OledMessage *message, void *user)
 
 static void clear_pass(Script *script)
 {
-    g_clear_pointer(&script->stream, oled_stream_free);
+    g_clear_pointer(&script->autodecoder, oled_autodecoder_free);
     g_clear_pointer(&script->context, oled_context_free);
     g_clear_pointer(&script->current, free_step);
     g_queue_clear_full(&script->steps, free_step);
@@ -137,8 +137,8 @@ void script_rewind(Script *script)
     clear_pass(script);
     oled_channel_rewind(script->reader, script->channel);
     script->context = stack_copy_context(script->devices);
-    script->stream = oled_stream_new(script->channel->protocol, script->context,
-                                     script->channel->session_flags, on_message, script);
+    script->autodecoder = oled_autodecoder_new(script->channel->protocol, script->context,
+                                               script->channel->decoder_flags, on_message, script);
     script->finished = false;
     script->notes = (ScriptNotes){0};
 }
@@ -161,18 +161,19 @@ static GArray *read_mappings(char **maps, const OledProtocol *protocol)
 static void learn_devices(Script *script)
 {
     const OledProtocol *protocol = script->channel->protocol;
-    g_autoptr(GHashTable) streams = g_hash_table_new_full(oled_channel_hash, oled_channel_equal,
-                                                          g_free, (GDestroyNotify)oled_stream_free);
+    g_autoptr(GHashTable) autodecoders = g_hash_table_new_full(
+        oled_channel_hash, oled_channel_equal, g_free, (GDestroyNotify)oled_autodecoder_free);
     OledRecord record;
     oled_reader_rewind(script->reader);
     while (oled_reader_next(script->reader, &record)) {
-        OledStream *stream = g_hash_table_lookup(streams, &record.channel);
-        if (!stream) {
-            stream = oled_stream_new(protocol, script->devices, oled_record_session_flags(&record),
-                                     NULL, NULL);
-            g_hash_table_insert(streams, g_memdup2(&record.channel, sizeof record.channel), stream);
+        OledAutodecoder *autodecoder = g_hash_table_lookup(autodecoders, &record.channel);
+        if (!autodecoder) {
+            autodecoder = oled_autodecoder_new(protocol, script->devices,
+                                               oled_record_decoder_flags(&record), NULL, NULL);
+            g_hash_table_insert(autodecoders, g_memdup2(&record.channel, sizeof record.channel),
+                                autodecoder);
         }
-        oled_record_feed(&record, stream);
+        oled_record_feed(&record, autodecoder);
     }
 }
 
@@ -212,7 +213,7 @@ static void read_record(Script *script)
 {
     OledRecord record;
     if (!oled_channel_next(script->reader, script->channel, &record)) {
-        oled_stream_finish(script->stream);
+        oled_autodecoder_finish(script->autodecoder);
         script->finished = true;
         return;
     }
@@ -221,7 +222,7 @@ static void read_record(Script *script)
     if (oled_record_has_bytes(&record) && record.len)
         g_queue_push_tail(&script->arrivals[record.dir],
                           g_memdup2(&(Piece){(uint32_t)record.len, record.time}, sizeof(Piece)));
-    oled_record_feed(&record, script->stream);
+    oled_record_feed(&record, script->autodecoder);
 }
 
 const Step *script_next(Script *script)

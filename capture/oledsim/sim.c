@@ -116,9 +116,9 @@ Client *sim_connect(Sim *sim)
     client->line = config->line.line;
     client->muted = config->secret != NULL;
     client->state = g_malloc0(sim->behaviour->client_size);
-    client->session = oled_session_new(config->protocol, sim->context,
-                                       OLED_SESSION_EXACT | OLED_SESSION_DEVICE |
-                                           (config->listen ? OLED_SESSION_NETWORK : 0),
+    client->decoder = oled_decoder_new(config->protocol, sim->context,
+                                       OLED_DECODE_EXACT | OLED_DECODE_DEVICE |
+                                           (config->listen ? OLED_DECODE_NETWORK : 0),
                                        on_message, client);
     g_ptr_array_add(sim->clients, client);
     return client;
@@ -134,7 +134,7 @@ void sim_disconnect(Client *client)
 {
     g_ptr_array_remove(client->sim->clients, client);
     g_queue_clear_full(&client->parcels, free_parcel);
-    oled_session_free(client->session);
+    oled_decoder_free(client->decoder);
     g_free(client->state);
     g_free(client);
 }
@@ -261,7 +261,7 @@ void sim_receive(Client *client, const uint8_t *data, size_t len)
         OledChunk chunk = {data + at, MIN(step, len - at), OLED_HOST, (uint32_t)sim->requests + 1,
                            now};
         client->heard_by = MAX(client->heard_by, now) + oled_line_time(client->line, chunk.len);
-        oled_session_feed(client->session, &chunk);
+        oled_decoder_feed(client->decoder, &chunk);
     }
 }
 

@@ -3,7 +3,7 @@
  * the answering; a Behaviour adds what a model has no notion of: time, keys, who is on the bus. */
 #pragma once
 
-#include "framing/session.h"
+#include "framing/decoder.h"
 #include "oledsim/config.h"
 #include "screen/model.h"
 
@@ -19,7 +19,7 @@ typedef struct {
 /* One host: the pty, the port, or a TCP client. */
 typedef struct {
     Sim *sim;
-    OledSession *session;
+    OledDecoder *decoder;
     GQueue parcels;
     size_t queued; /* bytes */
     OledLine line;

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* What the sessions of one capture share: settings, a message count, and facts about devices. */
+/* What the decoders of one capture share: settings, a message count, and facts about devices. */
 #pragma once
 
 #include "framing/protocol.h"

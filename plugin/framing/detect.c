@@ -7,7 +7,7 @@
 #define BAR 16          /* for a stream that has been clean from its first byte */
 #define BAR_JUNK 16     /* added once there has been junk */
 #define BAR_DOUBLING 2  /* added for each doubling of the junk */
-#define BAR_DOUBTFUL 12 /* added for OLED_SESSION_DOUBTFUL */
+#define BAR_DOUBTFUL 12 /* added for OLED_DECODE_DOUBTFUL */
 #define JUNK_BYTE (-4)
 #define OPCODE 4
 #define LITERAL 8 /* any later fixed byte; half that for a letter, which text is full of */
@@ -21,7 +21,7 @@
 typedef struct {
     OledDetector *detector;
     const OledProtocol *protocol;
-    OledSession *session;
+    OledDecoder *decoder;
     int score;
     uint64_t junk;
     uint64_t position; /* bytes given out */
@@ -99,7 +99,7 @@ static int evidence(Candidate *candidate, const OledMessage *message)
 
 static int bar(const Candidate *candidate)
 {
-    int bits = BAR + (candidate->detector->flags & OLED_SESSION_DOUBTFUL ? BAR_DOUBTFUL : 0);
+    int bits = BAR + (candidate->detector->flags & OLED_DECODE_DOUBTFUL ? BAR_DOUBTFUL : 0);
     if (candidate->junk)
         bits += BAR_JUNK + BAR_DOUBLING * (int)g_bit_storage(candidate->junk);
     return bits;
@@ -119,17 +119,17 @@ static void weigh(const OledMessage *message, void *user)
     candidate->proven |= candidate->score >= bar(candidate);
 }
 
-OledDetector *oled_detector_new(const OledContext *settings, unsigned session_flags)
+OledDetector *oled_detector_new(const OledContext *settings, unsigned decoder_flags)
 {
     OledDetector *detector = g_new0(OledDetector, 1);
     detector->context = oled_context_new(settings);
-    detector->flags = session_flags;
+    detector->flags = decoder_flags;
     for (unsigned i = 0; detector->context->protocols[i]; i++) {
         Candidate *candidate = &detector->candidates[i];
         candidate->detector = detector;
         candidate->protocol = detector->context->protocols[i];
-        candidate->session = oled_session_new(detector->context->protocols[i], detector->context,
-                                              session_flags, weigh, candidate);
+        candidate->decoder = oled_decoder_new(detector->context->protocols[i], detector->context,
+                                              decoder_flags, weigh, candidate);
     }
     return detector;
 }
@@ -137,7 +137,7 @@ OledDetector *oled_detector_new(const OledContext *settings, unsigned session_fl
 void oled_detector_free(OledDetector *detector)
 {
     for (unsigned i = 0; detector->context->protocols[i]; i++)
-        oled_session_free(detector->candidates[i].session);
+        oled_decoder_free(detector->candidates[i].decoder);
     oled_context_free(detector->context);
     g_free(detector);
 }
@@ -151,7 +151,7 @@ const OledProtocol *oled_detector_feed(OledDetector *detector, const OledChunk *
         byte.len = 1;
         byte.time = 0;
         for (unsigned i = 0; detector->context->protocols[i]; i++) {
-            oled_session_feed(detector->candidates[i].session, &byte);
+            oled_decoder_feed(detector->candidates[i].decoder, &byte);
             if (detector->candidates[i].proven)
                 return detector->context->protocols[i];
         }

@@ -2,11 +2,11 @@
 /* Tells from the content which protocol a stream carries. */
 #pragma once
 
-#include "framing/session.h"
+#include "framing/decoder.h"
 
 typedef struct OledDetector OledDetector;
 
-OledDetector *oled_detector_new(const OledContext *settings, unsigned session_flags);
+OledDetector *oled_detector_new(const OledContext *settings, unsigned decoder_flags);
 void oled_detector_free(OledDetector *detector);
 /* The protocol, once there is enough evidence for one; else NULL. */
 const OledProtocol *oled_detector_feed(OledDetector *detector, const OledChunk *chunk);

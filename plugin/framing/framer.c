@@ -27,12 +27,12 @@ static bool is_data(const OledSpec *spec)
     return spec && !spec->layout->literal && !spec->layout->required;
 }
 
-static OledMatch frame_warily(OledSession *session, OledMessage *message, const OledSpec *spec)
+static OledMatch frame_warily(OledDecoder *decoder, OledMessage *message, const OledSpec *spec)
 {
-    if (oled_session_in_doubt(session, message->wire))
+    if (oled_decoder_in_doubt(decoder, message->wire))
         return oled_frame_as(message, spec, true);
-    if (session->wires[message->wire].synced || message->body_at ||
-        (session->flags & OLED_SESSION_EXACT))
+    if (decoder->wires[message->wire].synced || message->body_at ||
+        (decoder->flags & OLED_DECODE_EXACT))
         return oled_frame_as(message, spec, false);
 
     OledMessage start = *message;
@@ -43,18 +43,18 @@ static OledMatch frame_warily(OledSession *session, OledMessage *message, const 
     return oled_frame_as(message, spec, false);
 }
 
-OledMatch oled_frame_from(OledSession *session, OledMessage *message, OledDir dir)
+OledMatch oled_frame_from(OledDecoder *decoder, OledMessage *message, OledDir dir)
 {
     if (message->len <= message->body_at)
         return OLED_MORE;
-    const OledTable *table = session->protocol->tables;
+    const OledTable *table = decoder->protocol->tables;
     char first = (char)message->data[message->body_at];
     for (const OledSpec *spec = table->specs; spec < table->specs + table->count; spec++) {
         if (spec->layout->literal ? spec->layout->literal[0] != first : is_data(spec))
             continue;
         if ((dir == OLED_DISPLAY) != ((spec->flags & OLED_FROM_DISPLAY) != 0))
             continue;
-        OledMatch match = frame_warily(session, message, spec);
+        OledMatch match = frame_warily(decoder, message, spec);
         if (match != OLED_NO)
             return match;
     }
@@ -62,22 +62,22 @@ OledMatch oled_frame_from(OledSession *session, OledMessage *message, OledDir di
 }
 
 /* Bare data means something only as the answer to a request. */
-static OledMatch frame_data_reply(OledSession *session, OledMessage *message)
+static OledMatch frame_data_reply(OledDecoder *decoder, OledMessage *message)
 {
-    const OledPending *pending = oled_exchange_newest(session);
+    const OledPending *pending = oled_exchange_newest(decoder);
     const OledPending *claimant = NULL;
     for (int i = 0; pending && i < RECENT_REQUESTS; i++) {
         if (is_data(pending->slot.awaited))
             claimant = pending;
-        pending = oled_exchange_previous(session, pending);
+        pending = oled_exchange_previous(decoder, pending);
     }
     if (claimant)
         return oled_frame_as(message, claimant->slot.awaited, false);
-    if (oled_exchange_oldest(session))
+    if (oled_exchange_oldest(decoder))
         return OLED_NO;
 
     /* With no request in sight, only data that has a terminator can be recognised. */
-    const OledTable *table = session->protocol->tables;
+    const OledTable *table = decoder->protocol->tables;
     for (const OledSpec *spec = table->specs; spec < table->specs + table->count; spec++) {
         if (!(spec->flags & OLED_FROM_DISPLAY) || !is_data(spec) ||
             !oled_layout_has_literal(spec->layout))
@@ -89,50 +89,50 @@ static OledMatch frame_data_reply(OledSession *session, OledMessage *message)
     return OLED_NO;
 }
 
-static OledMatch frame_display(OledSession *session, OledMessage *message)
+static OledMatch frame_display(OledDecoder *decoder, OledMessage *message)
 {
-    OledMatch match = oled_frame_from(session, message, OLED_DISPLAY);
-    return match == OLED_NO ? frame_data_reply(session, message) : match;
+    OledMatch match = oled_frame_from(decoder, message, OLED_DISPLAY);
+    return match == OLED_NO ? frame_data_reply(decoder, message) : match;
 }
 
 /* On a wire of unknown direction, whether the oldest request may claim the next bytes. The wire
  * may be the host's alone, where waiting for data would eat the following commands. */
-static bool may_claim(const OledSession *session, const OledSpec *reply)
+static bool may_claim(const OledDecoder *decoder, const OledSpec *reply)
 {
-    if (session->heard[OLED_DISPLAY] || !is_data(reply))
+    if (decoder->heard[OLED_DISPLAY] || !is_data(reply))
         return true;
-    return oled_layout_has_literal(reply->layout) && oled_exchange_count(session) == 1;
+    return oled_layout_has_literal(reply->layout) && oled_exchange_count(decoder) == 1;
 }
 
-OledMatch oled_frame_by_table(OledSession *session, OledMessage *message)
+OledMatch oled_frame_by_table(OledDecoder *decoder, OledMessage *message)
 {
     if (message->wire == OLED_HOST)
-        return oled_frame_from(session, message, OLED_HOST);
+        return oled_frame_from(decoder, message, OLED_HOST);
 
-    const OledPending *oldest = oled_exchange_oldest(session);
+    const OledPending *oldest = oled_exchange_oldest(decoder);
     const OledSpec *awaited = oldest ? oldest->slot.awaited : NULL;
     OledMatch match = OLED_NO;
-    if (awaited && (message->wire == OLED_DISPLAY || may_claim(session, awaited)))
+    if (awaited && (message->wire == OLED_DISPLAY || may_claim(decoder, awaited)))
         match = oled_frame_as(message, awaited, false);
     if (match != OLED_NO)
         return match;
     if (message->wire == OLED_DISPLAY)
-        return frame_display(session, message);
+        return frame_display(decoder, message);
 
-    bool display_alone = session->heard[OLED_DISPLAY] && !session->heard[OLED_HOST];
+    bool display_alone = decoder->heard[OLED_DISPLAY] && !decoder->heard[OLED_HOST];
     if (display_alone && !oldest) {
         /* Only a longer message wins over the host's: !SLEEP over !S, but not EE over EE. */
         OledMessage reply = *message;
-        match = oled_frame_from(session, &reply, OLED_DISPLAY);
+        match = oled_frame_from(decoder, &reply, OLED_DISPLAY);
         if (match == OLED_MORE || (match == OLED_YES && reply.len > 1)) {
             *message = reply;
             return match;
         }
     }
-    match = oled_frame_from(session, message, OLED_HOST);
+    match = oled_frame_from(decoder, message, OLED_HOST);
     if (match != OLED_NO)
         return match;
-    if (!session->heard[OLED_DISPLAY] && oled_exchange_count(session) > 1)
-        return oled_frame_from(session, message, OLED_DISPLAY);
-    return frame_display(session, message);
+    if (!decoder->heard[OLED_DISPLAY] && oled_exchange_count(decoder) > 1)
+        return oled_frame_from(decoder, message, OLED_DISPLAY);
+    return frame_display(decoder, message);
 }

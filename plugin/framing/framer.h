@@ -1,8 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* The inside of a session, for the code that frames and pairs messages. */
+/* The inside of a decoder, for the code that frames and pairs messages. */
 #pragma once
 
-#include "framing/session.h"
+#include "framing/decoder.h"
 
 /* The most requests that may await replies at once. Beyond it the oldest is forgotten. */
 #define OLED_MAX_PENDING 4096
@@ -41,7 +41,7 @@ typedef struct {
     bool synced;       /* has held a message since the start or the last gap */
 } OledWire;
 
-struct OledSession {
+struct OledDecoder {
     const OledProtocol *protocol;
     OledContext *context;
     unsigned flags;
@@ -66,40 +66,40 @@ struct OledSession {
     void *state;
 };
 
-static inline void *oled_session_state(OledSession *session)
+static inline void *oled_decoder_state(OledDecoder *decoder)
 {
-    return session->state;
+    return decoder->state;
 }
 
 /* After junk only messages whose values are all in range are believed. */
-bool oled_session_in_doubt(const OledSession *session, OledDir wire);
+bool oled_decoder_in_doubt(const OledDecoder *decoder, OledDir wire);
 
 /* framer.c */
 
-OledMatch oled_frame_by_table(OledSession *session, OledMessage *message);
+OledMatch oled_frame_by_table(OledDecoder *decoder, OledMessage *message);
 /* Tries the first table's messages from one side on the bytes from message->body_at on. */
-OledMatch oled_frame_from(OledSession *session, OledMessage *message, OledDir dir);
+OledMatch oled_frame_from(OledDecoder *decoder, OledMessage *message, OledDir dir);
 /* Tries one message on those bytes. */
 OledMatch oled_frame_as(OledMessage *message, const OledSpec *spec, bool valid_only);
 
 /* exchange.c */
 
 /* Pairs first in, first out. */
-void oled_exchange_in_order(OledSession *session, OledMessage *message);
+void oled_exchange_in_order(OledDecoder *decoder, OledMessage *message);
 /* The oldest and the newest pending request, and the one after or before another; NULL if none. */
-OledPending *oled_exchange_oldest(const OledSession *session);
-OledPending *oled_exchange_newest(const OledSession *session);
-OledPending *oled_exchange_next(const OledSession *session, const OledPending *pending);
-OledPending *oled_exchange_previous(const OledSession *session, const OledPending *pending);
-unsigned oled_exchange_count(const OledSession *session);
+OledPending *oled_exchange_oldest(const OledDecoder *decoder);
+OledPending *oled_exchange_newest(const OledDecoder *decoder);
+OledPending *oled_exchange_next(const OledDecoder *decoder, const OledPending *pending);
+OledPending *oled_exchange_previous(const OledDecoder *decoder, const OledPending *pending);
+unsigned oled_exchange_count(const OledDecoder *decoder);
 /* Reports, on a new request, the earlier ones whose time is up. */
-void oled_exchange_expire(OledSession *session, OledMessage *request);
+void oled_exchange_expire(OledDecoder *decoder, OledMessage *request);
 /* Queues a request that gets, or with `optional` may get, a reply. */
-void oled_exchange_await(OledSession *session, OledMessage *request, bool optional);
+void oled_exchange_await(OledDecoder *decoder, OledMessage *request, bool optional);
 /* Links a reply to its request. With NULL, reports it as unexpected. */
-void oled_exchange_answer(OledSession *session, OledPending *pending, OledMessage *reply);
+void oled_exchange_answer(OledDecoder *decoder, OledPending *pending, OledMessage *reply);
 /* Reports a reply that is not the kind its request should get. */
 void oled_exchange_check_kind(const OledPending *pending, OledMessage *reply);
 /* Forgets a request. `witness`, if given, is told that it went unanswered. */
-void oled_exchange_drop(OledSession *session, OledPending *pending, OledMessage *witness);
-void oled_exchange_drop_all(OledSession *session, OledMessage *witness);
+void oled_exchange_drop(OledDecoder *decoder, OledPending *pending, OledMessage *witness);
+void oled_exchange_drop_all(OledDecoder *decoder, OledMessage *witness);

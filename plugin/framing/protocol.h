@@ -5,7 +5,7 @@
 #include "core/text.h"
 #include "screen/model.h"
 
-typedef struct OledSession OledSession;
+typedef struct OledDecoder OledDecoder;
 
 typedef struct {
     const OledSpec *specs;
@@ -71,17 +71,17 @@ typedef struct {
     bool stop_and_wait;       /* the host should await each reply before it sends again */
     bool states_length;       /* so a stray reply is no sign that a request was cut short */
 
-    /* Bytes of zeroed state for each session, found by oled_session_state(). */
+    /* Bytes of zeroed state for each decoder, found by oled_decoder_state(). */
     size_t state_size;
     /* Says what the message's bytes begin with, and on OLED_YES sets its spec, layout, len and
      * dir. The answer must not change when more bytes follow. NULL means oled_frame_by_table(). */
-    OledMatch (*frame)(OledSession *session, OledMessage *message);
+    OledMatch (*frame)(OledDecoder *decoder, OledMessage *message);
     /* Pairs a message with its request or reply. NULL means oled_exchange_in_order(). */
-    void (*pair)(OledSession *session, OledMessage *message);
+    void (*pair)(OledDecoder *decoder, OledMessage *message);
     /* Applies the manual's rules to a paired message. `request` is set for a reply to one. */
-    void (*observe)(OledSession *session, OledMessage *message, const OledMessage *request);
+    void (*observe)(OledDecoder *decoder, OledMessage *message, const OledMessage *request);
     /* Optional: why the host must keep quiet just now, or NULL. */
-    const char *(*not_ready)(OledSession *session);
+    const char *(*not_ready)(OledDecoder *decoder);
     /* Optional: nanoseconds that this request's arguments add to its reply time. */
     int64_t (*work_time)(const OledMessage *request);
     /* Optional: the baud rate that holds after this request, if it changes that; else 0. */

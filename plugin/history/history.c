@@ -6,7 +6,7 @@ struct OledHistory {
     GArray *entries;
     GStringChunk *bytes;
     GPtrArray *channels;
-    GHashTable *devices[OLED_MAX_PROTOCOLS]; /* timelines by address, where that is global */
+    GHashTable *devices[OLED_MAX_PROTOCOLS]; /* checkpoints by address, where that is global */
 };
 
 static OledEntry *entry_at(const OledHistory *history, uint32_t index)
@@ -26,7 +26,7 @@ uint32_t oled_history_length(const OledHistory *history)
 
 const OledProtocol *oled_entry_protocol(const OledEntry *entry)
 {
-    return oled_stream_protocol(entry->channel->stream);
+    return oled_autodecoder_protocol(entry->channel->autodecoder);
 }
 
 bool oled_entry_refused(const OledEntry *entry)
@@ -39,7 +39,7 @@ bool oled_entry_refused(const OledEntry *entry)
 bool oled_entry_unanswered(const OledEntry *entry)
 {
     return (entry->message.flags & OLED_AWAITS_REPLY) && entry->message.peer == OLED_NONE &&
-           oled_session_sees_replies(oled_stream_session(entry->channel->stream));
+           oled_decoder_sees_replies(oled_autodecoder_decoder(entry->channel->autodecoder));
 }
 
 bool oled_entry_has_screen(const OledEntry *entry)
@@ -58,24 +58,24 @@ static size_t play(void *state, uint32_t index, const void *history)
     return oled_entry_protocol(entry)->model->apply(state, &entry->message);
 }
 
-static OledTimeline *timeline_of(OledHistory *history, const OledEntry *entry)
+static OledCheckpoints *checkpoints_of(OledHistory *history, const OledEntry *entry)
 {
     const OledProtocol *protocol = oled_entry_protocol(entry);
     if (!protocol->addressing || !protocol->addressing->global) {
-        if (!entry->channel->timeline)
-            entry->channel->timeline = oled_timeline_new(protocol->model, play, history);
-        return entry->channel->timeline;
+        if (!entry->channel->checkpoints)
+            entry->channel->checkpoints = oled_checkpoints_new(protocol->model, play, history);
+        return entry->channel->checkpoints;
     }
     GHashTable **devices = &history->devices[oled_place_in(history->context->protocols, protocol)];
     if (!*devices)
-        *devices = g_hash_table_new_full(NULL, NULL, NULL, (GDestroyNotify)oled_timeline_free);
+        *devices = g_hash_table_new_full(NULL, NULL, NULL, (GDestroyNotify)oled_checkpoints_free);
     void *key = GUINT_TO_POINTER(entry->message.device);
-    OledTimeline *timeline = g_hash_table_lookup(*devices, key);
-    if (!timeline) {
-        timeline = oled_timeline_new(protocol->model, play, history);
-        g_hash_table_insert(*devices, key, timeline);
+    OledCheckpoints *checkpoints = g_hash_table_lookup(*devices, key);
+    if (!checkpoints) {
+        checkpoints = oled_checkpoints_new(protocol->model, play, history);
+        g_hash_table_insert(*devices, key, checkpoints);
     }
-    return timeline;
+    return checkpoints;
 }
 
 static void link_request(OledHistory *history, const OledMessage *reply)
@@ -83,7 +83,7 @@ static void link_request(OledHistory *history, const OledMessage *reply)
     OledEntry *request = entry_at(history, reply->peer);
     request->message.peer = reply->index;
     if ((reply->flags & OLED_REFUSES) && oled_model_wants(&request->message))
-        oled_timeline_revise(timeline_of(history, request), reply->peer);
+        oled_checkpoints_revise(checkpoints_of(history, request), reply->peer);
 }
 
 static void store(const OledMessage *message, void *user)
@@ -103,14 +103,14 @@ static void store(const OledMessage *message, void *user)
         if (oled_note(message, i)->fault == &oled_faults[OLED_FAULT_NO_REPLY])
             entry_at(history, oled_note(message, i)->value)->message.flags |= OLED_REPORTED;
     if (oled_model_wants(message))
-        oled_timeline_append(timeline_of(history, &entry), message->index);
+        oled_checkpoints_append(checkpoints_of(history, &entry), message->index);
 }
 
 static void free_channel(void *data)
 {
     OledChannel *channel = data;
-    oled_stream_free(channel->stream);
-    g_clear_pointer(&channel->timeline, oled_timeline_free);
+    oled_autodecoder_free(channel->autodecoder);
+    g_clear_pointer(&channel->checkpoints, oled_checkpoints_free);
     g_free(channel->label);
     g_free(channel);
 }
@@ -143,13 +143,14 @@ void oled_history_free(OledHistory *history)
 }
 
 OledChannel *oled_history_add_channel(OledHistory *history, const OledProtocol *protocol,
-                                      unsigned session_flags, const char *label)
+                                      unsigned decoder_flags, const char *label)
 {
     OledChannel *channel = g_new0(OledChannel, 1);
     channel->history = history;
     channel->index = history->channels->len;
     channel->label = g_strdup(label);
-    channel->stream = oled_stream_new(protocol, history->context, session_flags, store, channel);
+    channel->autodecoder =
+        oled_autodecoder_new(protocol, history->context, decoder_flags, store, channel);
     g_ptr_array_add(history->channels, channel);
     return channel;
 }
@@ -160,6 +161,6 @@ OledView *oled_history_view(OledHistory *history, const OledEntry *subject, uint
     const OledMessage *message = &subject->message;
     if (!oled_entry_has_screen(subject))
         return NULL;
-    const void *state = oled_timeline_state(timeline_of(history, subject), index);
+    const void *state = oled_checkpoints_state(checkpoints_of(history, subject), index);
     return oled_model_view(protocol->model, state, message->device, message->device_type);
 }

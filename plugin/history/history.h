@@ -3,18 +3,18 @@
  * asked for; checkpoints are laid down on the way there. */
 #pragma once
 
-#include "framing/stream.h"
-#include "history/timeline.h"
+#include "framing/autodecoder.h"
+#include "history/checkpoints.h"
 
 typedef struct OledHistory OledHistory;
 
 /* A serial line or a connection. */
 typedef struct {
     OledHistory *history;
-    OledStream *stream; /* feed this */
+    OledAutodecoder *autodecoder; /* feed this */
     uint32_t index;
     char *label;
-    OledTimeline *timeline; /* private */
+    OledCheckpoints *checkpoints; /* private */
 } OledChannel;
 
 typedef struct {
@@ -27,7 +27,7 @@ OledHistory *oled_history_new(OledContext *context);
 void oled_history_free(OledHistory *history);
 
 OledChannel *oled_history_add_channel(OledHistory *history, const OledProtocol *protocol,
-                                      unsigned session_flags, const char *label);
+                                      unsigned decoder_flags, const char *label);
 uint32_t oled_history_length(const OledHistory *history);
 /* By OledMessage.index. Valid until more bytes are fed. */
 const OledEntry *oled_history_entry(const OledHistory *history, uint32_t index);

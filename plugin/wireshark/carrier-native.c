@@ -92,9 +92,10 @@ static int dissect_link(tvbuff_t *tvb, packet_info *pinfo, proto_tree *tree, voi
     if (tree)
         add_header(item, tvb, record);
 
-    delivery.link = oled_ledger_find(&record->channel);
+    delivery.link = oled_first_pass_find(&record->channel);
     if (!delivery.link)
-        delivery.link = oled_ledger_add(record, oled_choose_protocol(record->channel.hint), true);
+        delivery.link =
+            oled_first_pass_add(record, oled_choose_protocol(record->channel.hint), true);
     if (*record->channel.hint && !delivery.link->given)
         expert_add_info(pinfo, item, &ei_hint);
     call_dissector_with_data(payload_handle, tvb_new_subset_remaining(tvb, header_len), pinfo, tree,

@@ -59,10 +59,10 @@ static int dissect_serial(tvbuff_t *tvb, packet_info *pinfo, proto_tree *tree,
     else if (pinfo->p2p_dir == P2P_DIR_SENT || pinfo->p2p_dir == P2P_DIR_RECV) /* pcapng's flags */
         record->dir = pinfo->p2p_dir == P2P_DIR_SENT ? OLED_HOST : OLED_DISPLAY;
 
-    delivery.link = oled_ledger_find(&record->channel);
+    delivery.link = oled_first_pass_find(&record->channel);
     if (!delivery.link)
         delivery.link =
-            oled_ledger_add(record, protocol ? protocol : oled_choose_protocol(""), true);
+            oled_first_pass_add(record, protocol ? protocol : oled_choose_protocol(""), true);
     return oled_dissect(tvb, pinfo, tree, &delivery) ? (int)tvb_captured_length(tvb) : 0;
 }
 

@@ -61,7 +61,7 @@ static Connection *add_connection(packet_info *pinfo, conversation_t *conversati
 
     Connection *connection = wmem_new(wmem_file_scope(), Connection);
     *connection =
-        (Connection){.link = oled_ledger_add(&record, protocol, false), .flags = record.flags};
+        (Connection){.link = oled_first_pass_add(&record, protocol, false), .flags = record.flags};
     copy_address_wmem(wmem_file_scope(), &connection->addresses[!from_client], &pinfo->src);
     copy_address_wmem(wmem_file_scope(), &connection->addresses[from_client], &pinfo->dst);
     connection->ports[!from_client] = pinfo->srcport;

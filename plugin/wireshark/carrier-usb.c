@@ -57,7 +57,7 @@ static Port *find_port(packet_info *pinfo, const usb_transfer *transfer, bool te
     g_snprintf(record.channel.label, OLED_LABEL_SIZE, "USB %u.%u port %u", bus, place,
                number & 0xFF);
     port = wmem_new0(wmem_file_scope(), Port);
-    port->link = oled_ledger_add(&record, protocol, false);
+    port->link = oled_first_pass_add(&record, protocol, false);
     if (info && info->deviceVendor != DEV_VENDOR_UNKNOWN)
         port->framing = ftdi ? FRAMING_FTDI : FRAMING_BARE;
     wmem_map_insert(ports, key, port);
@@ -106,7 +106,7 @@ static bool deliver(tvbuff_t *tvb, packet_info *pinfo, proto_tree *tree,
     Port *port = find_port(pinfo, transfer, tentative, protocol);
     OledLink *link = port->link;
     if (!PINFO_FD_VISITED(pinfo) && tentative && !port->abandoned_at && link->bytes > PATIENCE &&
-        !oled_stream_protocol(link->channel->stream))
+        !oled_autodecoder_protocol(link->channel->autodecoder))
         port->abandoned_at = pinfo->num;
     if (port->abandoned_at && pinfo->num >= port->abandoned_at)
         return false;

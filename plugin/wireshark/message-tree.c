@@ -134,8 +134,9 @@ static void add_peer(proto_tree *tree, tvbuff_t *tvb, const OledEntry *entry)
     const OledMessage *message = &entry->message;
     if (message->peer == OLED_NONE)
         return;
-    const OledMessage *peer = &oled_history_entry(oled_ledger_history(), message->peer)->message;
-    uint32_t frame = oled_ledger_frame_of(message->peer);
+    const OledMessage *peer =
+        &oled_history_entry(oled_first_pass_history(), message->peer)->message;
+    uint32_t frame = oled_first_pass_frame_of(message->peer);
     if (message->dir == OLED_HOST) {
         generated(proto_tree_add_uint(tree, hf_response_in, tvb, 0, 0, frame));
         add_flag(tree, hf_refused, tvb, oled_entry_refused(entry));

@@ -2,7 +2,7 @@
 /* The subtree of one message, or of one run of skipped bytes. */
 #pragma once
 
-#include "ledger.h"
+#include "first-pass.h"
 
 void oled_message_tree_register(void);
 /* Each expert item is queued for a tap, and a packet's queue holds 5000. */

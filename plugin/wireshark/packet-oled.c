@@ -109,12 +109,12 @@ static bool has_room(proto_tree *tree)
 static void show_messages(tvbuff_t *tvb, packet_info *pinfo, proto_tree *tree,
                           const OledSlice *slice, GString *info)
 {
-    uint32_t end = oled_ledger_end(slice);
+    uint32_t end = oled_first_pass_end(slice);
     uint32_t unlisted = 0;
     uint32_t unshown = 0;
     unsigned experts = 0;
     for (uint32_t i = slice->first_entry; i < end; i++) {
-        const OledEntry *entry = oled_history_entry(oled_ledger_history(), i);
+        const OledEntry *entry = oled_history_entry(oled_first_pass_history(), i);
         if (info->len >= INFO_LIMIT) {
             unlisted++;
         } else if (pinfo->cinfo) {
@@ -187,7 +187,7 @@ static void show_slice(tvbuff_t *tvb, packet_info *pinfo, proto_tree *root,
         show_loss(tvb, pinfo, tree, tvb_reported_length(tvb) - tvb_captured_length(tvb),
                   ": its snapshot length is too short", info);
 
-    const OledProtocol *protocol = oled_stream_protocol(delivery->link->channel->stream);
+    const OledProtocol *protocol = oled_autodecoder_protocol(delivery->link->channel->autodecoder);
     col_set_str(pinfo->cinfo, COL_PROTOCOL, slice->detected ? protocol->column : "OLED");
     if (slice->ordinal == 0)
         col_add_str(pinfo->cinfo, COL_INFO, info->str);
@@ -197,8 +197,8 @@ static void show_slice(tvbuff_t *tvb, packet_info *pinfo, proto_tree *root,
 
 static void name_ends(packet_info *pinfo, const OledRecord *record, const OledSlice *slice)
 {
-    for (uint32_t i = slice->first_entry; i < oled_ledger_end(slice); i++) {
-        const OledEntry *entry = oled_history_entry(oled_ledger_history(), i);
+    for (uint32_t i = slice->first_entry; i < oled_first_pass_end(slice); i++) {
+        const OledEntry *entry = oled_history_entry(oled_first_pass_history(), i);
         if (entry->message.spec && entry->message.frame == slice->frame) {
             set_ends(pinfo, entry->message.dir, entry);
             return;
@@ -219,14 +219,14 @@ bool oled_dissect(tvbuff_t *tvb, packet_info *pinfo, proto_tree *tree, OledDeliv
 
     const OledSlice *slice;
     if (PINFO_FD_VISITED(pinfo)) {
-        slice = oled_ledger_recall(pinfo);
+        slice = oled_first_pass_recall(pinfo);
     } else {
         OledRecord fresh = *record;
         unsigned repeated = delivery->shift < 0 ? MIN((unsigned)-delivery->shift, len) : 0;
         fresh.data += repeated;
         fresh.len -= repeated;
-        slice = oled_ledger_feed(pinfo, delivery->link, &fresh, delivery->shift,
-                                 len < tvb_reported_length(tvb));
+        slice = oled_first_pass_feed(pinfo, delivery->link, &fresh, delivery->shift,
+                                     len < tvb_reported_length(tvb));
     }
     if (!slice)
         return false;
@@ -241,7 +241,7 @@ bool oled_dissect(tvbuff_t *tvb, packet_info *pinfo, proto_tree *tree, OledDeliv
 
 static void open_capture(void)
 {
-    oled_ledger_open(oled_preferred_context());
+    oled_first_pass_open(oled_preferred_context());
 }
 
 void proto_register_oled(void)
@@ -270,6 +270,6 @@ void proto_register_oled(void)
     proto_register_subtree_array(ett, array_length(ett));
     expert_register_field_array(expert_register_protocol(proto_oled), ei, array_length(ei));
     register_init_routine(open_capture);
-    register_cleanup_routine(oled_ledger_close);
+    register_cleanup_routine(oled_first_pass_close);
     tap_oled = register_tap("oled");
 }

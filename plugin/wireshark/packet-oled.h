@@ -2,7 +2,7 @@
 /* The protocol `oled`, which shows what a carrier delivers. */
 #pragma once
 
-#include "ledger.h"
+#include "first-pass.h"
 
 extern const value_string oled_event_names[];
 

@@ -136,11 +136,11 @@ void oled_screen_tree_add(proto_tree *tree, packet_info *pinfo, tvbuff_t *tvb,
     if (!oled_show_screens || !is_wanted(tree))
         return;
     g_clear_pointer(&view, oled_view_free);
-    OledHistory *history = oled_ledger_history();
+    OledHistory *history = oled_first_pass_history();
     uint32_t index = entry->message.index;
     view = oled_history_view(history, entry, index);
     bool near_end = index + MAX_PREVIEWS >= oled_history_length(history) ||
-                    oled_ledger_frame_of(index + MAX_PREVIEWS) != pinfo->num;
+                    oled_first_pass_frame_of(index + MAX_PREVIEWS) != pinfo->num;
     if (view)
         add_view(tree, pinfo, tvb, view, near_end);
 }

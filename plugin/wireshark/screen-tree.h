@@ -2,7 +2,7 @@
 /* The Screen subtree. */
 #pragma once
 
-#include "ledger.h"
+#include "first-pass.h"
 
 void oled_screen_tree_register(void);
 void oled_screen_tree_add(proto_tree *tree, packet_info *pinfo, tvbuff_t *tvb,

@@ -37,8 +37,8 @@ static void add_objects(export_object_list_t *list, packet_info *pinfo, const Ol
 
     uint32_t index = entry->message.index;
     g_autoptr(OledView) before =
-        oled_history_view(oled_ledger_history(), entry, index ? index - 1 : OLED_NONE);
-    g_autoptr(OledView) after = oled_history_view(oled_ledger_history(), entry, index);
+        oled_history_view(oled_first_pass_history(), entry, index ? index - 1 : OLED_NONE);
+    g_autoptr(OledView) after = oled_history_view(oled_first_pass_history(), entry, index);
     if (after && !oled_screen_equal(before->screen, after->screen))
         add_object(list, pinfo, entry, after->screen, "screen");
 }
@@ -50,7 +50,7 @@ static tap_packet_status on_messages(void *list, packet_info *pinfo, epan_dissec
     (void)flags;
     const OledSpan *span = data;
     for (uint32_t i = span->first; i < span->end; i++) {
-        const OledEntry *entry = oled_history_entry(oled_ledger_history(), i);
+        const OledEntry *entry = oled_history_entry(oled_first_pass_history(), i);
         if (oled_model_wants(&entry->message))
             add_objects(list, pinfo, entry);
     }

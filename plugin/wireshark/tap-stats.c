@@ -35,7 +35,8 @@ static void count_message(stats_tree *tree, const OledEntry *entry)
 
     if (message->dir != OLED_DISPLAY || message->peer == OLED_NONE)
         return;
-    const OledMessage *request = &oled_history_entry(oled_ledger_history(), message->peer)->message;
+    const OledMessage *request =
+        &oled_history_entry(oled_first_pass_history(), message->peer)->message;
     float ms = (float)((double)(message->time - request->time) / (double)OLED_MS);
     parent = avg_stat_node_add_value_float(tree, times, 0, TRUE, ms);
     avg_stat_node_add_value_float(tree, request->spec->name, parent, FALSE, ms);
@@ -59,7 +60,7 @@ static tap_packet_status on_messages(stats_tree *tree, packet_info *pinfo,
     (void)flags;
     const OledSpan *span = data;
     for (uint32_t i = span->first; i < span->end; i++) {
-        const OledEntry *entry = oled_history_entry(oled_ledger_history(), i);
+        const OledEntry *entry = oled_history_entry(oled_first_pass_history(), i);
         if (entry->message.spec)
             count_message(tree, entry);
         count_faults(tree, &entry->message);

@@ -2,7 +2,7 @@
 /* What tap-*.c offer: native records, exported objects and statistics. */
 #pragma once
 
-#include "ledger.h"
+#include "first-pass.h"
 
 void oled_export_register(void);
 void oled_export_record(tvbuff_t *tvb, packet_info *pinfo, const OledDelivery *delivery,

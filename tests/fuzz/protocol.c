@@ -37,7 +37,7 @@ static Pass run(const OledProtocol *protocol, const uint8_t *data, size_t size, 
         OledDir wire = data[at] % 4;
         size_t end = MIN(at + RUN_HEAD + (size_t)(data[at + 1] << 8 | data[at + 2]), size);
         if (wire == OLED_WIRES) {
-            oled_stream_gap(pass.channel->stream, data[at + 1] % OLED_WIRES);
+            oled_autodecoder_gap(pass.channel->autodecoder, data[at + 1] % OLED_WIRES);
             at += RUN_HEAD;
             continue;
         }
@@ -45,10 +45,10 @@ static Pass run(const OledProtocol *protocol, const uint8_t *data, size_t size, 
             frame++;
             OledChunk chunk = {data + at, MIN(piece, end - at), wire, frame, frame * pace};
             g_byte_array_append(pass.fed[wire], chunk.data, (unsigned)chunk.len);
-            oled_stream_feed(pass.channel->stream, &chunk);
+            oled_autodecoder_feed(pass.channel->autodecoder, &chunk);
         }
     }
-    oled_stream_finish(pass.channel->stream);
+    oled_autodecoder_finish(pass.channel->autodecoder);
     return pass;
 }
 
@@ -67,14 +67,15 @@ static GString *outline(const Pass *pass)
                                    message->len, message->dir, message->spec->name);
         places[message->wire] += message->len;
     }
-    for (int wire = 0; wire < OLED_WIRES && oled_stream_protocol(pass->channel->stream); wire++)
+    for (int wire = 0; wire < OLED_WIRES && oled_autodecoder_protocol(pass->channel->autodecoder);
+         wire++)
         g_assert(places[wire] == pass->fed[wire]->len);
     return text;
 }
 
 static void exercise(const Pass *pass)
 {
-    const OledProtocol *protocol = oled_stream_protocol(pass->channel->stream);
+    const OledProtocol *protocol = oled_autodecoder_protocol(pass->channel->autodecoder);
     const OledModel *model = protocol->model;
     void *state = oled_model_new(model);
     void *checkpoint = NULL;

@@ -26,22 +26,22 @@ static bool header_is_right(const uint8_t *header)
     return header[1] + header[2] == 0xFF;
 }
 
-static OledMatch frame_reply(OledSession *session, OledMessage *message)
+static OledMatch frame_reply(OledDecoder *decoder, OledMessage *message)
 {
-    OledMatch match = oled_frame_from(session, message, OLED_DISPLAY);
+    OledMatch match = oled_frame_from(decoder, message, OLED_DISPLAY);
     if (match != OLED_NO)
         return match;
     const OledSpec *info = &cy7031_messages[CY7031_INFO];
-    const OledPending *pending = oled_exchange_oldest(session);
+    const OledPending *pending = oled_exchange_oldest(decoder);
     bool awaited = message->body_at && pending && pending->slot.awaited == info;
     if (awaited || message->data[message->body_at] == 'C')
         return oled_frame_as(message, info, true);
     return OLED_NO;
 }
 
-static OledMatch frame_request(OledSession *session, OledMessage *message)
+static OledMatch frame_request(OledDecoder *decoder, OledMessage *message)
 {
-    OledMatch match = oled_frame_from(session, message, OLED_HOST);
+    OledMatch match = oled_frame_from(decoder, message, OLED_HOST);
     const uint8_t *body = message->data + CY7031_HEADER_SIZE;
     if (match == OLED_NO && header_is_right(message->data) && *body != CY7031_START)
         return oled_frame_as(message, &cy7031_messages[CY7031_UNKNOWN], false);
@@ -52,13 +52,13 @@ static OledMatch frame_request(OledSession *session, OledMessage *message)
     return cut_short || !header_is_right(message->data) ? OLED_NO : OLED_YES;
 }
 
-static OledMatch frame(OledSession *session, OledMessage *message)
+static OledMatch frame(OledDecoder *decoder, OledMessage *message)
 {
     const uint8_t *data = message->data;
-    bool doubt = oled_session_in_doubt(session, message->wire);
+    bool doubt = oled_decoder_in_doubt(decoder, message->wire);
     if (data[0] != CY7031_START) {
-        bool awaited = message->wire != OLED_HOST && !doubt && oled_exchange_oldest(session);
-        return awaited ? frame_reply(session, message) : OLED_NO;
+        bool awaited = message->wire != OLED_HOST && !doubt && oled_exchange_oldest(decoder);
+        return awaited ? frame_reply(decoder, message) : OLED_NO;
     }
     if (message->len <= CY7031_HEADER_SIZE)
         return OLED_MORE;
@@ -70,26 +70,26 @@ static OledMatch frame(OledSession *session, OledMessage *message)
     /* The destination tells the direction, whichever wire the bytes were read from. */
     message->body_at = CY7031_HEADER_SIZE;
     if (data[1] == CY7031_HOST_ID)
-        return frame_reply(session, message);
+        return frame_reply(decoder, message);
     message->device = data[1];
     message->flags |= OLED_HAS_DEVICE;
-    if (message->wire == OLED_DISPLAY && session->wires[OLED_HOST].synced)
+    if (message->wire == OLED_DISPLAY && decoder->wires[OLED_HOST].synced)
         message->flags |= OLED_ECHO | OLED_NO_EFFECT;
-    return frame_request(session, message);
+    return frame_request(decoder, message);
 }
 
 /* A reply names no sender: it belongs to the last request. */
-static void pair(OledSession *session, OledMessage *message)
+static void pair(OledDecoder *decoder, OledMessage *message)
 {
-    State *state = oled_session_state(session);
+    State *state = oled_decoder_state(decoder);
     if (message->dir == OLED_HOST) {
-        oled_exchange_drop_all(session, message);
+        oled_exchange_drop_all(decoder, message);
         state->broadcast_frame = message->device == CY7031_BROADCAST ? message->frame : 0;
         if (message->spec->reply && message->device != CY7031_BROADCAST)
-            oled_exchange_await(session, message, false);
+            oled_exchange_await(decoder, message, false);
         return;
     }
-    OledPending *pending = oled_exchange_oldest(session);
+    OledPending *pending = oled_exchange_oldest(decoder);
     if (state->broadcast_frame) {
         message->flags |= OLED_IS_REPLY;
         oled_add_fault(message, &faults[BROADCAST_REPLY],
@@ -101,7 +101,7 @@ static void pair(OledSession *session, OledMessage *message)
         message->flags |= OLED_HAS_DEVICE;
         oled_exchange_check_kind(pending, message);
     }
-    oled_exchange_answer(session, pending, message);
+    oled_exchange_answer(decoder, pending, message);
 }
 
 static void check_geometry(State *state, OledMessage *message)
@@ -120,7 +120,7 @@ static void check_geometry(State *state, OledMessage *message)
                        "slot %u is outside 0 to %u at 96x96", arg.value, cy7031_last_slot(*height));
 }
 
-static void observe(OledSession *session, OledMessage *message, const OledMessage *request)
+static void observe(OledDecoder *decoder, OledMessage *message, const OledMessage *request)
 {
     (void)request;
     if (!message->body_at) {
@@ -134,7 +134,7 @@ static void observe(OledSession *session, OledMessage *message, const OledMessag
         note->size = 1;
     }
     if ((message->flags & OLED_HAS_DEVICE) && !(message->flags & OLED_NO_EFFECT))
-        check_geometry(oled_session_state(session), message);
+        check_geometry(oled_decoder_state(decoder), message);
 }
 
 static int evidence(const OledMessage *message)

@@ -24,28 +24,28 @@ static const OledField released = {FIELD("released", "Released", OLED_TEXT, 0)};
 
 /* FC and FD are both commands and key reports. On a wire of unknown direction they are keys if
  * keys are held already, or if FD is followed by the report of a release in place of an id. */
-static OledMatch is_key_report(OledSession *session, const OledMessage *message)
+static OledMatch is_key_report(OledDecoder *decoder, const OledMessage *message)
 {
-    const State *state = oled_session_state(session);
+    const State *state = oled_decoder_state(decoder);
     uint8_t byte = message->data[0];
     if (byte != 0xFC && byte != 0xFD)
         return OLED_NO;
     unsigned change = (~byte & DRPC100_KEY_MASK) ^ state->keys_held;
     if (state->keys_held && change && !(change & (change - 1)))
         return OLED_YES;
-    if (byte == 0xFC || !oled_session_heard(session, OLED_DISPLAY))
+    if (byte == 0xFC || !oled_decoder_heard(decoder, OLED_DISPLAY))
         return OLED_NO;
     if (message->len < 2)
         return OLED_MORE;
     return message->data[1] >= 0xF0 && message->data[1] != 0xFD ? OLED_YES : OLED_NO;
 }
 
-static OledMatch frame(OledSession *session, OledMessage *message)
+static OledMatch frame(OledDecoder *decoder, OledMessage *message)
 {
-    OledMatch key = message->wire == OLED_UNKNOWN ? is_key_report(session, message) : OLED_NO;
+    OledMatch key = message->wire == OLED_UNKNOWN ? is_key_report(decoder, message) : OLED_NO;
     if (key == OLED_YES)
         return oled_frame_as(message, &drpc100_messages[DRPC100_KEY_REPORT], false);
-    return key == OLED_MORE ? OLED_MORE : oled_frame_by_table(session, message);
+    return key == OLED_MORE ? OLED_MORE : oled_frame_by_table(decoder, message);
 }
 
 static void note_keys(OledMessage *message, const OledField *field, unsigned keys)
@@ -56,9 +56,9 @@ static void note_keys(OledMessage *message, const OledField *field, unsigned key
     }
 }
 
-static void check_burn(OledSession *session, OledMessage *message)
+static void check_burn(OledDecoder *decoder, OledMessage *message)
 {
-    State *state = oled_session_state(session);
+    State *state = oled_decoder_state(decoder);
     uint32_t slot = drpc100_slot(message);
     if (slot >= DRPC100_PAGES)
         return;
@@ -68,19 +68,19 @@ static void check_burn(OledSession *session, OledMessage *message)
     state->erased[slot] = false;
 
     /* The newest pending request is this one. */
-    const GList *link = session->live.tail ? session->live.tail->prev : NULL;
+    const GList *link = decoder->live.tail ? decoder->live.tail->prev : NULL;
     const OledMessage *before = link ? &((const OledPending *)link->data)->request : NULL;
     if (before && before->spec == &drpc100_messages[DRPC100_ERASE_PAGE] &&
-        session->first_byte_time - before->time < ERASE_TIME)
+        decoder->first_byte_time - before->time < ERASE_TIME)
         oled_add_fault(message, &faults[ERASE_WAIT],
                        "The burn began within 25 ms of the erase in frame %u, and before its reply",
                        before->frame);
 }
 
-static void observe(OledSession *session, OledMessage *message, const OledMessage *request)
+static void observe(OledDecoder *decoder, OledMessage *message, const OledMessage *request)
 {
     (void)request;
-    State *state = oled_session_state(session);
+    State *state = oled_decoder_state(decoder);
     switch (message->spec - drpc100_messages) {
     case DRPC100_DISPLAY_STRING: {
         uint32_t column = oled_value(message, "column");
@@ -96,7 +96,7 @@ static void observe(OledSession *session, OledMessage *message, const OledMessag
             state->erased[drpc100_slot(message)] = true;
         break;
     case DRPC100_BURN_PAGE:
-        check_burn(session, message);
+        check_burn(decoder, message);
         break;
     case DRPC100_KEY_REPORT: {
         unsigned held = ~oled_value(message, "keys") & DRPC100_KEY_MASK;

@@ -106,25 +106,25 @@ static void check_command(State *state, OledMessage *message)
 
 /* A module that has not answered yet heard nothing before this, be that commands or earlier tries.
  */
-static void observe_auto_baud(OledSession *session, OledMessage *message)
+static void observe_auto_baud(OledDecoder *decoder, OledMessage *message)
 {
-    State *state = oled_session_state(session);
-    if (state->under_way || oled_session_heard(session, OLED_DISPLAY))
+    State *state = oled_decoder_state(decoder);
+    if (state->under_way || oled_decoder_heard(decoder, OLED_DISPLAY))
         return;
     state->from_start = true;
-    while (oled_exchange_count(session) > 1)
-        oled_exchange_drop(session, oled_exchange_oldest(session),
-                           oled_session_sees_replies(session) ? message : NULL);
+    while (oled_exchange_count(decoder) > 1)
+        oled_exchange_drop(decoder, oled_exchange_oldest(decoder),
+                           oled_decoder_sees_replies(decoder) ? message : NULL);
 }
 
-static void observe(OledSession *session, OledMessage *message, const OledMessage *request)
+static void observe(OledDecoder *decoder, OledMessage *message, const OledMessage *request)
 {
     (void)request;
-    State *state = oled_session_state(session);
+    State *state = oled_decoder_state(decoder);
     if (message->dir != OLED_HOST || message->spec == goldelox_protocol.unknown)
         return;
     if (message->spec == goldelox_protocol.greeting) {
-        observe_auto_baud(session, message);
+        observe_auto_baud(decoder, message);
         return;
     }
     if (!state->commanded && !state->from_start)

@@ -99,12 +99,12 @@ static void hold_back(State *state, const OledMessage *message, const char *why)
     *state = (State){why, message->time, .was_ready = true, .gamma_closed = true};
 }
 
-static void observe_readiness(OledSession *session, OledMessage *message)
+static void observe_readiness(OledDecoder *decoder, OledMessage *message)
 {
-    State *state = oled_session_state(session);
+    State *state = oled_decoder_state(decoder);
     /* Without the display's wire the banner cannot be seen; only the restart time is known. */
-    if (state->not_ready && !oled_session_sees_replies(session) &&
-        session->first_byte_time - state->since >= RESTART_TIME)
+    if (state->not_ready && !oled_decoder_sees_replies(decoder) &&
+        decoder->first_byte_time - state->since >= RESTART_TIME)
         state->not_ready = NULL;
     if (message->dir == OLED_HOST && state->not_ready)
         oled_add_fault(message, &faults[NOT_READY], "Sent while the board is %s", state->not_ready);
@@ -121,7 +121,7 @@ static void observe_readiness(OledSession *session, OledMessage *message)
         hold_back(state, message, "waiting for video");
         break;
     case OLEDICD_READY:
-        if (!state->was_ready && oled_session_heard(session, OLED_HOST))
+        if (!state->was_ready && oled_decoder_heard(decoder, OLED_HOST))
             oled_add_fault(message, &faults[NOT_READY],
                            "The board is ready only now, so it missed what the host sent before");
         hold_back(state, message, NULL);
@@ -130,10 +130,10 @@ static void observe_readiness(OledSession *session, OledMessage *message)
         state->was_ready |= message->dir == OLED_DISPLAY;
         return;
     }
-    oled_exchange_drop_all(session, NULL);
+    oled_exchange_drop_all(decoder, NULL);
 }
 
-static void observe(OledSession *session, OledMessage *message, const OledMessage *request)
+static void observe(OledDecoder *decoder, OledMessage *message, const OledMessage *request)
 {
     if (request && message->spec == request->spec->reply) {
         if (request->spec == &oledicd_messages[OLEDICD_GAMMA_READ]) {
@@ -143,13 +143,13 @@ static void observe(OledSession *session, OledMessage *message, const OledMessag
             oled_add_value(message, &oledicd_register, oled_value(request, "register"));
         }
     }
-    observe_readiness(session, message);
-    observe_gamma(oled_session_state(session), message);
+    observe_readiness(decoder, message);
+    observe_gamma(oled_decoder_state(decoder), message);
 }
 
-static const char *not_ready(OledSession *session)
+static const char *not_ready(OledDecoder *decoder)
 {
-    return ((const State *)oled_session_state(session))->not_ready;
+    return ((const State *)oled_decoder_state(decoder))->not_ready;
 }
 
 const OledProtocol oledicd_protocol = {

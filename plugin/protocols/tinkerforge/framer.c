@@ -37,9 +37,9 @@ static bool answers(const OledPending *pending, const uint8_t *packet)
 }
 
 /* The oldest that fits, but one still in time before one given up: sequence numbers repeat. */
-static OledPending *find_request(const OledSession *session, const uint8_t *packet)
+static OledPending *find_request(const OledDecoder *decoder, const uint8_t *packet)
 {
-    const GList *queues[] = {session->live.head, session->overdue.head};
+    const GList *queues[] = {decoder->live.head, decoder->overdue.head};
     for (size_t i = 0; i < G_N_ELEMENTS(queues); i++)
         for (const GList *link = queues[i]; link; link = link->next)
             if (answers(link->data, packet))
@@ -80,10 +80,10 @@ static const OledSpec *common_function(const OledMessage *message)
     return NULL;
 }
 
-static void find_type(OledSession *session, OledMessage *message, bool may_guess)
+static void find_type(OledDecoder *decoder, OledMessage *message, bool may_guess)
 {
     if (message->device <= TF_UID_DAEMON ||
-        tinkerforge_type_of(session->context, message->device, &message->device_type) ==
+        tinkerforge_type_of(decoder->context, message->device, &message->device_type) ==
             TF_TYPE_CERTAIN)
         return;
     if (may_guess)
@@ -105,7 +105,7 @@ static const OledSpec *device_function(const OledMessage *message)
     return &tinkerforge_common[TF_UNDECODED];
 }
 
-static void name_function(OledSession *session, OledMessage *message)
+static void name_function(OledDecoder *decoder, OledMessage *message)
 {
     const uint8_t *packet = tinkerforge_packet(message);
     message->body_at = message->header_at + TF_HEADER_SIZE;
@@ -113,7 +113,7 @@ static void name_function(OledSession *session, OledMessage *message)
     message->spec = common_function(message);
     if (message->spec != &tinkerforge_common[TF_MODBUS_EMPTY])
         message->flags |= OLED_HAS_DEVICE;
-    find_type(session, message, !message->spec && message->dir == OLED_HOST);
+    find_type(decoder, message, !message->spec && message->dir == OLED_HOST);
     if (!message->spec)
         message->spec = device_function(message);
 
@@ -142,9 +142,9 @@ static void find_modbus_turn(const TinkerforgeState *state, OledMessage *message
         message->flags |= OLED_NO_EFFECT;
 }
 
-static OledMatch frame_modbus(OledSession *session, OledMessage *message)
+static OledMatch frame_modbus(OledDecoder *decoder, OledMessage *message)
 {
-    const TinkerforgeState *state = oled_session_state(session);
+    const TinkerforgeState *state = oled_decoder_state(decoder);
     const uint8_t *data = message->data;
     const uint8_t *packet = data + TF_MODBUS_HEAD;
     if (data[1] != TF_MODBUS_FUNCTION || !length_is_valid(packet))
@@ -156,7 +156,7 @@ static OledMatch frame_modbus(OledSession *session, OledMessage *message)
     if (message->len < len)
         return OLED_MORE;
     bool intact = tinkerforge_crc(data, len) == 0;
-    if (!intact && oled_session_in_doubt(session, message->wire))
+    if (!intact && oled_decoder_in_doubt(decoder, message->wire))
         return OLED_NO;
     message->len = len;
     message->header_at = TF_MODBUS_HEAD;
@@ -167,59 +167,59 @@ static OledMatch frame_modbus(OledSession *session, OledMessage *message)
     return OLED_YES;
 }
 
-static OledMatch frame_bare(OledSession *session, OledMessage *message)
+static OledMatch frame_bare(OledDecoder *decoder, OledMessage *message)
 {
     const uint8_t *packet = message->data;
-    bool trusted = (session->flags & (OLED_SESSION_NETWORK | OLED_SESSION_EXACT)) &&
-                   !oled_session_in_doubt(session, message->wire);
+    bool trusted = (decoder->flags & (OLED_DECODE_NETWORK | OLED_DECODE_EXACT)) &&
+                   !oled_decoder_in_doubt(decoder, message->wire);
     if (!length_is_valid(packet) || (!trusted && !is_plausible(packet, message->wire)))
         return OLED_NO;
     if (message->len < packet[TF_AT_LENGTH])
         return OLED_MORE;
     message->len = packet[TF_AT_LENGTH];
     if (message->wire == OLED_UNKNOWN)
-        message->dir = infer_direction(oled_session_state(session), packet);
+        message->dir = infer_direction(oled_decoder_state(decoder), packet);
     return OLED_YES;
 }
 
-static OledMatch frame(OledSession *session, OledMessage *message)
+static OledMatch frame(OledDecoder *decoder, OledMessage *message)
 {
-    const TinkerforgeState *state = oled_session_state(session);
+    const TinkerforgeState *state = oled_decoder_state(decoder);
     if (message->len < TF_HEADER_SIZE)
         return OLED_MORE;
-    OledMatch match = state->bare ? OLED_NO : frame_modbus(session, message);
+    OledMatch match = state->bare ? OLED_NO : frame_modbus(decoder, message);
     if (match == OLED_NO && !state->modbus)
-        match = frame_bare(session, message);
+        match = frame_bare(decoder, message);
     if (match == OLED_YES)
-        name_function(session, message);
+        name_function(decoder, message);
     return match;
 }
 
 /* A device answers in order, so its requests before the one answered will get no reply. */
-static void drop_passed_over(OledSession *session, const OledPending *answered, OledMessage *reply)
+static void drop_passed_over(OledDecoder *decoder, const OledPending *answered, OledMessage *reply)
 {
-    for (GList *link = session->live.head, *next; link != &answered->link; link = next) {
+    for (GList *link = decoder->live.head, *next; link != &answered->link; link = next) {
         next = link->next;
         OledPending *earlier = link->data;
         if (earlier->request.device == reply->device)
-            oled_exchange_drop(session, earlier, reply);
+            oled_exchange_drop(decoder, earlier, reply);
     }
 }
 
-static void pair(OledSession *session, OledMessage *message)
+static void pair(OledDecoder *decoder, OledMessage *message)
 {
     const uint8_t *packet = tinkerforge_packet(message);
     if (message->dir == OLED_HOST) {
-        oled_exchange_expire(session, message);
+        oled_exchange_expire(decoder, message);
         if ((packet[TF_AT_OPTIONS] & TF_RESPONSE_EXPECTED) && message->device != TF_UID_BROADCAST)
-            oled_exchange_await(session, message, false);
+            oled_exchange_await(decoder, message, false);
     } else if (sequence_of(packet) && !(message->spec->flags & OLED_UNSOLICITED)) {
-        OledPending *pending = find_request(session, packet);
+        OledPending *pending = find_request(decoder, packet);
         if (pending && !pending->reported)
-            drop_passed_over(session, pending, message);
+            drop_passed_over(decoder, pending, message);
         if (packet[TF_AT_FLAGS] >> TF_ERROR_SHIFT)
             message->flags |= OLED_REFUSES;
-        oled_exchange_answer(session, pending, message);
+        oled_exchange_answer(decoder, pending, message);
     }
 }
 

@@ -54,13 +54,13 @@ const OledSpec *tinkerforge_asked(const TinkerforgeState *state, const uint8_t *
     return same ? state->asked[sequence].spec : NULL;
 }
 
-static void follow_bare(OledSession *session, const OledMessage *message)
+static void follow_bare(OledDecoder *decoder, const OledMessage *message)
 {
-    TinkerforgeState *state = oled_session_state(session);
+    TinkerforgeState *state = oled_decoder_state(decoder);
     const uint8_t *packet = message->data;
     unsigned sequence = packet[TF_AT_OPTIONS] >> TF_SEQUENCE_SHIFT;
     bool answers = message->dir == OLED_DISPLAY && tinkerforge_asked(state, packet);
-    state->bare |= answers || (session->flags & OLED_SESSION_NETWORK);
+    state->bare |= answers || (decoder->flags & OLED_DECODE_NETWORK);
     if (answers) {
         state->asked[sequence].spec = NULL;
     } else if (message->dir == OLED_HOST && (packet[TF_AT_OPTIONS] & TF_RESPONSE_EXPECTED)) {
@@ -69,14 +69,14 @@ static void follow_bare(OledSession *session, const OledMessage *message)
     }
 }
 
-static void remember(OledSession *session, OledMessage *message, TinkerforgeCertainty certainty)
+static void remember(OledDecoder *decoder, OledMessage *message, TinkerforgeCertainty certainty)
 {
-    if (!tinkerforge_learn(session->context, message->device, message->device_type, certainty))
+    if (!tinkerforge_learn(decoder->context, message->device, message->device_type, certainty))
         oled_add_fault(message, &oled_faults[OLED_FAULT_LIMIT],
                        "The types of only %d UIDs are remembered", TF_MAX_DEVICES);
 }
 
-static void learn_type(OledSession *session, OledMessage *message)
+static void learn_type(OledDecoder *decoder, OledMessage *message)
 {
     uint16_t earlier;
     if (message->spec == &tinkerforge_common[TF_GET_IDENTITY] ||
@@ -86,13 +86,13 @@ static void learn_type(OledSession *session, OledMessage *message)
         if (type && oled_value(message, "enumeration_type") != TF_DISCONNECTED) {
             message->device_type = type;
             message->flags &= ~OLED_GUESSED_TYPE;
-            remember(session, message, TF_TYPE_CERTAIN);
+            remember(decoder, message, TF_TYPE_CERTAIN);
         }
     } else if ((message->flags & OLED_GUESSED_TYPE) || !message->device_type) {
-        tinkerforge_type_of(session->context, message->device, &earlier);
+        tinkerforge_type_of(decoder->context, message->device, &earlier);
         if (earlier == message->device_type)
             return;
-        remember(session, message, TF_TYPE_GUESSED);
+        remember(decoder, message, TF_TYPE_GUESSED);
         if (message->device_type)
             oled_add_fault(message, &tinkerforge_faults[TF_FAULT_GUESS],
                            "No identity seen for this UID: guessing %s (see tfoled.devices)",
@@ -100,15 +100,15 @@ static void learn_type(OledSession *session, OledMessage *message)
     }
 }
 
-static void check_authentication(OledSession *session, OledMessage *message)
+static void check_authentication(OledDecoder *decoder, OledMessage *message)
 {
-    TinkerforgeState *state = oled_session_state(session);
+    TinkerforgeState *state = oled_decoder_state(decoder);
     OledArg arg;
     if (oled_message_find(message, "server_nonce", &arg)) {
         memcpy(state->nonce, arg.data, TF_NONCE_SIZE);
         state->has_nonce = true;
     }
-    const char *secret = oled_context_get(session->context, "tfoled.secret");
+    const char *secret = oled_context_get(decoder->context, "tfoled.secret");
     if (!*secret || !state->has_nonce || !oled_message_find(message, "digest", &arg))
         return;
     uint8_t digest[TF_DIGEST_SIZE];
@@ -168,21 +168,21 @@ static void check_payload(OledMessage *message)
                        message->spec->name, right);
 }
 
-void tinkerforge_observe(OledSession *session, OledMessage *message, const OledMessage *request)
+void tinkerforge_observe(OledDecoder *decoder, OledMessage *message, const OledMessage *request)
 {
     (void)request;
-    TinkerforgeState *state = oled_session_state(session);
+    TinkerforgeState *state = oled_decoder_state(decoder);
     if (message->header_at)
         follow_modbus(state, message);
     else
-        follow_bare(session, message);
+        follow_bare(decoder, message);
     if ((message->flags & OLED_NO_EFFECT) || !(message->flags & OLED_HAS_DEVICE))
         return;
     check_payload(message);
     if (message->dir == OLED_HOST)
         check_request(message);
     if (message->device == TF_UID_DAEMON)
-        check_authentication(session, message);
+        check_authentication(decoder, message);
     else if (message->device != TF_UID_BROADCAST)
-        learn_type(session, message);
+        learn_type(decoder, message);
 }

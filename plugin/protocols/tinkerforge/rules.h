@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* What a Tinkerforge session remembers, and the rules its packets are held to. */
+/* What a Tinkerforge decoder remembers, and the rules its packets are held to. */
 #pragma once
 
 #include "core/text.h"
@@ -39,7 +39,7 @@ extern const OledField *const tinkerforge_derived[];
 
 /* The function of the request that this packet could answer, or NULL. */
 const OledSpec *tinkerforge_asked(const TinkerforgeState *state, const uint8_t *packet);
-void tinkerforge_observe(OledSession *session, OledMessage *message, const OledMessage *request);
+void tinkerforge_observe(OledDecoder *decoder, OledMessage *message, const OledMessage *request);
 
 static inline uint16_t tinkerforge_stated_crc(const OledMessage *message)
 {

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-#include "ledger.h"
+#include "first-pass.h"
 
 #include "fields.h"
 
@@ -9,55 +9,54 @@ static struct {
     OledHistory *history;
     GArray *slices; /* in order of frame */
     GHashTable *links;
-} ledger;
+} found;
 
-void oled_ledger_open(OledContext *context)
+void oled_first_pass_open(OledContext *context)
 {
-    ledger.history = oled_history_new(context);
-    ledger.slices = g_array_new(FALSE, FALSE, sizeof(OledSlice));
-    ledger.links = g_hash_table_new_full(oled_channel_hash, oled_channel_equal, g_free, NULL);
+    found.history = oled_history_new(context);
+    found.slices = g_array_new(FALSE, FALSE, sizeof(OledSlice));
+    found.links = g_hash_table_new_full(oled_channel_hash, oled_channel_equal, g_free, NULL);
 }
 
-void oled_ledger_close(void)
+void oled_first_pass_close(void)
 {
-    g_clear_pointer(&ledger.history, oled_history_free);
-    g_clear_pointer(&ledger.slices, g_array_unref);
-    g_clear_pointer(&ledger.links, g_hash_table_unref);
+    g_clear_pointer(&found.history, oled_history_free);
+    g_clear_pointer(&found.slices, g_array_unref);
+    g_clear_pointer(&found.links, g_hash_table_unref);
 }
 
-OledHistory *oled_ledger_history(void)
+OledHistory *oled_first_pass_history(void)
 {
-    return ledger.history;
+    return found.history;
 }
 
-OledLink *oled_ledger_find(const OledChannelId *id)
+OledLink *oled_first_pass_find(const OledChannelId *id)
 {
-    return g_hash_table_lookup(ledger.links, id);
+    return g_hash_table_lookup(found.links, id);
 }
 
-OledLink *oled_ledger_add(const OledRecord *record, const OledProtocol *protocol, bool listed)
+OledLink *oled_first_pass_add(const OledRecord *record, const OledProtocol *protocol, bool listed)
 {
     OledLink *link = wmem_new0(wmem_file_scope(), OledLink);
     link->given = protocol;
     link->channel = oled_history_add_channel(
-        ledger.history, protocol, oled_record_session_flags(record), record->channel.label);
+        found.history, protocol, oled_record_decoder_flags(record), record->channel.label);
     for (int wire = 0; wire < OLED_WIRES; wire++)
         link->first_open[wire] = OLED_NONE;
     if (listed)
-        g_hash_table_insert(ledger.links, g_memdup2(&record->channel, sizeof record->channel),
-                            link);
+        g_hash_table_insert(found.links, g_memdup2(&record->channel, sizeof record->channel), link);
     return link;
 }
 
 static OledSlice *slice_at(uint32_t index)
 {
-    return &g_array_index(ledger.slices, OledSlice, index);
+    return &g_array_index(found.slices, OledSlice, index);
 }
 
-uint32_t oled_ledger_end(const OledSlice *slice)
+uint32_t oled_first_pass_end(const OledSlice *slice)
 {
-    bool last = slice == slice_at(ledger.slices->len - 1);
-    return last ? oled_history_length(ledger.history) : slice[1].first_entry;
+    bool last = slice == slice_at(found.slices->len - 1);
+    return last ? oled_history_length(found.history) : slice[1].first_entry;
 }
 
 /* Points the earlier slices that hold parts of this message to the frame that shows it. */
@@ -88,35 +87,35 @@ static bool is_of(const OledSlice *slice, const packet_info *pinfo)
     return slice->frame == pinfo->num && slice->file_offset == (uint32_t)pinfo->fd->file_off;
 }
 
-const OledSlice *oled_ledger_feed(packet_info *pinfo, OledLink *link, const OledRecord *record,
-                                  int32_t shift, bool cut)
+const OledSlice *oled_first_pass_feed(packet_info *pinfo, OledLink *link, const OledRecord *record,
+                                      int32_t shift, bool cut)
 {
-    OledStream *stream = link->channel->stream;
-    uint32_t index = ledger.slices->len;
+    OledAutodecoder *autodecoder = link->channel->autodecoder;
+    uint32_t index = found.slices->len;
     OledSlice slice = {
         .frame = pinfo->num,
         .file_offset = (uint32_t)pinfo->fd->file_off,
-        .first_entry = oled_history_length(ledger.history),
+        .first_entry = oled_history_length(found.history),
         .next_open = OLED_NONE,
         .shift = shift,
         .ordinal =
             index && is_of(slice_at(index - 1), pinfo) ? slice_at(index - 1)->ordinal + 1 : 0,
     };
     if (shift > 0)
-        oled_stream_gap(stream, record->dir);
-    oled_record_feed(record, stream);
+        oled_autodecoder_gap(autodecoder, record->dir);
+    oled_record_feed(record, autodecoder);
     if (cut)
-        oled_stream_gap(stream, record->dir);
+        oled_autodecoder_gap(autodecoder, record->dir);
     link->bytes += record->len;
 
-    for (uint32_t i = slice.first_entry; i < oled_history_length(ledger.history); i++)
-        close_slices(link, &oled_history_entry(ledger.history, i)->message, pinfo->num);
-    const OledSession *session = oled_stream_session(stream);
-    slice.detected = session != NULL;
+    for (uint32_t i = slice.first_entry; i < oled_history_length(found.history); i++)
+        close_slices(link, &oled_history_entry(found.history, i)->message, pinfo->num);
+    const OledDecoder *decoder = oled_autodecoder_decoder(autodecoder);
+    slice.detected = decoder != NULL;
     if (oled_record_has_bytes(record))
         slice.held = (uint32_t)MIN(record->len,
-                                   session ? oled_session_held(session, record->dir) : UINT32_MAX);
-    g_array_append_val(ledger.slices, slice);
+                                   decoder ? oled_decoder_held(decoder, record->dir) : UINT32_MAX);
+    g_array_append_val(found.slices, slice);
     if (slice.held)
         open_slice(link, record->dir, index);
     return slice_at(index);
@@ -130,16 +129,16 @@ static unsigned next_ordinal(packet_info *pinfo)
     return ordinal;
 }
 
-uint32_t oled_ledger_frame_of(uint32_t entry)
+uint32_t oled_first_pass_frame_of(uint32_t entry)
 {
-    return slice_at(oled_count_up_to(ledger.slices, offsetof(OledSlice, first_entry), entry) - 1)
+    return slice_at(oled_count_up_to(found.slices, offsetof(OledSlice, first_entry), entry) - 1)
         ->frame;
 }
 
-const OledSlice *oled_ledger_recall(packet_info *pinfo)
+const OledSlice *oled_first_pass_recall(packet_info *pinfo)
 {
     unsigned ordinal = next_ordinal(pinfo);
-    uint32_t low = oled_count_up_to(ledger.slices, offsetof(OledSlice, frame), pinfo->num);
+    uint32_t low = oled_count_up_to(found.slices, offsetof(OledSlice, frame), pinfo->num);
     /* Of the frames that have borne this number, the last is the one that kept it. */
     if (low == 0 || !is_of(slice_at(low - 1), pinfo) || ordinal > slice_at(low - 1)->ordinal)
         return NULL;
@@ -150,7 +149,7 @@ void oled_tap_slice(int tap, packet_info *pinfo, const OledSlice *slice)
 {
     if (!have_tap_listener(tap))
         return;
-    OledSpan span = {slice->first_entry, oled_ledger_end(slice)};
+    OledSpan span = {slice->first_entry, oled_first_pass_end(slice)};
     if (span.first < span.end)
         tap_queue_packet(tap, pinfo, wmem_memdup(pinfo->pool, &span, sizeof span));
 }

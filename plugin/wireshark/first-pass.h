@@ -43,26 +43,26 @@ typedef struct {
 } OledDelivery;
 
 /* Takes over the context. */
-void oled_ledger_open(OledContext *context);
-void oled_ledger_close(void);
-OledHistory *oled_ledger_history(void);
+void oled_first_pass_open(OledContext *context);
+void oled_first_pass_close(void);
+OledHistory *oled_first_pass_history(void);
 
 /* The link of that id, or NULL. */
-OledLink *oled_ledger_find(const OledChannelId *id);
-/* With `listed`, oled_ledger_find() finds it by the record's channel. */
-OledLink *oled_ledger_add(const OledRecord *record, const OledProtocol *protocol, bool listed);
+OledLink *oled_first_pass_find(const OledChannelId *id);
+/* With `listed`, oled_first_pass_find() finds it by the record's channel. */
+OledLink *oled_first_pass_add(const OledRecord *record, const OledProtocol *protocol, bool listed);
 
 /* First pass. `cut` says that the capture lacks the bytes which followed the record's. */
-const OledSlice *oled_ledger_feed(packet_info *pinfo, OledLink *link, const OledRecord *record,
-                                  int32_t shift, bool cut);
+const OledSlice *oled_first_pass_feed(packet_info *pinfo, OledLink *link, const OledRecord *record,
+                                      int32_t shift, bool cut);
 /* Later passes. NULL if the first did not get here. */
-const OledSlice *oled_ledger_recall(packet_info *pinfo);
+const OledSlice *oled_first_pass_recall(packet_info *pinfo);
 /* The frame that shows an entry. That is later than its last byte if it was held back. */
-uint32_t oled_ledger_frame_of(uint32_t entry);
+uint32_t oled_first_pass_frame_of(uint32_t entry);
 /* The index after the last of the slice's entries. */
-uint32_t oled_ledger_end(const OledSlice *slice);
+uint32_t oled_first_pass_end(const OledSlice *slice);
 
-/* What the listeners of "oled" and of the object tap get: entries of the ledger's history. */
+/* What the listeners of "oled" and of the object tap get: entries of the history. */
 typedef struct {
     uint32_t first, end;
 } OledSpan;

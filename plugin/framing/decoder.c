@@ -9,11 +9,11 @@
 /* A chunk is fed in pieces of this size, so that lengths fit in 32 bits. */
 #define MAX_PIECE (1U << 24)
 
-OledSession *oled_session_new(const OledProtocol *protocol, OledContext *context, unsigned flags,
+OledDecoder *oled_decoder_new(const OledProtocol *protocol, OledContext *context, unsigned flags,
                               OledSink sink, void *user)
 {
-    OledSession *session = g_new(OledSession, 1);
-    *session = (OledSession){
+    OledDecoder *decoder = g_new(OledDecoder, 1);
+    *decoder = (OledDecoder){
         .protocol = protocol,
         .context = context,
         .flags = flags,
@@ -22,38 +22,38 @@ OledSession *oled_session_new(const OledProtocol *protocol, OledContext *context
         .feeding = -1,
         .state = g_malloc0(protocol->state_size),
     };
-    return session;
+    return decoder;
 }
 
-void oled_session_free(OledSession *session)
+void oled_decoder_free(OledDecoder *decoder)
 {
-    oled_exchange_drop_all(session, NULL);
+    oled_exchange_drop_all(decoder, NULL);
     for (int i = 0; i < OLED_WIRES; i++) {
-        g_clear_pointer(&session->wires[i].buffer, g_byte_array_unref);
-        g_clear_pointer(&session->wires[i].origins, g_array_unref);
+        g_clear_pointer(&decoder->wires[i].buffer, g_byte_array_unref);
+        g_clear_pointer(&decoder->wires[i].origins, g_array_unref);
     }
-    g_free(session->state);
-    g_free(session);
+    g_free(decoder->state);
+    g_free(decoder);
 }
 
-uint32_t oled_session_held(const OledSession *session, OledDir wire)
+uint32_t oled_decoder_held(const OledDecoder *decoder, OledDir wire)
 {
-    return session->wires[wire].buffer ? session->wires[wire].buffer->len : 0;
+    return decoder->wires[wire].buffer ? decoder->wires[wire].buffer->len : 0;
 }
 
-bool oled_session_heard(const OledSession *session, OledDir dir)
+bool oled_decoder_heard(const OledDecoder *decoder, OledDir dir)
 {
-    return session->heard[dir];
+    return decoder->heard[dir];
 }
 
-bool oled_session_sees_replies(const OledSession *session)
+bool oled_decoder_sees_replies(const OledDecoder *decoder)
 {
-    return session->heard[OLED_DISPLAY] || (session->flags & OLED_SESSION_BOTH_WIRES);
+    return decoder->heard[OLED_DISPLAY] || (decoder->flags & OLED_DECODE_BOTH_WIRES);
 }
 
-bool oled_session_in_doubt(const OledSession *session, OledDir wire)
+bool oled_decoder_in_doubt(const OledDecoder *decoder, OledDir wire)
 {
-    return session->wires[wire].doubt >= DOUBT_WARY && !(session->flags & OLED_SESSION_EXACT);
+    return decoder->wires[wire].doubt >= DOUBT_WARY && !(decoder->flags & OLED_DECODE_EXACT);
 }
 
 static OledMessage unframed(OledDir wire, const uint8_t *data, uint32_t len)
@@ -62,15 +62,15 @@ static OledMessage unframed(OledDir wire, const uint8_t *data, uint32_t len)
 }
 
 /* Takes the message's bytes off the front of its wire, noting where they came from. */
-static void locate(OledSession *session, OledMessage *message)
+static void locate(OledDecoder *decoder, OledMessage *message)
 {
-    OledWire *wire = &session->wires[message->wire];
+    OledWire *wire = &decoder->wires[message->wire];
     const OledOrigin *origins = &g_array_index(wire->origins, OledOrigin, 0);
-    bool in_chunk = session->feeding == message->wire && wire->position >= session->chunk_start;
-    message->offset = in_chunk ? (uint32_t)(wire->position - session->chunk_start) : OLED_NONE;
-    message->index = session->context->next_index++;
+    bool in_chunk = decoder->feeding == message->wire && wire->position >= decoder->chunk_start;
+    message->offset = in_chunk ? (uint32_t)(wire->position - decoder->chunk_start) : OLED_NONE;
+    message->index = decoder->context->next_index++;
     message->first_frame = origins[wire->first_origin].frame;
-    session->first_byte_time = origins[wire->first_origin].time;
+    decoder->first_byte_time = origins[wire->first_origin].time;
 
     wire->position += message->len;
     while (origins[wire->first_origin].end < wire->position)
@@ -81,20 +81,20 @@ static void locate(OledSession *session, OledMessage *message)
         wire->first_origin++;
 }
 
-static void hand_over(OledSession *session, OledMessage *message)
+static void hand_over(OledDecoder *decoder, OledMessage *message)
 {
-    session->sink(message, session->user);
+    decoder->sink(message, decoder->user);
     g_clear_pointer(&message->notes, g_array_unref);
 }
 
 /* `why` says how a message came to be cut short; NULL for plain junk. */
-static void skip(OledSession *session, OledDir wire, const uint8_t *data, uint32_t len,
+static void skip(OledDecoder *decoder, OledDir wire, const uint8_t *data, uint32_t len,
                  const char *why)
 {
     if (len == 0)
         return;
     OledMessage run = unframed(wire, data, len);
-    locate(session, &run);
+    locate(decoder, &run);
     const char *plural = len == 1 ? "" : "s";
     if (why)
         oled_add_fault(&run, &oled_faults[OLED_FAULT_TRUNCATED],
@@ -102,7 +102,7 @@ static void skip(OledSession *session, OledDir wire, const uint8_t *data, uint32
     else
         oled_add_fault(&run, &oled_faults[OLED_FAULT_SKIPPED], "Skipped %u byte%s in no message",
                        len, plural);
-    hand_over(session, &run);
+    hand_over(decoder, &run);
 }
 
 static void report_outcome(OledMessage *message, const OledMessage *request)
@@ -121,101 +121,101 @@ static void report_outcome(OledMessage *message, const OledMessage *request)
     }
 }
 
-static void deliver(OledSession *session, OledMessage *message)
+static void deliver(OledDecoder *decoder, OledMessage *message)
 {
-    const OledProtocol *protocol = session->protocol;
-    locate(session, message);
+    const OledProtocol *protocol = decoder->protocol;
+    locate(decoder, message);
     if (message->dir != message->wire)
         message->flags |= OLED_INFERRED;
     if (!(message->flags & OLED_NO_EFFECT)) {
-        session->heard[message->dir] = true;
-        if (!(session->flags & OLED_SESSION_DEVICE))
-            (protocol->pair ? protocol->pair : oled_exchange_in_order)(session, message);
+        decoder->heard[message->dir] = true;
+        if (!(decoder->flags & OLED_DECODE_DEVICE))
+            (protocol->pair ? protocol->pair : oled_exchange_in_order)(decoder, message);
         oled_check_ranges(message);
     }
-    const OledMessage *request = session->answered ? &session->answered->request : NULL;
+    const OledMessage *request = decoder->answered ? &decoder->answered->request : NULL;
     report_outcome(message, request);
-    protocol->observe(session, message, request);
-    g_clear_pointer(&session->answered, g_free);
-    session->answered_early &= message->dir != OLED_HOST;
-    hand_over(session, message);
+    protocol->observe(decoder, message, request);
+    g_clear_pointer(&decoder->answered, g_free);
+    decoder->answered_early &= message->dir != OLED_HOST;
+    hand_over(decoder, message);
 }
 
-static OledMatch frame(OledSession *session, OledMessage *message)
+static OledMatch frame(OledDecoder *decoder, OledMessage *message)
 {
-    const OledProtocol *protocol = session->protocol;
-    return (protocol->frame ? protocol->frame : oled_frame_by_table)(session, message);
+    const OledProtocol *protocol = decoder->protocol;
+    return (protocol->frame ? protocol->frame : oled_frame_by_table)(decoder, message);
 }
 
 /* Whether a byte that begins no message is an unknown opcode, or junk. */
-static OledMatch frame_unknown(OledSession *session, OledMessage *message)
+static OledMatch frame_unknown(OledDecoder *decoder, OledMessage *message)
 {
-    const OledWire *wire = &session->wires[message->wire];
-    if (!session->protocol->unknown || message->wire == OLED_DISPLAY)
+    const OledWire *wire = &decoder->wires[message->wire];
+    if (!decoder->protocol->unknown || message->wire == OLED_DISPLAY)
         return OLED_NO;
-    if (session->flags & OLED_SESSION_EXACT)
-        return oled_frame_as(message, session->protocol->unknown, false);
+    if (decoder->flags & OLED_DECODE_EXACT)
+        return oled_frame_as(message, decoder->protocol->unknown, false);
     if (wire->doubt >= DOUBT_SKIPPING || (!wire->synced && wire->doubt > 0))
         return OLED_NO;
-    if (!wire->synced && !session->lone_byte) {
+    if (!wire->synced && !decoder->lone_byte) {
         /* At the start, a lone stray byte is an opcode, and a run is the tail of a message. */
         if (message->len < 2)
             return OLED_MORE;
         OledMessage next = unframed(message->wire, message->data + 1, message->len - 1);
-        OledMatch match = frame(session, &next);
+        OledMatch match = frame(decoder, &next);
         if (match != OLED_YES)
             return match;
     }
-    return oled_frame_as(message, session->protocol->unknown, false);
+    return oled_frame_as(message, decoder->protocol->unknown, false);
 }
 
-static void count_junk(OledSession *session, OledDir dir, bool skipped)
+static void count_junk(OledDecoder *decoder, OledDir dir, bool skipped)
 {
-    OledWire *wire = &session->wires[dir];
+    OledWire *wire = &decoder->wires[dir];
     wire->doubt = MIN(wire->doubt + 1, DOUBT_MAX);
-    if (!skipped || dir == OLED_DISPLAY || (session->flags & OLED_SESSION_EXACT))
+    if (!skipped || dir == OLED_DISPLAY || (decoder->flags & OLED_DECODE_EXACT))
         return;
     /* Requests framed just before junk were likely junk too, and real ones may be inside it. */
-    session->forgive_reply = true;
-    if (!session->protocol->pair && wire->doubt >= DOUBT_SKIPPING)
-        oled_exchange_drop_all(session, NULL);
+    decoder->forgive_reply = true;
+    if (!decoder->protocol->pair && wire->doubt >= DOUBT_SKIPPING)
+        oled_exchange_drop_all(decoder, NULL);
 }
 
 /* Gives out the messages at the front of data. Returns how many bytes are done with. */
-static uint32_t drain(OledSession *session, OledDir dir, const uint8_t *data, uint32_t len)
+static uint32_t drain(OledDecoder *decoder, OledDir dir, const uint8_t *data, uint32_t len)
 {
-    OledWire *wire = &session->wires[dir];
+    OledWire *wire = &decoder->wires[dir];
     uint32_t done = 0;
     uint32_t junk = 0;
     while (done + junk < len) {
         OledMessage message = unframed(dir, data + done + junk, len - done - junk);
-        OledMatch match = frame(session, &message);
+        OledMatch match = frame(decoder, &message);
         bool known = match != OLED_NO;
         if (!known) {
             message = unframed(dir, data + done + junk, len - done - junk);
-            match = frame_unknown(session, &message);
+            match = frame_unknown(decoder, &message);
         }
         if (match == OLED_MORE)
             break;
         if (match == OLED_NO) {
-            count_junk(session, dir, true);
+            count_junk(decoder, dir, true);
             junk++;
             continue;
         }
-        skip(session, dir, data + done, junk, NULL);
+        skip(decoder, dir, data + done, junk, NULL);
         done += junk + message.len;
         junk = 0;
         if (known) {
             wire->doubt /= 2;
             wire->synced = true;
         } else {
-            count_junk(session, dir, false);
+            count_junk(decoder, dir, false);
         }
-        deliver(session, &message);
+        deliver(decoder, &message);
         if (message.peer != OLED_NONE && dir == OLED_DISPLAY)
-            session->wires[OLED_HOST].doubt = 0;
+            decoder->wires[OLED_HOST].doubt = 0;
     }
-    skip(session, dir, data + done, junk, NULL);
+    skip(decoder, dir, data + done, junk, NULL);
     return done + junk;
 }
 
@@ -237,20 +237,20 @@ static void discard(OledWire *wire, uint32_t len)
     }
 }
 
-static void drain_buffer(OledSession *session, OledDir dir)
+static void drain_buffer(OledDecoder *decoder, OledDir dir)
 {
-    OledWire *wire = &session->wires[dir];
-    if (oled_session_held(session, dir))
-        discard(wire, drain(session, dir, wire->buffer->data, wire->buffer->len));
+    OledWire *wire = &decoder->wires[dir];
+    if (oled_decoder_held(decoder, dir))
+        discard(wire, drain(decoder, dir, wire->buffer->data, wire->buffer->len));
 }
 
-static void give_up(OledSession *session, OledDir dir, uint32_t len, const char *why)
+static void give_up(OledDecoder *decoder, OledDir dir, uint32_t len, const char *why)
 {
-    OledWire *wire = &session->wires[dir];
+    OledWire *wire = &decoder->wires[dir];
     wire->mark = 0;
-    session->answered_early = false;
+    decoder->answered_early = false;
     if (len) {
-        skip(session, dir, wire->buffer->data, len, why);
+        skip(decoder, dir, wire->buffer->data, len, why);
         discard(wire, len);
     }
 }
@@ -258,36 +258,36 @@ static void give_up(OledSession *session, OledDir dir, uint32_t len, const char 
 /* The display answered while the host's message looked unfinished. Either the capture lost some of
  * its bytes, or two adapters delivered out of order and its tail is still to come. A valid
  * message starting where the reply fell means the first. False while that is undecided. */
-static bool resolve_mark(OledSession *session)
+static bool resolve_mark(OledDecoder *decoder)
 {
-    OledWire *wire = &session->wires[OLED_HOST];
+    OledWire *wire = &decoder->wires[OLED_HOST];
     OledMessage next =
         unframed(OLED_HOST, wire->buffer->data + wire->mark, wire->buffer->len - wire->mark);
     uint8_t doubt = wire->doubt;
     wire->doubt = DOUBT_WARY;
-    OledMatch match = frame(session, &next);
+    OledMatch match = frame(decoder, &next);
     wire->doubt = match == OLED_YES ? 0 : doubt;
     if (match == OLED_MORE)
         return false;
     if (match == OLED_YES)
-        give_up(session, OLED_HOST, wire->mark,
+        give_up(decoder, OLED_HOST, wire->mark,
                 "the display answered, so the capture lacks the rest");
-    session->answered_early =
-        match == OLED_NO && wire->synced && !oled_session_in_doubt(session, OLED_HOST);
+    decoder->answered_early =
+        match == OLED_NO && wire->synced && !oled_decoder_in_doubt(decoder, OLED_HOST);
     wire->mark = 0;
     return true;
 }
 
 /* A data reply that lost bytes would swallow the acknowledgements of later requests. It shows when
  * the host goes on, content, after a one-byte reply to its next request. */
-static void resolve_short_reply(OledSession *session)
+static void resolve_short_reply(OledDecoder *decoder)
 {
-    uint32_t held = oled_session_held(session, OLED_DISPLAY);
-    if (held == 0 || oled_exchange_count(session) != 2 || session->protocol->pair)
+    uint32_t held = oled_decoder_held(decoder, OLED_DISPLAY);
+    if (held == 0 || oled_exchange_count(decoder) != 2 || decoder->protocol->pair)
         return;
-    const OledPending *oldest = oled_exchange_oldest(session);
-    const OledPending *newest = oled_exchange_newest(session);
-    OledWire *wire = &session->wires[OLED_DISPLAY];
+    const OledPending *oldest = oled_exchange_oldest(decoder);
+    const OledPending *newest = oled_exchange_newest(decoder);
+    OledWire *wire = &decoder->wires[OLED_DISPLAY];
     const OledOrigin *last = &g_array_index(wire->origins, OledOrigin, wire->origins->len - 1);
     OledMessage reply = unframed(OLED_DISPLAY, wire->buffer->data + held - 1, 1);
     if (last->frame <= newest->slot.frame ||
@@ -295,77 +295,77 @@ static void resolve_short_reply(OledSession *session)
         oled_frame_as(&reply, newest->slot.awaited, false) != OLED_YES)
         return;
 
-    give_up(session, OLED_DISPLAY, held - 1, "the host went on without the rest");
+    give_up(decoder, OLED_DISPLAY, held - 1, "the host went on without the rest");
     reply.data = wire->buffer->data;
-    deliver(session, &reply);
+    deliver(decoder, &reply);
     discard(wire, 1);
 }
 
-static void feed_piece(OledSession *session, const OledChunk *chunk, const uint8_t *data,
+static void feed_piece(OledDecoder *decoder, const OledChunk *chunk, const uint8_t *data,
                        uint32_t len)
 {
-    OledWire *wire = &session->wires[chunk->wire];
+    OledWire *wire = &decoder->wires[chunk->wire];
     OledOrigin origin = {wire->position + wire->buffer->len + len, chunk->time, chunk->frame};
     g_array_append_val(wire->origins, origin);
     if (wire->buffer->len == 0) {
-        uint32_t done = drain(session, chunk->wire, data, len);
+        uint32_t done = drain(decoder, chunk->wire, data, len);
         if (done < len)
             g_byte_array_append(wire->buffer, data + done, len - done);
         forget_origins(wire);
         return;
     }
     g_byte_array_append(wire->buffer, data, len);
-    if (!wire->mark || resolve_mark(session))
-        drain_buffer(session, chunk->wire);
+    if (!wire->mark || resolve_mark(decoder))
+        drain_buffer(decoder, chunk->wire);
 }
 
 /* Lets one wire's bytes settle what the other left open. */
-static void hear_turn(OledSession *session, OledDir speaker)
+static void hear_turn(OledDecoder *decoder, OledDir speaker)
 {
-    if (session->flags & OLED_SESSION_EXACT)
+    if (decoder->flags & OLED_DECODE_EXACT)
         return;
-    if (speaker == OLED_HOST && oled_session_held(session, OLED_HOST) == 0)
-        resolve_short_reply(session);
-    if (speaker == OLED_DISPLAY && !session->wires[OLED_HOST].synced &&
-        oled_session_held(session, OLED_HOST) == 1) {
-        session->lone_byte = true;
-        drain_buffer(session, OLED_HOST);
-        session->lone_byte = false;
+    if (speaker == OLED_HOST && oled_decoder_held(decoder, OLED_HOST) == 0)
+        resolve_short_reply(decoder);
+    if (speaker == OLED_DISPLAY && !decoder->wires[OLED_HOST].synced &&
+        oled_decoder_held(decoder, OLED_HOST) == 1) {
+        decoder->lone_byte = true;
+        drain_buffer(decoder, OLED_HOST);
+        decoder->lone_byte = false;
     }
 }
 
-void oled_session_feed(OledSession *session, const OledChunk *chunk)
+void oled_decoder_feed(OledDecoder *decoder, const OledChunk *chunk)
 {
     if (chunk->len == 0)
         return;
-    OledWire *wire = &session->wires[chunk->wire];
+    OledWire *wire = &decoder->wires[chunk->wire];
     if (!wire->buffer) {
         wire->buffer = g_byte_array_new();
         wire->origins = g_array_new(FALSE, FALSE, sizeof(OledOrigin));
     }
-    hear_turn(session, chunk->wire);
-    session->feeding = (int)chunk->wire;
-    session->chunk_start = wire->position + wire->buffer->len;
+    hear_turn(decoder, chunk->wire);
+    decoder->feeding = (int)chunk->wire;
+    decoder->chunk_start = wire->position + wire->buffer->len;
     for (size_t at = 0; at < chunk->len; at += MAX_PIECE)
-        feed_piece(session, chunk, chunk->data + at, (uint32_t)MIN(chunk->len - at, MAX_PIECE));
-    session->feeding = -1;
+        feed_piece(decoder, chunk, chunk->data + at, (uint32_t)MIN(chunk->len - at, MAX_PIECE));
+    decoder->feeding = -1;
 }
 
-void oled_session_gap(OledSession *session, OledDir wire)
+void oled_decoder_gap(OledDecoder *decoder, OledDir wire)
 {
-    give_up(session, wire, oled_session_held(session, wire), "bytes were lost after it");
-    session->wires[wire].synced = false;
-    session->wires[wire].doubt = DOUBT_WARY;
-    session->forgive_reply = true;
-    oled_exchange_drop_all(session, NULL);
+    give_up(decoder, wire, oled_decoder_held(decoder, wire), "bytes were lost after it");
+    decoder->wires[wire].synced = false;
+    decoder->wires[wire].doubt = DOUBT_WARY;
+    decoder->forgive_reply = true;
+    oled_exchange_drop_all(decoder, NULL);
 }
 
-void oled_session_finish(OledSession *session)
+void oled_decoder_finish(OledDecoder *decoder)
 {
-    session->lone_byte = true;
+    decoder->lone_byte = true;
     for (OledDir wire = OLED_HOST; wire < OLED_WIRES; wire++) {
-        drain_buffer(session, wire);
-        give_up(session, wire, oled_session_held(session, wire), "the capture ends here");
+        drain_buffer(decoder, wire);
+        give_up(decoder, wire, oled_decoder_held(decoder, wire), "the capture ends here");
     }
-    session->lone_byte = false;
+    decoder->lone_byte = false;
 }

@@ -1,0 +1,32 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* A decoder whose protocol may not be known yet. Until it is detected the bytes are kept, and
+ * then all their messages are given out at once. */
+#pragma once
+
+#include "core/record.h"
+#include "framing/decoder.h"
+
+/* The most bytes kept for detection. When they run out they are forgotten and detection goes on. */
+#define OLED_MAX_UNDETECTED 262144U
+
+typedef struct OledAutodecoder OledAutodecoder;
+
+/* With a NULL protocol, detects it. The sink may be NULL. */
+OledAutodecoder *oled_autodecoder_new(const OledProtocol *protocol, OledContext *context,
+                                      unsigned flags, OledSink sink, void *user);
+void oled_autodecoder_free(OledAutodecoder *autodecoder);
+
+void oled_autodecoder_feed(OledAutodecoder *autodecoder, const OledChunk *chunk);
+void oled_autodecoder_gap(OledAutodecoder *autodecoder, OledDir wire);
+void oled_autodecoder_finish(OledAutodecoder *autodecoder);
+
+/* Both are NULL until the protocol is known. */
+const OledProtocol *oled_autodecoder_protocol(const OledAutodecoder *autodecoder);
+OledDecoder *oled_autodecoder_decoder(const OledAutodecoder *autodecoder);
+/* How many bytes were forgotten before the protocol was detected. */
+uint64_t oled_autodecoder_forgotten(const OledAutodecoder *autodecoder);
+
+unsigned oled_record_decoder_flags(const OledRecord *record);
+void oled_record_feed(const OledRecord *record, OledAutodecoder *autodecoder);
+
+G_DEFINE_AUTOPTR_CLEANUP_FUNC(OledAutodecoder, oled_autodecoder_free)

@@ -112,6 +112,17 @@ class Export(Importing):
             self.tool("oledimport", self.file(native(vectors.traffic(protocol))), "-w", text)
             self.assertEqual(traffic_in(self.imported(text)), vectors.traffic(protocol))
 
+    def test_a_capture_is_copied_with_the_direction_rate_and_format_given(self):
+        source = self.file(native("? 55 | < 06", "goldelox", baud=4800))
+        for words, dirs, line in (([], "?<", "4800 8N1"), (["--direction", "host"], "><", "4800 8N1"),
+                                  (["--baud", "300"], "?<", "300 8N1"), (["--format", "7E2"], "?<", "4800 7E2")):
+            records = read_native(self.imported(source, *words).read_bytes())
+            self.assertEqual([(r.dir, r.line) for r in records], [(d, line) for d in dirs])
+        unknown = self.file(native("> EE", "drpc100"))
+        self.assertEqual(read_native(self.imported(unknown, "--format", "8E1").read_bytes())[0].line, "1200 8E1")
+        self.refused("--baud", "oledimport", source, "--baud", "fast", "-w", self.folder / "none.pcap")
+        self.assertFalse((self.folder / "none.pcap").exists())
+
     def test_rtac_opens_without_the_plugin(self):
         capture = self.imported(CLEAN, "--to", "rtac")
         self.assertEqual(self.lines(capture, "rtacser.eventtype", "-e", "data.data", "--disable-protocol", "oled"),

@@ -15,6 +15,12 @@ const OledProtocol *oled_record_protocol(const OledRecord *record, const OledArg
     return arguments->protocol ? arguments->protocol : oled_protocol_find(record->channel.hint);
 }
 
+/* tshark has numbered the channels of a converted capture, those that it left out included. */
+uint32_t oled_channel_number(const OledReader *reader, const OledRecord *record, unsigned earlier)
+{
+    return oled_reader_converted(reader) ? record->channel.number : earlier;
+}
+
 static void free_channel(void *data)
 {
     g_clear_pointer(&((Channel *)data)->autodecoder, oled_autodecoder_free);
@@ -33,7 +39,7 @@ static GPtrArray *survey(OledReader *reader, const OledArguments *arguments, Ole
             channel = g_new0(Channel, 1);
             channel->info = (OledChannelInfo){
                 .id = record.channel,
-                .number = oled_reader_converted(reader) ? record.channel.number : channels->len,
+                .number = oled_channel_number(reader, &record, channels->len),
                 .protocol = oled_record_protocol(&record, arguments),
                 .decoder_flags = oled_record_decoder_flags(&record),
                 .first_frame = record.frame,

@@ -18,6 +18,9 @@ typedef struct {
 /* The protocol for a channel: the user's, else the hint's; NULL to detect it. */
 const OledProtocol *oled_record_protocol(const OledRecord *record, const OledArguments *arguments);
 
+/* The number of the channel that a record opens, when `earlier` others have come before it. */
+uint32_t oled_channel_number(const OledReader *reader, const OledRecord *record, unsigned earlier);
+
 /* Reads the whole capture and picks the channel numbered `wanted`; with "all", joins them
  * all; with NULL, picks the only one, and dies with a list if there are several. Channels of no
  * known protocol count only if no other does. */

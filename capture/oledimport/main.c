@@ -17,6 +17,12 @@ static struct {
     gboolean force, swap, keep_going, simulated;
 } options;
 
+/* What the options say of the line. */
+static struct {
+    OledDir direction;
+    OledLine line;
+} given;
+
 static const GOptionEntry entries[] = {
     OPTION_TEXT("write", 'w', &options.write, "FILE", "Where to write; - is standard output"),
     OPTION_TEXT("from", 0, &options.from, "FORMAT",
@@ -103,12 +109,10 @@ static bool copy_capture(int fd, const OledArguments *arguments, OutputFormat fo
         if (arguments->protocol)
             g_strlcpy(record.channel.hint, arguments->protocol->name, OLED_HINT_SIZE);
         if (record.dir == OLED_UNKNOWN)
-            record.dir = oled_cli_direction("--direction", options.direction);
-        if (options.baud || options.format)
-            record.line = oled_cli_line(
-                record.line.baud ? record.line
-                                 : oled_default_line(oled_record_protocol(&record, arguments)),
-                options.baud, options.format);
+            record.dir = given.direction;
+        if (!record.line.baud && (given.line.baud || given.line.data_bits))
+            record.line = oled_default_line(oled_record_protocol(&record, arguments));
+        record.line = oled_line_overlay(record.line, given.line);
         record.flags |= options.simulated ? OLED_RECORD_SIMULATED : 0;
         put(output, record, oled_reader_converted(reader));
     }
@@ -171,13 +175,12 @@ static bool import_file(int fd, const OledArguments *arguments, const char *from
         .host = options.host,
         .display = options.display,
         .port = options.port,
-        .direction = oled_cli_direction("--direction", options.direction),
+        .direction = given.direction,
         .keep_going = options.keep_going,
         .protocol = arguments->protocol,
     };
-    if (options.baud || options.format)
-        import.line =
-            oled_cli_line(oled_default_line(import.protocol), options.baud, options.format);
+    if (given.line.baud || given.line.data_bits)
+        import.line = oled_line_overlay(oled_default_line(import.protocol), given.line);
     import_init(&import);
     bool done =
         read_input(&import, fd, from, error) && write_import(&import, arguments, format, error);
@@ -200,6 +203,8 @@ int main(int argc, char **argv)
         format = oled_cli_choice("--to", options.to, outputs);
     const char *from =
         options.from ? inputs[oled_cli_choice("--from", options.from, inputs)] : NULL;
+    given.direction = oled_cli_direction("--direction", options.direction);
+    given.line = oled_cli_line((OledLine){0}, options.baud, options.format);
     oled_check_distinct(arguments.operand, options.write);
     oled_check_output(options.write, options.force);
 

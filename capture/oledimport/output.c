@@ -3,23 +3,11 @@
 
 #include "common/system.h"
 #include "common/writer.h"
+#include "core/rtac.h"
 #include "core/text.h"
 
 #include <errno.h>
 #include <stdio.h>
-
-/* RTAC Serial: seconds, microseconds, event, control lines, and two bytes of footer. */
-#define RTAC_HEADER 12
-enum {
-    RTAC_STATUS,
-    RTAC_TX,
-    RTAC_RX,
-    RTAC_LOST = 5,
-    RTAC_COMPLETE,
-    RTAC_FRAMING,
-    RTAC_PARITY,
-    RTAC_BREAK
-};
 
 struct Output {
     OutputFormat format;
@@ -99,12 +87,12 @@ static void write_rtac_packet(Output *output, const OledRecord *record, uint8_t 
 /* An RTAC event has no direction, so a damaged byte follows its event as data. */
 static void write_rtac(Output *output, const OledRecord *record)
 {
-    static const uint8_t by_direction[] = {RTAC_TX, RTAC_RX, RTAC_COMPLETE};
-    uint8_t event = oled_record_is_gap(record) ? RTAC_LOST : RTAC_STATUS;
+    static const uint8_t by_direction[] = {RTAC_TX_START, RTAC_RX_START, RTAC_CAPTURE_COMPLETE};
+    uint8_t event = oled_record_is_gap(record) ? RTAC_DATA_LOST : RTAC_STATUS;
     if (record->event == OLED_EVENT_MODEM)
         output->lines = record->detail;
     else if (record->event == OLED_EVENT_LINE_ERROR)
-        event = record->detail & OLED_ERROR_PARITY ? RTAC_PARITY : RTAC_FRAMING;
+        event = record->detail & OLED_ERROR_PARITY ? RTAC_PARITY_ERROR : RTAC_FRAMING_ERROR;
     else if (record->event == OLED_EVENT_BREAK)
         event = RTAC_BREAK;
     if (record->event != OLED_EVENT_DATA)

@@ -74,8 +74,7 @@ static void read_records(Capture *capture, OledReader *reader, const OledArgumen
         if (!line || !oled_channel_equal(&line->id, &record.channel))
             line = g_hash_table_lookup(lines, &record.channel);
         if (!line) {
-            uint32_t number =
-                oled_reader_converted(reader) ? record.channel.number : g_hash_table_size(lines);
+            uint32_t number = oled_channel_number(reader, &record, g_hash_table_size(lines));
             line = g_new0(Line, 1);
             line->id = record.channel;
             g_hash_table_insert(lines, &line->id, line);

@@ -121,7 +121,7 @@ bool device_close(Device *device, GError **error)
 
 bool device_set_line(Device *device, OledLine recorded, GError **error)
 {
-    return target_follow(&device->target, device->config, recorded, error);
+    return target_follow(&device->target, recorded, error);
 }
 
 static bool lost(const Device *device, int cause, GError **error)

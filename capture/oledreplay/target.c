@@ -71,8 +71,11 @@ bool target_open(Target *target, const Config *config, const OledProtocol *proto
                  int signals, GError **error)
 {
     *target = (Target){
-        config->target, -1, config->network,
+        config->target,
+        -1,
+        config->network,
         oled_port_settings(&config->port, is_usable(line) ? line : oled_default_line(protocol)),
+        oled_cli_line((OledLine){0}, config->port.baud, config->port.format),
         NULL};
     if (target->network)
         return open_connection(target, protocol, signals, error);
@@ -114,15 +117,12 @@ void target_end_write(const Target *target)
         oled_port_end_write(target->serial);
 }
 
-bool target_follow(Target *target, const Config *config, OledLine recorded, GError **error)
+bool target_follow(Target *target, OledLine recorded, GError **error)
 {
     OledLine *line = &target->port.line;
     if (target->network || !is_usable(recorded))
         return true;
-    if (config->port.baud)
-        recorded.baud = line->baud;
-    if (config->port.format)
-        recorded = (OledLine){recorded.baud, line->data_bits, line->parity, line->stop_bits};
+    recorded = oled_line_overlay(recorded, target->given);
     if (oled_line_equal(recorded, *line))
         return true;
     *line = recorded;

@@ -9,6 +9,7 @@ typedef struct {
     int fd;
     bool network;
     OledPortSettings port;
+    OledLine given; /* as much as the command line says */
     OledPort *serial;
 } Target;
 
@@ -22,4 +23,4 @@ ssize_t target_write(const Target *target, const uint8_t *data, size_t len);
 /* Call it when a message or piece is all written. */
 void target_end_write(const Target *target);
 /* Follows a change of rate in the capture, as far as the command line leaves that open. */
-bool target_follow(Target *target, const Config *config, OledLine recorded, GError **error);
+bool target_follow(Target *target, OledLine recorded, GError **error);

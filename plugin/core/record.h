@@ -62,6 +62,15 @@ static inline bool oled_line_equal(OledLine one, OledLine other)
            one.parity == other.parity && one.stop_bits == other.stop_bits;
 }
 
+/* A line with the rate of `given` if that is not 0, and with its format if that is not. */
+static inline OledLine oled_line_overlay(OledLine line, OledLine given)
+{
+    uint32_t baud = given.baud ? given.baud : line.baud;
+    line = given.data_bits ? given : line;
+    line.baud = baud;
+    return line;
+}
+
 /* What stays the same over the records of one line or connection. */
 typedef struct {
     uint32_t number;

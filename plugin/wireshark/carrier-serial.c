@@ -8,21 +8,9 @@
 #include "packet-oled.h"
 #include "preferences.h"
 
-#include <wiretap/wtap.h>
+#include "core/rtac.h"
 
-#define RTAC_AT_EVENT 8
-enum {
-    RTAC_TX_START = 1,
-    RTAC_RX_START,
-    RTAC_TX_END,
-    RTAC_RX_END,
-    RTAC_DATA_LOST,
-    RTAC_CAPTURE_COMPLETE,
-    RTAC_FRAMING_ERROR,
-    RTAC_PARITY_ERROR,
-    RTAC_BREAK,
-    RTAC_OVERFLOW,
-};
+#include <wiretap/wtap.h>
 
 static dissector_handle_t handles[OLED_MAX_PROTOCOLS + 1];
 static dissector_handle_t websocket_handles[OLED_MAX_PROTOCOLS];

@@ -82,6 +82,15 @@ static void open_slice(OledLink *link, OledDir wire, uint32_t index)
     link->last_open[wire] = index;
 }
 
+OledRecord oled_fresh_part(const OledRecord *record, int32_t shift)
+{
+    size_t repeated = shift < 0 ? MIN((size_t)-shift, record->len) : 0;
+    OledRecord fresh = *record;
+    fresh.data += repeated;
+    fresh.len -= repeated;
+    return fresh;
+}
+
 static bool is_of(const OledSlice *slice, const packet_info *pinfo)
 {
     return slice->frame == pinfo->num && slice->file_offset == (uint32_t)pinfo->fd->file_off;

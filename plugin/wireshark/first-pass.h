@@ -68,3 +68,5 @@ typedef struct {
 } OledSpan;
 
 void oled_tap_slice(int tap, packet_info *pinfo, const OledSlice *slice);
+/* The record without the bytes that TCP has repeated at its start. */
+OledRecord oled_fresh_part(const OledRecord *record, int32_t shift);

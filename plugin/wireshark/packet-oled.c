@@ -175,7 +175,7 @@ static void show_slice(tvbuff_t *tvb, packet_info *pinfo, proto_tree *root,
         show_loss(tvb, pinfo, tree, (uint32_t)slice->shift,
                   "; if segments are only out of order, set tcp.reassemble_out_of_order", info);
     if (slice->shift < 0) {
-        int len = (int)MIN((unsigned)-slice->shift, tvb_captured_length(tvb));
+        int len = (int)(record->len - oled_fresh_part(record, slice->shift).len);
         proto_tree_add_item(tree, hf_repeated, tvb, 0, len, ENC_NA);
         g_string_append_printf(info, "[%d byte%s out of sequence]", len, plurality(len, "", "s"));
         tvb = tvb_new_subset_remaining(tvb, len);
@@ -221,10 +221,7 @@ bool oled_dissect(tvbuff_t *tvb, packet_info *pinfo, proto_tree *tree, OledDeliv
     if (PINFO_FD_VISITED(pinfo)) {
         slice = oled_first_pass_recall(pinfo);
     } else {
-        OledRecord fresh = *record;
-        unsigned repeated = delivery->shift < 0 ? MIN((unsigned)-delivery->shift, len) : 0;
-        fresh.data += repeated;
-        fresh.len -= repeated;
+        OledRecord fresh = oled_fresh_part(record, delivery->shift);
         slice = oled_first_pass_feed(pinfo, delivery->link, &fresh, delivery->shift,
                                      len < tvb_reported_length(tvb));
     }

@@ -39,7 +39,7 @@ void oled_export_record(tvbuff_t *tvb, packet_info *pinfo, const OledDelivery *d
     if (!have_tap_listener(tap_export))
         return;
     const OledLink *link = delivery->link;
-    OledRecord record = delivery->record;
+    OledRecord record = oled_fresh_part(&delivery->record, slice->shift);
     /* A detected protocol is no hint: the reader must see the same first bytes to find it. */
     record.channel.number = link->channel->index;
     g_strlcpy(record.channel.hint, link->given ? link->given->name : "", OLED_HINT_SIZE);
@@ -47,9 +47,6 @@ void oled_export_record(tvbuff_t *tvb, packet_info *pinfo, const OledDelivery *d
 
     if (slice->shift > 0)
         queue_loss(tvb, pinfo, record, (uint32_t)slice->shift);
-    size_t repeated = slice->shift < 0 ? MIN((size_t)-slice->shift, record.len) : 0;
-    record.data += repeated;
-    record.len -= repeated;
     if (record.len || record.event != OLED_EVENT_DATA)
         queue(tvb, pinfo, &record);
     if (tvb_captured_length(tvb) < tvb_reported_length(tvb))

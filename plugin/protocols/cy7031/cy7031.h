@@ -35,3 +35,8 @@ extern const OledModel cy7031_model;
 int cy7031_height(const OledMessage *message);
 /* The highest slot on a panel of that height; of any panel, for 0. */
 uint32_t cy7031_last_slot(int height);
+
+static inline bool cy7031_header_is_right(const uint8_t *header)
+{
+    return header[1] + header[2] == 0xFF;
+}

@@ -1,10 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /* Finds packets, bare or in the RS485 Extension's Modbus frames, and names their functions. */
-#include "framing/framer.h"
-
 #include "protocols/tinkerforge/rules.h"
-
-#include <string.h>
 
 static const OledPart nothing[] = {{.kind = OLED_PART_END}};
 
@@ -13,43 +9,19 @@ static bool length_is_valid(const uint8_t *packet)
     return packet[TF_AT_LENGTH] >= TF_HEADER_SIZE && packet[TF_AT_LENGTH] <= TF_MAX_PACKET;
 }
 
-static unsigned sequence_of(const uint8_t *packet)
-{
-    return packet[TF_AT_OPTIONS] >> TF_SEQUENCE_SHIFT;
-}
-
 /* There is no magic number, so a header is known by its unused bits and its fixed rules. */
 static bool is_plausible(const uint8_t *packet, OledDir wire)
 {
-    bool request = sequence_of(packet) && !packet[TF_AT_FLAGS];
+    bool request = tinkerforge_sequence(packet) && !packet[TF_AT_FLAGS];
     bool from_device = (packet[TF_AT_OPTIONS] & TF_RESPONSE_EXPECTED) && tinkerforge_uid(packet);
     return !(packet[TF_AT_OPTIONS] & 0x07) && !(packet[TF_AT_FLAGS] & 0x3F) &&
            packet[TF_AT_FUNCTION] &&
            ((request && wire != OLED_DISPLAY) || (from_device && wire != OLED_HOST));
 }
 
-static bool answers(const OledPending *pending, const uint8_t *packet)
-{
-    const uint8_t *request = tinkerforge_packet(&pending->request);
-    return memcmp(request, packet, TF_AT_LENGTH) == 0 &&
-           request[TF_AT_FUNCTION] == packet[TF_AT_FUNCTION] &&
-           sequence_of(request) == sequence_of(packet);
-}
-
-/* The oldest that fits, but one still in time before one given up: sequence numbers repeat. */
-static OledPending *find_request(const OledDecoder *decoder, const uint8_t *packet)
-{
-    const GList *queues[] = {decoder->live.head, decoder->overdue.head};
-    for (size_t i = 0; i < G_N_ELEMENTS(queues); i++)
-        for (const GList *link = queues[i]; link; link = link->next)
-            if (answers(link->data, packet))
-                return link->data;
-    return NULL;
-}
-
 static OledDir infer_direction(const TinkerforgeState *state, const uint8_t *packet)
 {
-    if (!sequence_of(packet) || packet[TF_AT_FLAGS] >> TF_ERROR_SHIFT)
+    if (!tinkerforge_sequence(packet) || packet[TF_AT_FLAGS] >> TF_ERROR_SHIFT)
         return OLED_DISPLAY;
     const OledSpec *asked = tinkerforge_asked(state, packet);
     if (!asked)
@@ -96,7 +68,8 @@ static const OledSpec *device_function(const OledMessage *message)
 {
     uint8_t id = tinkerforge_packet(message)[TF_AT_FUNCTION];
     const OledSpec *spec = tinkerforge_function(message->device_type, id);
-    bool callback = message->dir == OLED_DISPLAY && !sequence_of(tinkerforge_packet(message));
+    bool callback =
+        message->dir == OLED_DISPLAY && !tinkerforge_sequence(tinkerforge_packet(message));
     if (spec && !callback)
         return spec;
     if (tinkerforge_is_oled(message->device_type) && !callback &&
@@ -135,7 +108,7 @@ static void find_modbus_turn(const TinkerforgeState *state, OledMessage *message
     if (message->wire == OLED_UNKNOWN) {
         bool slaves_turn = same && state->last_dir == OLED_HOST;
         bool sent_before = has_data && crc == state->crcs[OLED_HOST];
-        bool callback = has_data && !sequence_of(packet);
+        bool callback = has_data && !tinkerforge_sequence(packet);
         message->dir = callback || (slaves_turn && !sent_before) ? OLED_DISPLAY : OLED_HOST;
     }
     if (same && has_data && crc == state->crcs[message->dir])
@@ -182,7 +155,7 @@ static OledMatch frame_bare(OledDecoder *decoder, OledMessage *message)
     return OLED_YES;
 }
 
-static OledMatch frame(OledDecoder *decoder, OledMessage *message)
+OledMatch tinkerforge_frame(OledDecoder *decoder, OledMessage *message)
 {
     const TinkerforgeState *state = oled_decoder_state(decoder);
     if (message->len < TF_HEADER_SIZE)
@@ -195,35 +168,7 @@ static OledMatch frame(OledDecoder *decoder, OledMessage *message)
     return match;
 }
 
-/* A device answers in order, so its requests before the one answered will get no reply. */
-static void drop_passed_over(OledDecoder *decoder, const OledPending *answered, OledMessage *reply)
-{
-    for (GList *link = decoder->live.head, *next; link != &answered->link; link = next) {
-        next = link->next;
-        OledPending *earlier = link->data;
-        if (earlier->request.device == reply->device)
-            oled_exchange_drop(decoder, earlier, reply);
-    }
-}
-
-static void pair(OledDecoder *decoder, OledMessage *message)
-{
-    const uint8_t *packet = tinkerforge_packet(message);
-    if (message->dir == OLED_HOST) {
-        oled_exchange_expire(decoder, message);
-        if ((packet[TF_AT_OPTIONS] & TF_RESPONSE_EXPECTED) && message->device != TF_UID_BROADCAST)
-            oled_exchange_await(decoder, message, false);
-    } else if (sequence_of(packet) && !(message->spec->flags & OLED_UNSOLICITED)) {
-        OledPending *pending = find_request(decoder, packet);
-        if (pending && !pending->reported)
-            drop_passed_over(decoder, pending, message);
-        if (packet[TF_AT_FLAGS] >> TF_ERROR_SHIFT)
-            message->flags |= OLED_REFUSES;
-        oled_exchange_answer(decoder, pending, message);
-    }
-}
-
-static int evidence(const OledMessage *message)
+int tinkerforge_evidence(const OledMessage *message)
 {
     if (message->header_at)
         return message->flags & OLED_NO_EFFECT ? 0 : 24;
@@ -231,57 +176,3 @@ static int evidence(const OledMessage *message)
         return message->peer == OLED_NONE ? 0 : 12;
     return 18;
 }
-
-static void rewrite_uid(const OledMessage *message, uint8_t *bytes, uint32_t uid)
-{
-    for (int i = 0; i < 4; i++)
-        bytes[message->header_at + i] = (uint8_t)(uid >> (8 * i));
-    if (!message->trailer_len)
-        return;
-    /* A wrong CRC stays as wrong as it was. */
-    size_t end = message->len - TF_MODBUS_CRC;
-    uint16_t change = tinkerforge_crc(bytes, end) ^ tinkerforge_crc(message->data, end);
-    bytes[end] ^= (uint8_t)change;
-    bytes[end + 1] ^= (uint8_t)(change >> 8);
-}
-
-static const OledOption options[] = {
-    {"devices", "Device types",
-     "Types of the devices that the capture does not identify, as in "
-     "\"XYZ=oled_128x64, b1Q=oled_64x48, rTa=oled_128x64_v2\". The UID * stands for all others, "
-     "so \"*=other\" turns guessing off.",
-     tinkerforge_check_devices},
-    {"secret", "Authentication secret", "If set, the digest of each handshake is checked.", NULL},
-    {NULL, NULL, NULL, NULL},
-};
-
-const OledProtocol tinkerforge_protocol = {
-    .name = "tinkerforge",
-    .prefix = "tfoled",
-    .title = "Tinkerforge OLED Bricklets",
-    .column = "TF OLED",
-    .baud = 115200,
-    .tcp_port = 4223,
-    .websocket_port = 4280,
-    .websocket_name = "tfp",
-    .tables = tinkerforge_tables,
-    .envelope = tinkerforge_envelope,
-    .header = tinkerforge_header,
-    .trailer = tinkerforge_trailer,
-    .derived = tinkerforge_derived,
-    .device_type = &tinkerforge_device_type,
-    .faults = tinkerforge_faults,
-    .fault_count = TF_FAULT_COUNT,
-    .options = options,
-    .addressing = &(const OledAddressing){oled_base58_format, tinkerforge_parse_uid, rewrite_uid,
-                                          TF_UID_BROADCAST, true},
-    .model = &tinkerforge_model,
-    .reply_ms = 2500,
-    .states_length = true,
-    .state_size = sizeof(TinkerforgeState),
-    .frame = frame,
-    .pair = pair,
-    .observe = tinkerforge_observe,
-    .evidence = evidence,
-    .writes_flash = tinkerforge_writes_flash,
-};

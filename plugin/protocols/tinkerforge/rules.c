@@ -21,6 +21,53 @@ static const OledField error        = {FIELD("error", "Error", OLED_UINT_LE, 1),
 
 const OledField *const tinkerforge_derived[] = {&digest_valid, &undecoded_id, &error, NULL};
 
+static bool answers(const OledPending *pending, const uint8_t *packet)
+{
+    const uint8_t *request = tinkerforge_packet(&pending->request);
+    return memcmp(request, packet, TF_AT_LENGTH) == 0 &&
+           request[TF_AT_FUNCTION] == packet[TF_AT_FUNCTION] &&
+           tinkerforge_sequence(request) == tinkerforge_sequence(packet);
+}
+
+/* The oldest that fits, but one still in time before one given up: sequence numbers repeat. */
+static OledPending *find_request(const OledDecoder *decoder, const uint8_t *packet)
+{
+    const GList *queues[] = {decoder->live.head, decoder->overdue.head};
+    for (size_t i = 0; i < G_N_ELEMENTS(queues); i++)
+        for (const GList *link = queues[i]; link; link = link->next)
+            if (answers(link->data, packet))
+                return link->data;
+    return NULL;
+}
+
+/* A device answers in order, so its requests before the one answered will get no reply. */
+static void drop_passed_over(OledDecoder *decoder, const OledPending *answered, OledMessage *reply)
+{
+    for (GList *link = decoder->live.head, *next; link != &answered->link; link = next) {
+        next = link->next;
+        OledPending *earlier = link->data;
+        if (earlier->request.device == reply->device)
+            oled_exchange_drop(decoder, earlier, reply);
+    }
+}
+
+void tinkerforge_pair(OledDecoder *decoder, OledMessage *message)
+{
+    const uint8_t *packet = tinkerforge_packet(message);
+    if (message->dir == OLED_HOST) {
+        oled_exchange_expire(decoder, message);
+        if ((packet[TF_AT_OPTIONS] & TF_RESPONSE_EXPECTED) && message->device != TF_UID_BROADCAST)
+            oled_exchange_await(decoder, message, false);
+    } else if (tinkerforge_sequence(packet) && !(message->spec->flags & OLED_UNSOLICITED)) {
+        OledPending *pending = find_request(decoder, packet);
+        if (pending && !pending->reported)
+            drop_passed_over(decoder, pending, message);
+        if (packet[TF_AT_FLAGS] >> TF_ERROR_SHIFT)
+            message->flags |= OLED_REFUSES;
+        oled_exchange_answer(decoder, pending, message);
+    }
+}
+
 static void follow_modbus(TinkerforgeState *state, OledMessage *message)
 {
     uint16_t right = tinkerforge_crc(message->data, message->len - TF_MODBUS_CRC);

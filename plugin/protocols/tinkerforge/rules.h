@@ -39,9 +39,15 @@ extern const OledField *const tinkerforge_derived[];
 
 /* The function of the request that this packet could answer, or NULL. */
 const OledSpec *tinkerforge_asked(const TinkerforgeState *state, const uint8_t *packet);
+void tinkerforge_pair(OledDecoder *decoder, OledMessage *message);
 void tinkerforge_observe(OledDecoder *decoder, OledMessage *message, const OledMessage *request);
 
 static inline uint16_t tinkerforge_stated_crc(const OledMessage *message)
 {
     return (uint16_t)(message->data[message->len - 2] | message->data[message->len - 1] << 8);
 }
+
+/* framer.c */
+
+OledMatch tinkerforge_frame(OledDecoder *decoder, OledMessage *message);
+int tinkerforge_evidence(const OledMessage *message);

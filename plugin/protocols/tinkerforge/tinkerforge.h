@@ -92,6 +92,11 @@ static inline const uint8_t *tinkerforge_packet(const OledMessage *message)
     return message->data + message->header_at;
 }
 
+static inline unsigned tinkerforge_sequence(const uint8_t *packet)
+{
+    return packet[TF_AT_OPTIONS] >> TF_SEQUENCE_SHIFT;
+}
+
 uint32_t tinkerforge_uid(const uint8_t *packet);
 bool tinkerforge_parse_uid(const char *text, uint32_t *uid);
 uint16_t tinkerforge_crc(const uint8_t *data, size_t len);

@@ -1,23 +1,15 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-#include "framing/framer.h"
-#include "protocols/goldelox/goldelox.h"
+#include "protocols/goldelox/rules.h"
+
 #include "screen/font.h"
 
 #define MAX_TEXT 256
 #define FRAME_TIME_MS 100 /* allowed for reading one frame of a video: our assumption */
 
-typedef struct {
-    bool commanded;
-    bool from_start; /* the capture holds the module's first auto-baud */
-    bool under_way;  /* and a command after that */
-    uint32_t bitmaps;
-    uint32_t font;
-} State;
-
 enum { NO_AUTO_BAUD, CLOCKWISE, SCRIPT_ONLY, UNDEFINED_BITMAP };
 
 // clang-format off
-static const OledFault faults[] = {
+const OledFault goldelox_faults[GOLDELOX_FAULT_COUNT] = {
     [NO_AUTO_BAUD]     = {"no_auto_baud",     "Command before auto-baud",          OLED_WARNING, OLED_BAD_SEQUENCE},
     [CLOCKWISE]        = {"clockwise",        "Triangle's vertices run clockwise", OLED_WARNING, OLED_BAD_VALUE},
     [SCRIPT_ONLY]      = {"script_only",      "Script command sent over the line", OLED_WARNING, OLED_BAD_SEQUENCE},
@@ -35,7 +27,7 @@ static void check_triangle(OledMessage *message)
     int cross = ((int)oled_value(message, "x2") - x1) * ((int)oled_value(message, "y3") - y1) -
                 ((int)oled_value(message, "y2") - y1) * ((int)oled_value(message, "x3") - x1);
     if (cross > 0)
-        oled_add_fault(message, &faults[CLOCKWISE], "The vertices must run anticlockwise");
+        oled_add_fault(message, &goldelox_faults[CLOCKWISE], "The vertices must run anticlockwise");
 }
 
 /* The table has the smallest font's limits; larger fonts have fewer cells. */
@@ -59,7 +51,7 @@ static void check_text(OledMessage *message)
                        MAX_TEXT);
 }
 
-static void check_command(State *state, OledMessage *message)
+static void check_command(GoldeloxState *state, OledMessage *message)
 {
     switch (message->spec - goldelox_messages) {
     case GOLDELOX_ADD_BITMAP:
@@ -68,8 +60,8 @@ static void check_command(State *state, OledMessage *message)
     case GOLDELOX_DRAW_BITMAP: {
         uint32_t bitmap = oled_value(message, "bitmap");
         if (state->from_start && bitmap < GOLDELOX_BITMAPS && !(state->bitmaps & (1U << bitmap)))
-            oled_add_fault(message, &faults[UNDEFINED_BITMAP], "Bitmap %u has not been added",
-                           bitmap);
+            oled_add_fault(message, &goldelox_faults[UNDEFINED_BITMAP],
+                           "Bitmap %u has not been added", bitmap);
         break;
     }
     case GOLDELOX_RUN_OBJECT:
@@ -99,8 +91,8 @@ static void check_command(State *state, OledMessage *message)
         break;
     default:
         if (goldelox_is_script_only(message->spec))
-            oled_add_fault(message, &faults[SCRIPT_ONLY], "%s works only in a script on the card",
-                           message->spec->name);
+            oled_add_fault(message, &goldelox_faults[SCRIPT_ONLY],
+                           "%s works only in a script on the card", message->spec->name);
     }
 }
 
@@ -108,7 +100,7 @@ static void check_command(State *state, OledMessage *message)
  */
 static void observe_auto_baud(OledDecoder *decoder, OledMessage *message)
 {
-    State *state = oled_decoder_state(decoder);
+    GoldeloxState *state = oled_decoder_state(decoder);
     if (state->under_way || oled_decoder_heard(decoder, OLED_DISPLAY))
         return;
     state->from_start = true;
@@ -117,10 +109,10 @@ static void observe_auto_baud(OledDecoder *decoder, OledMessage *message)
                            oled_decoder_sees_replies(decoder) ? message : NULL);
 }
 
-static void observe(OledDecoder *decoder, OledMessage *message, const OledMessage *request)
+void goldelox_observe(OledDecoder *decoder, OledMessage *message, const OledMessage *request)
 {
     (void)request;
-    State *state = oled_decoder_state(decoder);
+    GoldeloxState *state = oled_decoder_state(decoder);
     if (message->dir != OLED_HOST || message->spec == goldelox_protocol.unknown)
         return;
     if (message->spec == goldelox_protocol.greeting) {
@@ -128,7 +120,7 @@ static void observe(OledDecoder *decoder, OledMessage *message, const OledMessag
         return;
     }
     if (!state->commanded && !state->from_start)
-        oled_add_fault(message, &faults[NO_AUTO_BAUD],
+        oled_add_fault(message, &goldelox_faults[NO_AUTO_BAUD],
                        "No auto-baud (0x55) before this command; harmless if it was sent "
                        "before the capture began");
     state->commanded = true;
@@ -136,7 +128,7 @@ static void observe(OledDecoder *decoder, OledMessage *message, const OledMessag
     check_command(state, message);
 }
 
-static int64_t work_time(const OledMessage *request)
+int64_t goldelox_work_time(const OledMessage *request)
 {
     int64_t ms = 0;
     if (request->spec == &goldelox_messages[GOLDELOX_VIDEO_FROM_CARD])
@@ -151,7 +143,7 @@ static int64_t work_time(const OledMessage *request)
     return ms * OLED_MS;
 }
 
-static uint32_t new_rate(const OledMessage *request)
+uint32_t goldelox_new_rate(const OledMessage *request)
 {
     if (request->spec != &goldelox_messages[GOLDELOX_SET_BAUD_RATE])
         return 0;
@@ -159,23 +151,3 @@ static uint32_t new_rate(const OledMessage *request)
     const char *name = oled_value_name(rate.field, rate.value);
     return name ? (uint32_t)g_ascii_strtoull(name, NULL, 10) : 0;
 }
-
-const OledProtocol goldelox_protocol = {
-    .name = "goldelox",
-    .prefix = "goldelox",
-    .title = "4D Systems GOLDELOX serial commands",
-    .column = "GOLDELOX",
-    .baud = 9600,
-    .tables = TABLES(TABLE(goldelox_messages)),
-    .faults = faults,
-    .fault_count = G_N_ELEMENTS(faults),
-    .model = &goldelox_model,
-    .unknown = &goldelox_messages[GOLDELOX_UNKNOWN],
-    .greeting = &goldelox_messages[GOLDELOX_AUTO_BAUD],
-    .reply_ms = 1000, /* the manual says "several milliseconds"; replace_background takes longer */
-    .stop_and_wait = true,
-    .state_size = sizeof(State),
-    .observe = observe,
-    .work_time = work_time,
-    .new_rate = new_rate,
-};

@@ -1,25 +1,13 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-#include "framing/framer.h"
-#include "protocols/oledicd/oledicd.h"
+#include "protocols/oledicd/rules.h"
 
 #define ALL_POINTS ((1U << OLEDICD_GAMMA_POINTS) - 1)
 #define RESTART_TIME (50 * OLED_MS)
 
-typedef struct {
-    const char *not_ready; /* why the board must be left alone */
-    int64_t since;
-    bool was_ready;
-    bool gamma_begun;  /* between gamma_begin and its closing message */
-    bool gamma_closed; /* after a closing message, so a missing gamma_begin is certain */
-    unsigned asked;    /* a bit for each index read or written */
-    unsigned valued;   /* and for each whose value is known */
-    uint16_t table[OLEDICD_GAMMA_POINTS];
-} State;
-
 enum { NOT_READY, NO_VIDEO, GAMMA_INCOMPLETE, GAMMA_ORDER };
 
 // clang-format off
-static const OledFault faults[] = {
+const OledFault oledicd_faults[OLEDICD_FAULT_COUNT] = {
     [NOT_READY]        = {"not_ready",        "Sent before the board was ready",  OLED_WARNING, OLED_BAD_SEQUENCE},
     [NO_VIDEO]         = {"no_video",         "The board lost its video input",   OLED_WARNING, OLED_BAD_RESULT},
     [GAMMA_INCOMPLETE] = {"gamma_incomplete", "Incomplete gamma table",           OLED_WARNING, OLED_BAD_SEQUENCE},
@@ -30,7 +18,9 @@ static const OledField gamma_table = {FIELD("gamma_table", "Gamma table", OLED_T
 static const OledField gamma_point = {FIELD("gamma_point", "Gamma point", OLED_UINT, 2), .flags = OLED_FIELD_QUIET};
 // clang-format on
 
-static void note_table(const State *state, OledMessage *message)
+const OledField *const oledicd_derived[] = {&gamma_table, &gamma_point, NULL};
+
+static void note_table(const OledicdState *state, OledMessage *message)
 {
     g_autoptr(GString) table = g_string_new(NULL);
     g_autoptr(GString) missing = g_string_new(NULL);
@@ -48,11 +38,11 @@ static void note_table(const State *state, OledMessage *message)
     for (unsigned i = 0; state->valued == ALL_POINTS && i < OLEDICD_GAMMA_POINTS; i++)
         oled_add_value(message, &gamma_point, state->table[i]);
     if (missing->len && (state->gamma_begun || state->gamma_closed))
-        oled_add_fault(message, &faults[GAMMA_INCOMPLETE], "The gamma table lacks index %s",
+        oled_add_fault(message, &oledicd_faults[GAMMA_INCOMPLETE], "The gamma table lacks index %s",
                        missing->str);
 }
 
-static void take_point(State *state, OledMessage *message, bool has_value)
+static void take_point(OledicdState *state, OledMessage *message, bool has_value)
 {
     OledArg index;
     if (!oled_message_find(message, "index", &index) || index.value >= OLEDICD_GAMMA_POINTS)
@@ -64,12 +54,12 @@ static void take_point(State *state, OledMessage *message, bool has_value)
     }
 }
 
-static void observe_gamma(State *state, OledMessage *message)
+static void observe_gamma(OledicdState *state, OledMessage *message)
 {
     switch (message->spec - oledicd_messages) {
     case OLEDICD_GAMMA_BEGIN:
         if (state->gamma_begun)
-            oled_add_fault(message, &faults[GAMMA_INCOMPLETE],
+            oled_add_fault(message, &oledicd_faults[GAMMA_INCOMPLETE],
                            "The previous gamma sequence was never closed");
         state->gamma_begun = true;
         state->asked = state->valued = 0;
@@ -77,7 +67,7 @@ static void observe_gamma(State *state, OledMessage *message)
     case OLEDICD_GAMMA_READ:
     case OLEDICD_GAMMA_WRITE:
         if (!state->gamma_begun && state->gamma_closed)
-            oled_add_fault(message, &faults[GAMMA_ORDER], "%s without gamma_begin",
+            oled_add_fault(message, &oledicd_faults[GAMMA_ORDER], "%s without gamma_begin",
                            message->spec->name);
         take_point(state, message, message->spec == &oledicd_messages[OLEDICD_GAMMA_WRITE]);
         break;
@@ -87,27 +77,29 @@ static void observe_gamma(State *state, OledMessage *message)
     case OLEDICD_GAMMA_COMMIT:
     case OLEDICD_GAMMA_END:
         note_table(state, message);
-        *state = (State){state->not_ready, state->since, state->was_ready, .gamma_closed = true};
+        *state =
+            (OledicdState){state->not_ready, state->since, state->was_ready, .gamma_closed = true};
         break;
     default:
         break;
     }
 }
 
-static void hold_back(State *state, const OledMessage *message, const char *why)
+static void hold_back(OledicdState *state, const OledMessage *message, const char *why)
 {
-    *state = (State){why, message->time, .was_ready = true, .gamma_closed = true};
+    *state = (OledicdState){why, message->time, .was_ready = true, .gamma_closed = true};
 }
 
 static void observe_readiness(OledDecoder *decoder, OledMessage *message)
 {
-    State *state = oled_decoder_state(decoder);
+    OledicdState *state = oled_decoder_state(decoder);
     /* Without the display's wire the banner cannot be seen; only the restart time is known. */
     if (state->not_ready && !oled_decoder_sees_replies(decoder) &&
         decoder->first_byte_time - state->since >= RESTART_TIME)
         state->not_ready = NULL;
     if (message->dir == OLED_HOST && state->not_ready)
-        oled_add_fault(message, &faults[NOT_READY], "Sent while the board is %s", state->not_ready);
+        oled_add_fault(message, &oledicd_faults[NOT_READY], "Sent while the board is %s",
+                       state->not_ready);
 
     switch (message->spec - oledicd_messages) {
     case OLEDICD_RESET:
@@ -117,12 +109,13 @@ static void observe_readiness(OledDecoder *decoder, OledMessage *message)
         hold_back(state, message, "restarting");
         break;
     case OLEDICD_NO_VIDEO:
-        oled_add_fault(message, &faults[NO_VIDEO], "The board lost its video input and restarts");
+        oled_add_fault(message, &oledicd_faults[NO_VIDEO],
+                       "The board lost its video input and restarts");
         hold_back(state, message, "waiting for video");
         break;
     case OLEDICD_READY:
         if (!state->was_ready && oled_decoder_heard(decoder, OLED_HOST))
-            oled_add_fault(message, &faults[NOT_READY],
+            oled_add_fault(message, &oledicd_faults[NOT_READY],
                            "The board is ready only now, so it missed what the host sent before");
         hold_back(state, message, NULL);
         break;
@@ -133,7 +126,7 @@ static void observe_readiness(OledDecoder *decoder, OledMessage *message)
     oled_exchange_drop_all(decoder, NULL);
 }
 
-static void observe(OledDecoder *decoder, OledMessage *message, const OledMessage *request)
+void oledicd_observe(OledDecoder *decoder, OledMessage *message, const OledMessage *request)
 {
     if (request && message->spec == request->spec->reply) {
         if (request->spec == &oledicd_messages[OLEDICD_GAMMA_READ]) {
@@ -147,25 +140,7 @@ static void observe(OledDecoder *decoder, OledMessage *message, const OledMessag
     observe_gamma(oled_decoder_state(decoder), message);
 }
 
-static const char *not_ready(OledDecoder *decoder)
+const char *oledicd_not_ready(OledDecoder *decoder)
 {
-    return ((const State *)oled_decoder_state(decoder))->not_ready;
+    return ((const OledicdState *)oled_decoder_state(decoder))->not_ready;
 }
-
-const OledProtocol oledicd_protocol = {
-    .name = "oledicd",
-    .prefix = "oledicd",
-    .title = "OLED Communication ICD board",
-    .column = "OLED ICD",
-    .baud = 38400,
-    .tables = TABLES(TABLE(oledicd_messages)),
-    .derived = (const OledField *const[]){&gamma_table, &gamma_point, NULL},
-    .faults = faults,
-    .fault_count = G_N_ELEMENTS(faults),
-    .model = &oledicd_model,
-    .unknown = &oledicd_messages[OLEDICD_UNKNOWN],
-    .reply_ms = 1000, /* our assumption */
-    .state_size = sizeof(State),
-    .observe = observe,
-    .not_ready = not_ready,
-};

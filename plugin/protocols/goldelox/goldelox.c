@@ -1,0 +1,22 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+#include "protocols/goldelox/rules.h"
+
+const OledProtocol goldelox_protocol = {
+    .name = "goldelox",
+    .prefix = "goldelox",
+    .title = "4D Systems GOLDELOX serial commands",
+    .column = "GOLDELOX",
+    .baud = 9600,
+    .tables = TABLES(TABLE(goldelox_messages)),
+    .faults = goldelox_faults,
+    .fault_count = GOLDELOX_FAULT_COUNT,
+    .model = &goldelox_model,
+    .unknown = &goldelox_messages[GOLDELOX_UNKNOWN],
+    .greeting = &goldelox_messages[GOLDELOX_AUTO_BAUD],
+    .reply_ms = 1000, /* the manual says "several milliseconds"; replace_background takes longer */
+    .stop_and_wait = true,
+    .state_size = sizeof(GoldeloxState),
+    .observe = goldelox_observe,
+    .work_time = goldelox_work_time,
+    .new_rate = goldelox_new_rate,
+};

@@ -218,12 +218,6 @@ OledLine oled_cli_line(OledLine line, const char *baud, const char *format)
                       (uint8_t)(format[2] - '0')};
 }
 
-int64_t oled_line_time(OledLine line, uint64_t bytes)
-{
-    int bits = 1 + line.data_bits + (line.parity != 'N') + line.stop_bits;
-    return line.baud ? (int64_t)((double)bytes * bits * (double)OLED_SECOND / line.baud) : 0;
-}
-
 OledRange oled_cli_range(const char *option, const char *text)
 {
     OledRange range = {1, UINT32_MAX};

@@ -62,8 +62,6 @@ uint32_t oled_cli_device(const char *option, const char *text, const OledProtoco
 OledLine oled_cli_line(OledLine line, const char *baud, const char *format);
 /* The protocol's usual line; 9600 8N1 for NULL. */
 OledLine oled_default_line(const OledProtocol *protocol);
-/* The time that bytes take on the wire. */
-int64_t oled_line_time(OledLine line, uint64_t bytes);
 
 typedef struct {
     uint32_t first, last;

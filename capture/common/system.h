@@ -6,8 +6,6 @@
 
 #include <poll.h>
 
-#define OLED_NEVER INT64_MAX
-
 int64_t oled_wall_time(void);
 int64_t oled_now(void); /* monotonic */
 /* poll() until a time of oled_now(). An interruption counts as nothing ready. */

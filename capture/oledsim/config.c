@@ -3,7 +3,9 @@
 
 #include "common/secret.h"
 #include "common/system.h"
+#include "common/terminal.h"
 
+#include <stdio.h>
 #include <string.h>
 
 #define KEY_HOLD (100 * OLED_MS)
@@ -59,23 +61,28 @@ static const OledProgram program = {
     .runs_command = true,
 };
 
-static void clear_episode(void *episode)
+static uint32_t read_key(const OledProtocol *protocol, const char *name)
 {
-    g_free(((Episode *)episode)->what);
+    const OledBehaviour *behaviour = protocol->behaviour;
+    if (!behaviour || !behaviour->press)
+        oled_die("--key: %s has no keys", protocol->name);
+    return behaviour->keys ? (uint32_t)oled_cli_choice("--key", name, behaviour->keys)
+                           : oled_cli_device("--key", name, protocol);
 }
 
-static GArray *read_episodes(const char *option, char **texts, bool named)
+/* With a protocol, each names one of its keys. */
+static GArray *read_episodes(const char *option, char **texts, const OledProtocol *protocol)
 {
-    GArray *episodes = g_array_new(FALSE, FALSE, sizeof(Episode));
-    g_array_set_clear_func(episodes, clear_episode);
+    bool named = protocol != NULL;
+    GArray *episodes = g_array_new(FALSE, FALSE, sizeof(OledEpisode));
     for (char **text = texts; text && *text; text++) {
         g_auto(GStrv) parts = g_strsplit(*text, ":", named ? 3 : 2);
         if (!parts[0] || !parts[1])
             oled_die("%s takes %s, not \"%s\"", option, named ? "AT:KEY[:FOR]" : "AT:FOR", *text);
         const char *duration = parts[named ? 2 : 1];
-        Episode episode = {oled_cli_seconds(option, parts[0]),
-                           duration ? oled_cli_seconds(option, duration) : KEY_HOLD,
-                           named ? g_strdup(parts[1]) : NULL};
+        OledEpisode episode = {oled_cli_seconds(option, parts[0]),
+                               duration ? oled_cli_seconds(option, duration) : KEY_HOLD,
+                               named ? read_key(protocol, parts[1]) : 0};
         g_array_append_val(episodes, episode);
     }
     return episodes;
@@ -84,6 +91,39 @@ static GArray *read_episodes(const char *option, char **texts, bool named)
 static uint64_t read_period(const char *option, const char *text)
 {
     return text ? oled_cli_number(option, text, 1, UINT32_MAX) : 0;
+}
+
+static OledSimDevice read_device(const char *option, const char *text, const OledProtocol *protocol)
+{
+    const char *type = strchr(text, '=');
+    g_autofree char *id = g_strndup(text, strcspn(text, "="));
+    return (OledSimDevice){oled_cli_device(option, id, protocol), type ? type + 1 : NULL, text};
+}
+
+static OledSimSetup read_setup(const OledProtocol *protocol, bool network)
+{
+    static OledSimDevice shown;
+    if ((options.video_losses || options.power_on) &&
+        !(protocol->behaviour && protocol->behaviour->video))
+        oled_die("--video-loss and --power-on are not for %s", protocol->name);
+    unsigned count = options.devices ? g_strv_length(options.devices) : 0;
+    OledSimDevice *devices = g_new(OledSimDevice, count);
+    for (unsigned i = 0; i < count; i++)
+        devices[i] = read_device("--device", options.devices[i], protocol);
+    if (options.show)
+        shown =
+            (OledSimDevice){oled_cli_device("--show", options.show, protocol), NULL, options.show};
+    char *secret = protocol->tcp_port && network ? oled_read_secret(options.secret_file) : NULL;
+    return (OledSimSetup){devices, count,   options.show ? &shown : NULL,
+                          secret,  network, options.power_on};
+}
+
+static void print_message(const OledMessage *message, void *protocol)
+{
+    g_autoptr(GString) text = g_string_new(NULL);
+    oled_terminal_message(text, protocol, message);
+    fputs(text->str, stdout);
+    fflush(stdout);
 }
 
 Config config_read(int argc, char **argv)
@@ -104,38 +144,41 @@ Config config_read(int argc, char **argv)
     if (options.late && (!late[0] || !late[1]))
         oled_die("--late takes N:SECONDS, not \"%s\"", options.late);
 
-    return (Config){
+    OledPortSettings line = oled_port_settings(&options.line, oled_default_line(protocol));
+    OledSimConfig sim = {
         .protocol = protocol,
         .settings = arguments.settings,
-        .link = options.link,
-        .port = options.port,
-        .command = arguments.command,
-        .listen = places ? options.listen : "",
-        .line = oled_port_settings(&options.line, oled_default_line(protocol)),
-        .devices = options.devices,
-        .shown = options.show,
-        .secret = protocol->tcp_port && !options.link && !options.port
-                      ? oled_read_secret(options.secret_file)
-                      : NULL,
-        .screen = options.screen,
-        .force = options.force,
-        .quiet = options.quiet,
-        .print = options.print,
+        .setup = read_setup(protocol, !options.link && !options.port),
+        .line = line.line,
         .realtime = options.realtime,
         .echo = options.echo,
-        .power_on = options.power_on,
-        .keys = read_episodes("--key", options.keys, true),
-        .video_losses = read_episodes("--video-loss", options.video_losses, false),
+        .keys = read_episodes("--key", options.keys, protocol),
+        .video_losses = read_episodes("--video-loss", options.video_losses, NULL),
         .drop = read_period("--drop", options.drop),
         .wrong = read_period("--wrong", options.wrong),
         .late = read_period("--late", late[0]),
         .lateness = late[0] ? oled_cli_seconds("--late", late[1]) : 0,
+        .now = oled_now,
+        .listener = options.print ? print_message : NULL,
+    };
+    return (Config){
+        .sim = sim,
+        .link = options.link,
+        .port = options.port,
+        .command = arguments.command,
+        .listen = places ? options.listen : "",
+        .line = line,
+        .screen = options.screen,
+        .force = options.force,
+        .quiet = options.quiet,
+        .print = options.print,
     };
 }
 
 void config_clear(Config *config)
 {
-    g_array_unref(config->keys);
-    g_array_unref(config->video_losses);
-    g_free(config->secret);
+    g_array_unref(config->sim.keys);
+    g_array_unref(config->sim.video_losses);
+    g_free((void *)config->sim.setup.devices);
+    g_free((void *)config->sim.setup.secret);
 }

@@ -12,10 +12,10 @@
 #define REDRAW_PERIOD (50 * OLED_MS)
 #define CAPTION_LINES 6
 
-static void draw(Sim *sim, const char *start)
+static void draw(OledSim *sim, const char *start)
 {
     const OledProtocol *protocol = sim->config->protocol;
-    g_autoptr(OledView) view = sim_view(sim);
+    g_autoptr(OledView) view = oled_sim_view(sim);
     g_autoptr(GString) text = g_string_new(start);
     /* Drawn in place, a picture taller than the terminal would scroll away. */
     struct winsize size;
@@ -37,10 +37,10 @@ static bool shows_screen(const Config *config)
     return isatty(STDOUT_FILENO) && !config->quiet && !config->print;
 }
 
-static bool serve(Sim *sim, Server *server, int signals, GError **error)
+static bool serve(const Config *config, OledSim *sim, Server *server, int signals, GError **error)
 {
     /* A command has the terminal until it ends. */
-    bool live = shows_screen(sim->config) && !sim->config->command;
+    bool live = shows_screen(config) && !config->command;
     if (live)
         fputs("\033[2J", stdout);
     int64_t redraw_at = 0;
@@ -56,11 +56,11 @@ static bool serve(Sim *sim, Server *server, int signals, GError **error)
     return true;
 }
 
-static bool save_screen(Sim *sim, GError **error)
+static bool save_screen(const Config *config, OledSim *sim, GError **error)
 {
-    g_autoptr(OledView) view = sim_view(sim);
+    g_autoptr(OledView) view = oled_sim_view(sim);
     g_autoptr(GBytes) png = oled_png_encode(view->screen);
-    return oled_write_file(sim->config->screen, sim->config->force, g_bytes_get_data(png, NULL),
+    return oled_write_file(config->screen, config->force, g_bytes_get_data(png, NULL),
                            g_bytes_get_size(png), error);
 }
 
@@ -69,13 +69,16 @@ int main(int argc, char **argv)
     Config config = config_read(argc, argv);
     int signals = oled_stop_signals();
     g_autoptr(GError) error = NULL;
-    Sim *sim = sim_new(&config);
-    Server *server = server_open(sim, &error);
+    char *problem;
+    OledSim *sim = oled_sim_new(&config.sim, &problem);
+    if (!sim)
+        oled_die("%s", problem);
+    Server *server = server_open(&config, sim, &error);
     int status = OLED_EXIT_OK;
     if (server) {
-        serve(sim, server, signals, &error);
+        serve(&config, sim, server, signals, &error);
         if (config.screen)
-            save_screen(sim, error ? NULL : &error);
+            save_screen(&config, sim, error ? NULL : &error);
         status = server_close(server, signals);
         if (config.command && shows_screen(&config))
             draw(sim, "");
@@ -83,7 +86,7 @@ int main(int argc, char **argv)
             oled_say("%" G_GUINT64_FORMAT " requests, %" G_GUINT64_FORMAT " replies", sim->requests,
                      sim->replies);
     }
-    sim_free(sim);
+    oled_sim_free(sim);
     config_clear(&config);
     if (error)
         oled_say("%s", error->message);

@@ -18,13 +18,14 @@
 #define LAST_TURNS 1000
 
 typedef struct {
-    Client *client;
+    OledClient *client;
     int fd;     /* -1 for the pty */
     bool ended; /* it has no more to say, but may still be listening */
 } Host;
 
 struct Server {
-    Sim *sim;
+    const Config *config;
+    OledSim *sim;
     OledPty *pty;
     OledCommand *command;
     OledPort *port;
@@ -36,14 +37,14 @@ struct Server {
 
 static void add_host(Server *server, int fd)
 {
-    server->hosts[server->count++] = (Host){sim_connect(server->sim), fd, false};
+    server->hosts[server->count++] = (Host){oled_sim_connect(server->sim), fd, false};
 }
 
 static bool listen_on(Server *server, GError **error)
 {
-    const Config *config = server->sim->config;
+    const Config *config = server->config;
     OledEndpoint endpoint =
-        oled_cli_endpoint("--listen", config->listen, config->protocol->tcp_port);
+        oled_cli_endpoint("--listen", config->listen, config->sim.protocol->tcp_port);
     g_autofree char *given = endpoint.host;
     const char *host = *given ? given : "127.0.0.1";
     char port[NI_MAXSERV];
@@ -67,7 +68,7 @@ static bool listen_on(Server *server, GError **error)
         return oled_fail(error, "cannot listen on %s port %s: %s", host, port, g_strerror(problem));
     getnameinfo((struct sockaddr *)&bound, size, NULL, 0, port, sizeof port, NI_NUMERICSERV);
     if (!config->quiet)
-        oled_say("playing %s on %s port %s", config->protocol->name, host, port);
+        oled_say("playing %s on %s port %s", config->sim.protocol->name, host, port);
     return true;
 }
 
@@ -84,7 +85,7 @@ static bool wants_link(const Config *config)
 
 static bool open_line(Server *server, GError **error)
 {
-    const Config *config = server->sim->config;
+    const Config *config = server->config;
     if (config->link)
         server->pty = oled_pty_new(config->line.line, error);
     else
@@ -95,9 +96,9 @@ static bool open_line(Server *server, GError **error)
         return false;
     add_host(server, server->port ? oled_port_fd(server->port) : -1);
     if (server->port)
-        sim_begin(server->sim);
+        oled_sim_begin(server->sim);
     if (!config->quiet)
-        oled_say("playing %s on %s", config->protocol->name,
+        oled_say("playing %s on %s", config->sim.protocol->name,
                  config->link ? config->link : config->port);
     if (config->command)
         server->command = oled_command_start(config->command, config->link, server->pty,
@@ -105,12 +106,13 @@ static bool open_line(Server *server, GError **error)
     return !config->command || server->command;
 }
 
-Server *server_open(Sim *sim, GError **error)
+Server *server_open(const Config *config, OledSim *sim, GError **error)
 {
     Server *server = g_new0(Server, 1);
+    server->config = config;
     server->sim = sim;
     server->listener = -1;
-    if ((sim->config->listen ? listen_on : open_line)(server, error))
+    if ((config->listen ? listen_on : open_line)(server, error))
         return server;
     server_close(server, -1);
     return NULL;
@@ -118,7 +120,7 @@ Server *server_open(Sim *sim, GError **error)
 
 static void drop_host(Server *server, Host *host)
 {
-    sim_disconnect(host->client);
+    oled_sim_disconnect(host->client);
     if (server->listener >= 0)
         close(host->fd);
     *host = server->hosts[--server->count];
@@ -149,7 +151,7 @@ static void accept_host(Server *server)
     }
     setsockopt(fd, IPPROTO_TCP, TCP_NODELAY, &(int){1}, sizeof(int));
     add_host(server, fd);
-    sim_begin(server->sim);
+    oled_sim_begin(server->sim);
 }
 
 static void read_host(Server *server, Host *host)
@@ -163,20 +165,20 @@ static void read_host(Server *server, Host *host)
         len = (ssize_t)input.len;
         host->client->line = oled_pty_line(server->pty);
         if (len || oled_pty_is_open(server->pty))
-            sim_begin(server->sim);
+            oled_sim_begin(server->sim);
     } else {
         len = read(host->fd, buffer, sizeof buffer);
         host->ended = len == 0;
         host->client->dismissed |= len < 0 && errno != EAGAIN && errno != EINTR;
     }
     if (len > 0)
-        sim_receive(host->client, data, (size_t)len);
+        oled_sim_receive(host->client, data, (size_t)len);
 }
 
 static void write_host(Server *server, Host *host)
 {
-    Client *client = host->client;
-    for (const Parcel *parcel;
+    OledClient *client = host->client;
+    for (const OledParcel *parcel;
          (parcel = g_queue_peek_head(&client->parcels)) && parcel->due <= oled_now();) {
         gsize size;
         const uint8_t *data =
@@ -193,7 +195,7 @@ static void write_host(Server *server, Host *host)
             done = (ssize_t)size;
         if (done <= 0)
             return;
-        sim_delivered(client, (size_t)done);
+        oled_sim_delivered(client, (size_t)done);
         if (server->port && client->queued == 0)
             oled_port_end_write(server->port);
     }
@@ -202,9 +204,9 @@ static void write_host(Server *server, Host *host)
 static void prepare_host(const Server *server, const Host *host, struct pollfd *fds,
                          int64_t *deadline)
 {
-    const Parcel *parcel = g_queue_peek_head(&host->client->parcels);
+    const OledParcel *parcel = g_queue_peek_head(&host->client->parcels);
     int64_t now = oled_now();
-    int64_t read_at = server->sim->config->realtime && !server->last_turns
+    int64_t read_at = server->config->sim.realtime && !server->last_turns
                           ? host->client->heard_by - READ_AHEAD
                           : 0;
     short events = (short)((read_at <= now && !host->ended ? POLLIN : 0) |
@@ -236,7 +238,7 @@ bool server_turn(Server *server, int signals, int64_t deadline, bool *stop, GErr
     enum { SIGNALS, LISTENER, COMMAND, HOSTS = COMMAND + OLED_COMMAND_POLLFDS };
     struct pollfd fds[HOSTS + MAX_HOSTS] = {{signals, POLLIN, 0}, {server->listener, POLLIN, 0}};
     oled_command_pollfds(server->command, fds + COMMAND);
-    int64_t timer = sim_run_timers(server->sim);
+    int64_t timer = oled_sim_run_timers(server->sim);
     unsigned count = server->count;
     deadline = server->last_turns ? 0 : MIN(deadline, timer);
     for (unsigned i = 0; i < count; i++)
@@ -256,7 +258,7 @@ bool server_turn(Server *server, int signals, int64_t deadline, bool *stop, GErr
         if (!host->client->dismissed && !(host->ended && host->client->queued == 0))
             continue;
         if (server->listener < 0)
-            return oled_fail(error, "lost %s", server->sim->config->port);
+            return oled_fail(error, "lost %s", server->config->port);
         drop_host(server, host);
     }
     if (fds[LISTENER].revents)

@@ -8,6 +8,7 @@
 #define OLED_US INT64_C(1000)
 #define OLED_MS INT64_C(1000000)
 #define OLED_SECOND INT64_C(1000000000)
+#define OLED_NEVER INT64_MAX
 
 /* No message, no device, no offset. */
 #define OLED_NONE UINT32_MAX

@@ -241,3 +241,9 @@ gboolean oled_channel_equal(const void *a, const void *b)
     return one->number == other->number && strcmp(one->hint, other->hint) == 0 &&
            strcmp(one->label, other->label) == 0;
 }
+
+int64_t oled_line_time(OledLine line, uint64_t bytes)
+{
+    int bits = 1 + line.data_bits + (line.parity != 'N') + line.stop_bits;
+    return line.baud ? (int64_t)((double)bytes * bits * (double)OLED_SECOND / line.baud) : 0;
+}

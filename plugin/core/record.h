@@ -71,6 +71,9 @@ static inline OledLine oled_line_overlay(OledLine line, OledLine given)
     return line;
 }
 
+/* The time that bytes take on the wire. */
+int64_t oled_line_time(OledLine line, uint64_t bytes);
+
 /* What stays the same over the records of one line or connection. */
 typedef struct {
     uint32_t number;

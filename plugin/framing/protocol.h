@@ -6,6 +6,7 @@
 #include "screen/model.h"
 
 typedef struct OledDecoder OledDecoder;
+typedef struct OledBehaviour OledBehaviour;
 
 typedef struct {
     const OledSpec *specs;
@@ -64,6 +65,7 @@ typedef struct {
     const OledOption *options; /* ended by a NULL name */
     const OledAddressing *addressing;
     const OledModel *model;
+    const OledBehaviour *behaviour; /* for the simulator; may be NULL */
 
     const OledSpec *unknown;  /* stands in for a byte that is no opcode; NULL to skip such bytes */
     const OledSpec *greeting; /* must open every session */

@@ -34,6 +34,7 @@ const OledProtocol cy7031_protocol = {
     .fault_count = CY7031_FAULT_COUNT,
     .addressing = &(const OledAddressing){format_id, parse_id, rewrite_id, CY7031_BROADCAST, false},
     .model = &cy7031_model,
+    .behaviour = &cy7031_behaviour,
     .reply_ms = 1000, /* our assumption */
     .state_size = sizeof(Cy7031State),
     .frame = cy7031_frame,

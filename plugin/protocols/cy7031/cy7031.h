@@ -30,6 +30,7 @@ extern const OledProtocol cy7031_protocol;
 extern const OledSpec cy7031_messages[CY7031_MESSAGE_COUNT];
 extern const OledPart cy7031_header[];
 extern const OledModel cy7031_model;
+extern const OledBehaviour cy7031_behaviour;
 
 /* The panel height that a message reveals: 64, 96 or 128; else 0. */
 int cy7031_height(const OledMessage *message);

@@ -12,6 +12,7 @@ const OledProtocol drpc100_protocol = {
     .faults = drpc100_faults,
     .fault_count = DRPC100_FAULT_COUNT,
     .model = &drpc100_model,
+    .behaviour = &drpc100_behaviour,
     .unknown = &drpc100_messages[DRPC100_UNKNOWN],
     .reply_ms = 1000, /* the longest wait in Attachment B */
     .stop_and_wait = true,

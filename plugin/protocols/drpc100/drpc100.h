@@ -28,6 +28,7 @@ enum {
 extern const OledProtocol drpc100_protocol;
 extern const OledSpec drpc100_messages[DRPC100_MESSAGE_COUNT];
 extern const OledModel drpc100_model;
+extern const OledBehaviour drpc100_behaviour;
 
 /* The flash page that a message names, from 0 to 511. */
 uint32_t drpc100_slot(const OledMessage *message);

@@ -11,6 +11,7 @@ const OledProtocol goldelox_protocol = {
     .faults = goldelox_faults,
     .fault_count = GOLDELOX_FAULT_COUNT,
     .model = &goldelox_model,
+    .behaviour = &goldelox_behaviour,
     .unknown = &goldelox_messages[GOLDELOX_UNKNOWN],
     .greeting = &goldelox_messages[GOLDELOX_AUTO_BAUD],
     .reply_ms = 1000, /* the manual says "several milliseconds"; replace_background takes longer */

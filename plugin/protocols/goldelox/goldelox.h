@@ -78,6 +78,7 @@ enum { GOLDELOX_PANEL = 1, GOLDELOX_CONTRAST = 2, GOLDELOX_POWER = 3 }; /* displ
 extern const OledProtocol goldelox_protocol;
 extern const OledSpec goldelox_messages[GOLDELOX_MESSAGE_COUNT];
 extern const OledModel goldelox_model;
+extern const OledBehaviour goldelox_behaviour;
 
 /* Whether the command works only inside a script. */
 static inline bool goldelox_is_script_only(const OledSpec *spec)

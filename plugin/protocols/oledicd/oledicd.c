@@ -12,6 +12,7 @@ const OledProtocol oledicd_protocol = {
     .faults = oledicd_faults,
     .fault_count = OLEDICD_FAULT_COUNT,
     .model = &oledicd_model,
+    .behaviour = &oledicd_behaviour,
     .unknown = &oledicd_messages[OLEDICD_UNKNOWN],
     .reply_ms = 1000, /* our assumption */
     .state_size = sizeof(OledicdState),

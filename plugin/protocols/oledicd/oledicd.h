@@ -32,5 +32,6 @@ enum {
 extern const OledProtocol oledicd_protocol;
 extern const OledSpec oledicd_messages[OLEDICD_MESSAGE_COUNT];
 extern const OledModel oledicd_model;
+extern const OledBehaviour oledicd_behaviour;
 /* Arguments of a request that its reply is given too. */
 extern const OledField oledicd_address, oledicd_register, oledicd_index;

@@ -45,6 +45,7 @@ const OledProtocol tinkerforge_protocol = {
     .addressing = &(const OledAddressing){oled_base58_format, tinkerforge_parse_uid, rewrite_uid,
                                           TF_UID_BROADCAST, true},
     .model = &tinkerforge_model,
+    .behaviour = &tinkerforge_behaviour,
     .reply_ms = 2500,
     .states_length = true,
     .state_size = sizeof(TinkerforgeState),

@@ -66,6 +66,7 @@ enum { TF_AVAILABLE, TF_CONNECTED, TF_DISCONNECTED }; /* enumeration types */
 
 extern const OledProtocol tinkerforge_protocol;
 extern const OledModel tinkerforge_model;
+extern const OledBehaviour tinkerforge_behaviour;
 
 /* messages.c */
 

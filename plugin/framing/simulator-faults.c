@@ -1,8 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* --drop, --late and --wrong. */
-#include "oledsim/sim.h"
-
-#include "protocols/tinkerforge/tinkerforge.h"
+/* The faults that a simulated device can be asked to have. */
+#include "framing/simulator.h"
 
 static bool is_turn(uint64_t count, uint64_t period)
 {
@@ -26,11 +24,6 @@ static const OledSpec *other_reply(const OledProtocol *protocol, const OledSpec 
 static void falsify(const OledProtocol *protocol, const OledMessage *request, GByteArray *reply)
 {
     const OledSpec *right = request->spec->reply;
-    if (!right) { /* Tinkerforge: an error in place of the result */
-        g_byte_array_set_size(reply, 0);
-        tinkerforge_build(tinkerforge_reply_head(request, TF_INVALID_PARAMETER), NULL, NULL, reply);
-        return;
-    }
     unsigned body = request->body_at;
     if (right->layout->field) {
         reply->data[body] ^= 1;
@@ -40,13 +33,15 @@ static void falsify(const OledProtocol *protocol, const OledMessage *request, GB
     }
 }
 
-bool sim_spoil(Sim *sim, const OledMessage *request, GByteArray *reply, int64_t *delay)
+bool oled_sim_spoil(OledSim *sim, const OledMessage *request, GByteArray *reply, int64_t *delay)
 {
-    const Config *config = sim->config;
+    const OledSimConfig *config = sim->config;
     if (reply->len == 0)
         return false;
     uint64_t count = ++sim->replies;
-    if (is_turn(count, config->wrong))
+    if (is_turn(count, config->wrong) && sim->behaviour->falsify)
+        sim->behaviour->falsify(request, reply);
+    else if (is_turn(count, config->wrong))
         falsify(config->protocol, request, reply);
     *delay = is_turn(count, config->late) ? config->lateness : 0;
     return !is_turn(count, config->drop);

@@ -239,7 +239,9 @@ Exchange *device_call(Device *device, const uint8_t *data, size_t len, GError **
 
 const char *device_not_ready(const Device *device)
 {
-    return device->protocol->not_ready ? device->protocol->not_ready(device->decoder) : NULL;
+    return device->protocol->not_ready
+               ? device->protocol->not_ready(oled_decoder_exchange(device->decoder))
+               : NULL;
 }
 
 uint64_t device_messages(const Device *device)

@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /* Buffers each wire, asks the framer what comes next, and resynchronises after junk. */
-#include "framing/framer.h"
+#include "framing/decoder.h"
 
 /* OledWire.doubt rises by one for a junk byte and halves with each message. */
 #define DOUBT_WARY 2     /* from here on, messages must be valid throughout */
@@ -9,30 +9,55 @@
 /* A chunk is fed in pieces of this size, so that lengths fit in 32 bits. */
 #define MAX_PIECE (1U << 24)
 
+/* Where a byte of a wire's buffer came from. */
+typedef struct {
+    uint64_t end; /* stream position after the chunk */
+    int64_t time;
+    uint32_t frame;
+} OledOrigin;
+
+typedef struct {
+    GByteArray *buffer; /* bytes not yet given out */
+    GArray *origins;    /* of OledOrigin, for those bytes */
+    unsigned first_origin;
+    uint64_t position; /* of the first byte not yet given out */
+    uint32_t mark;     /* buffered bytes when a reply came that no request explains; else 0 */
+    uint8_t doubt;     /* rises with junk, falls with messages */
+    bool synced;       /* has held a message since the start or the last gap */
+} OledWire;
+
+struct OledDecoder {
+    const OledProtocol *protocol;
+    OledContext *context;
+    unsigned flags;
+    OledSink sink;
+    void *user;
+    OledExchange *exchange;
+    OledWire wires[OLED_WIRES];
+    uint64_t chunk_start; /* stream position of the chunk being fed */
+    int feeding;          /* its wire, or -1 */
+    int64_t first_byte_time;
+    bool lone_byte;      /* nothing follows the one byte that a wire holds */
+    bool answered_early; /* the request now arriving has had its reply already */
+};
+
 OledDecoder *oled_decoder_new(const OledProtocol *protocol, OledContext *context, unsigned flags,
                               OledSink sink, void *user)
 {
     OledDecoder *decoder = g_new(OledDecoder, 1);
-    *decoder = (OledDecoder){
-        .protocol = protocol,
-        .context = context,
-        .flags = flags,
-        .sink = sink,
-        .user = user,
-        .feeding = -1,
-        .state = g_malloc0(protocol->state_size),
-    };
+    *decoder = (OledDecoder){protocol,     context, flags,
+                             sink,         user,    oled_exchange_new(protocol, context, flags),
+                             .feeding = -1};
     return decoder;
 }
 
 void oled_decoder_free(OledDecoder *decoder)
 {
-    oled_exchange_drop_all(decoder, NULL);
+    oled_exchange_free(decoder->exchange);
     for (int i = 0; i < OLED_WIRES; i++) {
         g_clear_pointer(&decoder->wires[i].buffer, g_byte_array_unref);
         g_clear_pointer(&decoder->wires[i].origins, g_array_unref);
     }
-    g_free(decoder->state);
     g_free(decoder);
 }
 
@@ -41,24 +66,14 @@ uint32_t oled_decoder_held(const OledDecoder *decoder, OledDir wire)
     return decoder->wires[wire].buffer ? decoder->wires[wire].buffer->len : 0;
 }
 
-bool oled_decoder_heard(const OledDecoder *decoder, OledDir dir)
+const OledExchange *oled_decoder_exchange(const OledDecoder *decoder)
 {
-    return decoder->heard[dir];
+    return decoder->exchange;
 }
 
-bool oled_decoder_sees_replies(const OledDecoder *decoder)
-{
-    return decoder->heard[OLED_DISPLAY] || (decoder->flags & OLED_DECODE_BOTH_WIRES);
-}
-
-bool oled_decoder_in_doubt(const OledDecoder *decoder, OledDir wire)
+static bool in_doubt(const OledDecoder *decoder, OledDir wire)
 {
     return decoder->wires[wire].doubt >= DOUBT_WARY && !(decoder->flags & OLED_DECODE_EXACT);
-}
-
-static OledMessage unframed(OledDir wire, const uint8_t *data, uint32_t len)
-{
-    return (OledMessage){.data = data, .len = len, .dir = wire, .wire = wire, .peer = OLED_NONE};
 }
 
 /* Takes the message's bytes off the front of its wire, noting where they came from. */
@@ -93,7 +108,7 @@ static void skip(OledDecoder *decoder, OledDir wire, const uint8_t *data, uint32
 {
     if (len == 0)
         return;
-    OledMessage run = unframed(wire, data, len);
+    OledMessage run = oled_unframed(wire, data, len);
     locate(decoder, &run);
     const char *plural = len == 1 ? "" : "s";
     if (why)
@@ -105,46 +120,33 @@ static void skip(OledDecoder *decoder, OledDir wire, const uint8_t *data, uint32
     hand_over(decoder, &run);
 }
 
-static void report_outcome(OledMessage *message, const OledMessage *request)
-{
-    if (message->spec->flags & OLED_REFUSAL) {
-        const OledFault *fault = &oled_faults[OLED_FAULT_REFUSED];
-        if (request)
-            oled_add_fault(message, fault, "The display refused %s in frame %u",
-                           request->spec->name, request->frame);
-        else
-            oled_add_fault(message, fault, "The display refused a request");
-    } else if ((message->spec->flags & OLED_NOT_UNDERSTOOD) && message->layout->field &&
-               message->layout->kind == OLED_PART_FIXED) {
-        oled_add_fault(message, &oled_faults[OLED_FAULT_UNKNOWN_OPCODE], "Unknown opcode 0x%02x",
-                       message->data[message->body_at]);
-    }
-}
-
 static void deliver(OledDecoder *decoder, OledMessage *message)
 {
     const OledProtocol *protocol = decoder->protocol;
     locate(decoder, message);
     if (message->dir != message->wire)
         message->flags |= OLED_INFERRED;
-    if (!(message->flags & OLED_NO_EFFECT)) {
-        decoder->heard[message->dir] = true;
-        if (!(decoder->flags & OLED_DECODE_DEVICE))
-            (protocol->pair ? protocol->pair : oled_exchange_in_order)(decoder, message);
-        oled_check_ranges(message);
-    }
-    const OledMessage *request = decoder->answered ? &decoder->answered->request : NULL;
-    report_outcome(message, request);
-    protocol->observe(decoder, message, request);
-    g_clear_pointer(&decoder->answered, g_free);
+    OledWire *host = &decoder->wires[OLED_HOST];
+    uint32_t held = oled_decoder_held(decoder, OLED_HOST);
+    bool interrupts = held && message->wire == OLED_DISPLAY && !protocol->states_length &&
+                      !(decoder->flags & OLED_DECODE_EXACT);
+    oled_exchange_hear(
+        decoder->exchange, message,
+        (OledArrival){decoder->first_byte_time, decoder->answered_early, interrupts});
+    /* The display has answered what looks unfinished to us. See resolve_mark(). */
+    if (interrupts && (message->flags & OLED_IS_REPLY) && message->peer == OLED_NONE && !host->mark)
+        host->mark = held;
     decoder->answered_early &= message->dir != OLED_HOST;
     hand_over(decoder, message);
 }
 
 static OledMatch frame(OledDecoder *decoder, OledMessage *message)
 {
-    const OledProtocol *protocol = decoder->protocol;
-    return (protocol->frame ? protocol->frame : oled_frame_by_table)(decoder, message);
+    OledCue cue = oled_exchange_cue(decoder->exchange);
+    cue.host_wire = decoder->wires[OLED_HOST].synced;
+    cue.strict = in_doubt(decoder, message->wire);
+    cue.at_start = !decoder->wires[message->wire].synced;
+    return oled_frame(&cue, message);
 }
 
 /* Whether a byte that begins no message is an unknown opcode, or junk. */
@@ -161,7 +163,7 @@ static OledMatch frame_unknown(OledDecoder *decoder, OledMessage *message)
         /* At the start, a lone stray byte is an opcode, and a run is the tail of a message. */
         if (message->len < 2)
             return OLED_MORE;
-        OledMessage next = unframed(message->wire, message->data + 1, message->len - 1);
+        OledMessage next = oled_unframed(message->wire, message->data + 1, message->len - 1);
         OledMatch match = frame(decoder, &next);
         if (match != OLED_YES)
             return match;
@@ -176,9 +178,9 @@ static void count_junk(OledDecoder *decoder, OledDir dir, bool skipped)
     if (!skipped || dir == OLED_DISPLAY || (decoder->flags & OLED_DECODE_EXACT))
         return;
     /* Requests framed just before junk were likely junk too, and real ones may be inside it. */
-    decoder->forgive_reply = true;
+    oled_exchange_miss(decoder->exchange);
     if (!decoder->protocol->pair && wire->doubt >= DOUBT_SKIPPING)
-        oled_exchange_drop_all(decoder, NULL);
+        oled_exchange_drop_all(decoder->exchange, NULL);
 }
 
 /* Gives out the messages at the front of data. Returns how many bytes are done with. */
@@ -188,11 +190,11 @@ static uint32_t drain(OledDecoder *decoder, OledDir dir, const uint8_t *data, ui
     uint32_t done = 0;
     uint32_t junk = 0;
     while (done + junk < len) {
-        OledMessage message = unframed(dir, data + done + junk, len - done - junk);
+        OledMessage message = oled_unframed(dir, data + done + junk, len - done - junk);
         OledMatch match = frame(decoder, &message);
         bool known = match != OLED_NO;
         if (!known) {
-            message = unframed(dir, data + done + junk, len - done - junk);
+            message = oled_unframed(dir, data + done + junk, len - done - junk);
             match = frame_unknown(decoder, &message);
         }
         if (match == OLED_MORE)
@@ -262,7 +264,7 @@ static bool resolve_mark(OledDecoder *decoder)
 {
     OledWire *wire = &decoder->wires[OLED_HOST];
     OledMessage next =
-        unframed(OLED_HOST, wire->buffer->data + wire->mark, wire->buffer->len - wire->mark);
+        oled_unframed(OLED_HOST, wire->buffer->data + wire->mark, wire->buffer->len - wire->mark);
     uint8_t doubt = wire->doubt;
     wire->doubt = DOUBT_WARY;
     OledMatch match = frame(decoder, &next);
@@ -272,8 +274,7 @@ static bool resolve_mark(OledDecoder *decoder)
     if (match == OLED_YES)
         give_up(decoder, OLED_HOST, wire->mark,
                 "the display answered, so the capture lacks the rest");
-    decoder->answered_early =
-        match == OLED_NO && wire->synced && !oled_decoder_in_doubt(decoder, OLED_HOST);
+    decoder->answered_early = match == OLED_NO && wire->synced && !in_doubt(decoder, OLED_HOST);
     wire->mark = 0;
     return true;
 }
@@ -283,16 +284,15 @@ static bool resolve_mark(OledDecoder *decoder)
 static void resolve_short_reply(OledDecoder *decoder)
 {
     uint32_t held = oled_decoder_held(decoder, OLED_DISPLAY);
-    if (held == 0 || oled_exchange_count(decoder) != 2 || decoder->protocol->pair)
+    if (held == 0 || oled_exchange_count(decoder->exchange) != 2 || decoder->protocol->pair)
         return;
-    const OledPending *oldest = oled_exchange_oldest(decoder);
-    const OledPending *newest = oled_exchange_newest(decoder);
+    const OledMessage *oldest = oled_exchange_oldest(decoder->exchange);
+    const OledMessage *newest = oled_exchange_newest(decoder->exchange);
     OledWire *wire = &decoder->wires[OLED_DISPLAY];
     const OledOrigin *last = &g_array_index(wire->origins, OledOrigin, wire->origins->len - 1);
-    OledMessage reply = unframed(OLED_DISPLAY, wire->buffer->data + held - 1, 1);
-    if (last->frame <= newest->slot.frame ||
-        oled_layout_has_literal(oldest->slot.awaited->layout) ||
-        oled_frame_as(&reply, newest->slot.awaited, false) != OLED_YES)
+    OledMessage reply = oled_unframed(OLED_DISPLAY, wire->buffer->data + held - 1, 1);
+    if (last->frame <= newest->frame || oled_layout_has_literal(oldest->spec->reply->layout) ||
+        oled_frame_as(&reply, newest->spec->reply, false) != OLED_YES)
         return;
 
     give_up(decoder, OLED_DISPLAY, held - 1, "the host went on without the rest");
@@ -356,8 +356,8 @@ void oled_decoder_gap(OledDecoder *decoder, OledDir wire)
     give_up(decoder, wire, oled_decoder_held(decoder, wire), "bytes were lost after it");
     decoder->wires[wire].synced = false;
     decoder->wires[wire].doubt = DOUBT_WARY;
-    decoder->forgive_reply = true;
-    oled_exchange_drop_all(decoder, NULL);
+    oled_exchange_miss(decoder->exchange);
+    oled_exchange_drop_all(decoder->exchange, NULL);
 }
 
 void oled_decoder_finish(OledDecoder *decoder)

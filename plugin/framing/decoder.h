@@ -3,7 +3,9 @@
  * in a message or in a skipped run, and the messages do not depend on how the bytes were cut. */
 #pragma once
 
-#include "framing/context.h"
+#include "framing/exchange.h"
+
+typedef struct OledDecoder OledDecoder;
 
 /* The message and its bytes last only for the call. */
 typedef void (*OledSink)(const OledMessage *message, void *user);
@@ -17,14 +19,6 @@ typedef struct {
     int64_t time;
 } OledChunk;
 
-enum {
-    OLED_DECODE_BOTH_WIRES = 1 << 0, /* both directions are recorded, so silence is a fault */
-    OLED_DECODE_NETWORK = 1 << 1,    /* a TCP or WebSocket connection, not a serial line */
-    OLED_DECODE_EXACT = 1 << 2,      /* no byte is lost: frame as the device would */
-    OLED_DECODE_DOUBTFUL = 1 << 3,   /* may be no serial line at all: detect on more evidence */
-    OLED_DECODE_DEVICE = 1 << 4,     /* we are the display, so no request awaits anything */
-};
-
 OledDecoder *oled_decoder_new(const OledProtocol *protocol, OledContext *context, unsigned flags,
                               OledSink sink, void *user);
 void oled_decoder_free(OledDecoder *decoder);
@@ -36,8 +30,6 @@ void oled_decoder_gap(OledDecoder *decoder, OledDir wire);
 void oled_decoder_finish(OledDecoder *decoder);
 /* The bytes of a wire that await the rest of their message. */
 uint32_t oled_decoder_held(const OledDecoder *decoder, OledDir wire);
-bool oled_decoder_heard(const OledDecoder *decoder, OledDir dir);
-/* Whether a reply would be in the capture, had it been sent. */
-bool oled_decoder_sees_replies(const OledDecoder *decoder);
+const OledExchange *oled_decoder_exchange(const OledDecoder *decoder);
 
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(OledDecoder, oled_decoder_free)

@@ -5,8 +5,6 @@
 /* A capture may begin inside a message. Until the first one is found, a start that would swallow
  * this many bytes must be valid throughout. */
 #define LONG_MESSAGE 64
-/* How many of the newest requests may claim a reply when older ones have gone unanswered. */
-#define RECENT_REQUESTS 8
 
 OledMatch oled_frame_as(OledMessage *message, const OledSpec *spec, bool valid_only)
 {
@@ -22,17 +20,11 @@ OledMatch oled_frame_as(OledMessage *message, const OledSpec *spec, bool valid_o
     return match;
 }
 
-static bool is_data(const OledSpec *spec)
+static OledMatch frame_warily(const OledCue *cue, OledMessage *message, const OledSpec *spec)
 {
-    return spec && !spec->layout->literal && !spec->layout->required;
-}
-
-static OledMatch frame_warily(OledDecoder *decoder, OledMessage *message, const OledSpec *spec)
-{
-    if (oled_decoder_in_doubt(decoder, message->wire))
+    if (cue->strict)
         return oled_frame_as(message, spec, true);
-    if (decoder->wires[message->wire].synced || message->body_at ||
-        (decoder->flags & OLED_DECODE_EXACT))
+    if (!cue->at_start || message->body_at || (cue->flags & OLED_DECODE_EXACT))
         return oled_frame_as(message, spec, false);
 
     OledMessage start = *message;
@@ -43,18 +35,18 @@ static OledMatch frame_warily(OledDecoder *decoder, OledMessage *message, const 
     return oled_frame_as(message, spec, false);
 }
 
-OledMatch oled_frame_from(OledDecoder *decoder, OledMessage *message, OledDir dir)
+OledMatch oled_frame_from(const OledCue *cue, OledMessage *message, OledDir dir)
 {
     if (message->len <= message->body_at)
         return OLED_MORE;
-    const OledTable *table = decoder->protocol->tables;
+    const OledTable *table = cue->protocol->tables;
     char first = (char)message->data[message->body_at];
     for (const OledSpec *spec = table->specs; spec < table->specs + table->count; spec++) {
-        if (spec->layout->literal ? spec->layout->literal[0] != first : is_data(spec))
+        if (spec->layout->literal ? spec->layout->literal[0] != first : oled_is_data(spec))
             continue;
         if ((dir == OLED_DISPLAY) != ((spec->flags & OLED_FROM_DISPLAY) != 0))
             continue;
-        OledMatch match = frame_warily(decoder, message, spec);
+        OledMatch match = frame_warily(cue, message, spec);
         if (match != OLED_NO)
             return match;
     }
@@ -62,24 +54,17 @@ OledMatch oled_frame_from(OledDecoder *decoder, OledMessage *message, OledDir di
 }
 
 /* Bare data means something only as the answer to a request. */
-static OledMatch frame_data_reply(OledDecoder *decoder, OledMessage *message)
+static OledMatch frame_data_reply(const OledCue *cue, OledMessage *message)
 {
-    const OledPending *pending = oled_exchange_newest(decoder);
-    const OledPending *claimant = NULL;
-    for (int i = 0; pending && i < RECENT_REQUESTS; i++) {
-        if (is_data(pending->slot.awaited))
-            claimant = pending;
-        pending = oled_exchange_previous(decoder, pending);
-    }
-    if (claimant)
-        return oled_frame_as(message, claimant->slot.awaited, false);
-    if (oled_exchange_oldest(decoder))
+    if (cue->claimant)
+        return oled_frame_as(message, cue->claimant, false);
+    if (cue->pending)
         return OLED_NO;
 
     /* With no request in sight, only data that has a terminator can be recognised. */
-    const OledTable *table = decoder->protocol->tables;
+    const OledTable *table = cue->protocol->tables;
     for (const OledSpec *spec = table->specs; spec < table->specs + table->count; spec++) {
-        if (!(spec->flags & OLED_FROM_DISPLAY) || !is_data(spec) ||
+        if (!(spec->flags & OLED_FROM_DISPLAY) || !oled_is_data(spec) ||
             !oled_layout_has_literal(spec->layout))
             continue;
         OledMatch match = oled_frame_as(message, spec, false);
@@ -89,50 +74,54 @@ static OledMatch frame_data_reply(OledDecoder *decoder, OledMessage *message)
     return OLED_NO;
 }
 
-static OledMatch frame_display(OledDecoder *decoder, OledMessage *message)
+static OledMatch frame_display(const OledCue *cue, OledMessage *message)
 {
-    OledMatch match = oled_frame_from(decoder, message, OLED_DISPLAY);
-    return match == OLED_NO ? frame_data_reply(decoder, message) : match;
+    OledMatch match = oled_frame_from(cue, message, OLED_DISPLAY);
+    return match == OLED_NO ? frame_data_reply(cue, message) : match;
 }
 
 /* On a wire of unknown direction, whether the oldest request may claim the next bytes. The wire
  * may be the host's alone, where waiting for data would eat the following commands. */
-static bool may_claim(const OledDecoder *decoder, const OledSpec *reply)
+static bool may_claim(const OledCue *cue, const OledSpec *reply)
 {
-    if (decoder->heard[OLED_DISPLAY] || !is_data(reply))
+    if (cue->heard[OLED_DISPLAY] || !oled_is_data(reply))
         return true;
-    return oled_layout_has_literal(reply->layout) && oled_exchange_count(decoder) == 1;
+    return oled_layout_has_literal(reply->layout) && cue->pending == 1;
 }
 
-OledMatch oled_frame_by_table(OledDecoder *decoder, OledMessage *message)
+OledMatch oled_frame_by_table(const OledCue *cue, OledMessage *message)
 {
     if (message->wire == OLED_HOST)
-        return oled_frame_from(decoder, message, OLED_HOST);
+        return oled_frame_from(cue, message, OLED_HOST);
 
-    const OledPending *oldest = oled_exchange_oldest(decoder);
-    const OledSpec *awaited = oldest ? oldest->slot.awaited : NULL;
+    const OledSpec *awaited = cue->awaited;
     OledMatch match = OLED_NO;
-    if (awaited && (message->wire == OLED_DISPLAY || may_claim(decoder, awaited)))
+    if (awaited && (message->wire == OLED_DISPLAY || may_claim(cue, awaited)))
         match = oled_frame_as(message, awaited, false);
     if (match != OLED_NO)
         return match;
     if (message->wire == OLED_DISPLAY)
-        return frame_display(decoder, message);
+        return frame_display(cue, message);
 
-    bool display_alone = decoder->heard[OLED_DISPLAY] && !decoder->heard[OLED_HOST];
-    if (display_alone && !oldest) {
+    bool display_alone = cue->heard[OLED_DISPLAY] && !cue->heard[OLED_HOST];
+    if (display_alone && !cue->pending) {
         /* Only a longer message wins over the host's: !SLEEP over !S, but not EE over EE. */
         OledMessage reply = *message;
-        match = oled_frame_from(decoder, &reply, OLED_DISPLAY);
+        match = oled_frame_from(cue, &reply, OLED_DISPLAY);
         if (match == OLED_MORE || (match == OLED_YES && reply.len > 1)) {
             *message = reply;
             return match;
         }
     }
-    match = oled_frame_from(decoder, message, OLED_HOST);
+    match = oled_frame_from(cue, message, OLED_HOST);
     if (match != OLED_NO)
         return match;
-    if (!decoder->heard[OLED_DISPLAY] && oled_exchange_count(decoder) > 1)
-        return oled_frame_from(decoder, message, OLED_DISPLAY);
-    return frame_display(decoder, message);
+    if (!cue->heard[OLED_DISPLAY] && cue->pending > 1)
+        return oled_frame_from(cue, message, OLED_DISPLAY);
+    return frame_display(cue, message);
+}
+
+OledMatch oled_frame(const OledCue *cue, OledMessage *message)
+{
+    return (cue->protocol->frame ? cue->protocol->frame : oled_frame_by_table)(cue, message);
 }

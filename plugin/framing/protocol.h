@@ -5,8 +5,18 @@
 #include "core/text.h"
 #include "screen/model.h"
 
-typedef struct OledDecoder OledDecoder;
+typedef struct OledCue OledCue;
+typedef struct OledExchange OledExchange;
 typedef struct OledBehaviour OledBehaviour;
+
+/* What is known of a line beforehand. */
+enum {
+    OLED_DECODE_BOTH_WIRES = 1 << 0, /* both directions are recorded, so silence is a fault */
+    OLED_DECODE_NETWORK = 1 << 1,    /* a TCP or WebSocket connection, not a serial line */
+    OLED_DECODE_EXACT = 1 << 2,      /* no byte is lost: frame as the device would */
+    OLED_DECODE_DOUBTFUL = 1 << 3,   /* may be no serial line at all: detect on more evidence */
+    OLED_DECODE_DEVICE = 1 << 4,     /* we are the display, so no request awaits anything */
+};
 
 typedef struct {
     const OledSpec *specs;
@@ -73,17 +83,17 @@ typedef struct {
     bool stop_and_wait;       /* the host should await each reply before it sends again */
     bool states_length;       /* so a stray reply is no sign that a request was cut short */
 
-    /* Bytes of zeroed state for each decoder, found by oled_decoder_state(). */
+    /* Bytes of zeroed state for each decoder, found by oled_exchange_state(). */
     size_t state_size;
     /* Says what the message's bytes begin with, and on OLED_YES sets its spec, layout, len and
      * dir. The answer must not change when more bytes follow. NULL means oled_frame_by_table(). */
-    OledMatch (*frame)(OledDecoder *decoder, OledMessage *message);
+    OledMatch (*frame)(const OledCue *cue, OledMessage *message);
     /* Pairs a message with its request or reply. NULL means oled_exchange_in_order(). */
-    void (*pair)(OledDecoder *decoder, OledMessage *message);
+    void (*pair)(OledExchange *exchange, OledMessage *message);
     /* Applies the manual's rules to a paired message. `request` is set for a reply to one. */
-    void (*observe)(OledDecoder *decoder, OledMessage *message, const OledMessage *request);
+    void (*observe)(OledExchange *exchange, OledMessage *message, const OledMessage *request);
     /* Optional: why the host must keep quiet just now, or NULL. */
-    const char *(*not_ready)(OledDecoder *decoder);
+    const char *(*not_ready)(const OledExchange *exchange);
     /* Optional: nanoseconds that this request's arguments add to its reply time. */
     int64_t (*work_time)(const OledMessage *request);
     /* Optional: the baud rate that holds after this request, if it changes that; else 0. */

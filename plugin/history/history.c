@@ -39,7 +39,8 @@ bool oled_entry_refused(const OledEntry *entry)
 bool oled_entry_unanswered(const OledEntry *entry)
 {
     return (entry->message.flags & OLED_AWAITS_REPLY) && entry->message.peer == OLED_NONE &&
-           oled_decoder_sees_replies(oled_autodecoder_decoder(entry->channel->autodecoder));
+           oled_exchange_sees_replies(
+               oled_decoder_exchange(oled_autodecoder_decoder(entry->channel->autodecoder)));
 }
 
 bool oled_entry_has_screen(const OledEntry *entry)

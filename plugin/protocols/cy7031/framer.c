@@ -3,22 +3,21 @@
 
 #include <string.h>
 
-static OledMatch frame_reply(OledDecoder *decoder, OledMessage *message)
+static OledMatch frame_reply(const OledCue *cue, OledMessage *message)
 {
-    OledMatch match = oled_frame_from(decoder, message, OLED_DISPLAY);
+    OledMatch match = oled_frame_from(cue, message, OLED_DISPLAY);
     if (match != OLED_NO)
         return match;
     const OledSpec *info = &cy7031_messages[CY7031_INFO];
-    const OledPending *pending = oled_exchange_oldest(decoder);
-    bool awaited = message->body_at && pending && pending->slot.awaited == info;
+    bool awaited = message->body_at && cue->awaited == info;
     if (awaited || message->data[message->body_at] == 'C')
         return oled_frame_as(message, info, true);
     return OLED_NO;
 }
 
-static OledMatch frame_request(OledDecoder *decoder, OledMessage *message)
+static OledMatch frame_request(const OledCue *cue, OledMessage *message)
 {
-    OledMatch match = oled_frame_from(decoder, message, OLED_HOST);
+    OledMatch match = oled_frame_from(cue, message, OLED_HOST);
     const uint8_t *body = message->data + CY7031_HEADER_SIZE;
     if (match == OLED_NO && cy7031_header_is_right(message->data) && *body != CY7031_START)
         return oled_frame_as(message, &cy7031_messages[CY7031_UNKNOWN], false);
@@ -29,13 +28,13 @@ static OledMatch frame_request(OledDecoder *decoder, OledMessage *message)
     return cut_short || !cy7031_header_is_right(message->data) ? OLED_NO : OLED_YES;
 }
 
-OledMatch cy7031_frame(OledDecoder *decoder, OledMessage *message)
+OledMatch cy7031_frame(const OledCue *cue, OledMessage *message)
 {
     const uint8_t *data = message->data;
-    bool doubt = oled_decoder_in_doubt(decoder, message->wire);
+    bool doubt = cue->strict;
     if (data[0] != CY7031_START) {
-        bool awaited = message->wire != OLED_HOST && !doubt && oled_exchange_oldest(decoder);
-        return awaited ? frame_reply(decoder, message) : OLED_NO;
+        bool awaited = message->wire != OLED_HOST && !doubt && cue->pending;
+        return awaited ? frame_reply(cue, message) : OLED_NO;
     }
     if (message->len <= CY7031_HEADER_SIZE)
         return OLED_MORE;
@@ -47,12 +46,12 @@ OledMatch cy7031_frame(OledDecoder *decoder, OledMessage *message)
     /* The destination tells the direction, whichever wire the bytes were read from. */
     message->body_at = CY7031_HEADER_SIZE;
     if (data[1] == CY7031_HOST_ID)
-        return frame_reply(decoder, message);
+        return frame_reply(cue, message);
     message->device = data[1];
     message->flags |= OLED_HAS_DEVICE;
-    if (message->wire == OLED_DISPLAY && decoder->wires[OLED_HOST].synced)
+    if (message->wire == OLED_DISPLAY && cue->host_wire)
         message->flags |= OLED_ECHO | OLED_NO_EFFECT;
-    return frame_request(decoder, message);
+    return frame_request(cue, message);
 }
 
 int cy7031_evidence(const OledMessage *message)

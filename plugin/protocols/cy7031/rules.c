@@ -13,17 +13,17 @@ const OledFault cy7031_faults[CY7031_FAULT_COUNT] = {
 // clang-format on
 
 /* A reply names no sender: it belongs to the last request. */
-void cy7031_pair(OledDecoder *decoder, OledMessage *message)
+void cy7031_pair(OledExchange *exchange, OledMessage *message)
 {
-    Cy7031State *state = oled_decoder_state(decoder);
+    Cy7031State *state = oled_exchange_state(exchange);
     if (message->dir == OLED_HOST) {
-        oled_exchange_drop_all(decoder, message);
+        oled_exchange_drop_all(exchange, message);
         state->broadcast_frame = message->device == CY7031_BROADCAST ? message->frame : 0;
         if (message->spec->reply && message->device != CY7031_BROADCAST)
-            oled_exchange_await(decoder, message, false);
+            oled_exchange_await(exchange, message, false);
         return;
     }
-    OledPending *pending = oled_exchange_oldest(decoder);
+    const OledMessage *pending = oled_exchange_oldest(exchange);
     if (state->broadcast_frame) {
         message->flags |= OLED_IS_REPLY;
         oled_add_fault(message, &cy7031_faults[BROADCAST_REPLY],
@@ -31,11 +31,11 @@ void cy7031_pair(OledDecoder *decoder, OledMessage *message)
         return;
     }
     if (pending) {
-        message->device = pending->request.device;
+        message->device = pending->device;
         message->flags |= OLED_HAS_DEVICE;
         oled_exchange_check_kind(pending, message);
     }
-    oled_exchange_answer(decoder, pending, message);
+    oled_exchange_answer(exchange, pending, message);
 }
 
 static void check_geometry(Cy7031State *state, OledMessage *message)
@@ -54,7 +54,7 @@ static void check_geometry(Cy7031State *state, OledMessage *message)
                        "slot %u is outside 0 to %u at 96x96", arg.value, cy7031_last_slot(*height));
 }
 
-void cy7031_observe(OledDecoder *decoder, OledMessage *message, const OledMessage *request)
+void cy7031_observe(OledExchange *exchange, OledMessage *message, const OledMessage *request)
 {
     (void)request;
     if (!message->body_at) {
@@ -68,5 +68,5 @@ void cy7031_observe(OledDecoder *decoder, OledMessage *message, const OledMessag
         note->size = 1;
     }
     if ((message->flags & OLED_HAS_DEVICE) && !(message->flags & OLED_NO_EFFECT))
-        check_geometry(oled_decoder_state(decoder), message);
+        check_geometry(oled_exchange_state(exchange), message);
 }

@@ -2,7 +2,7 @@
 /* What a decoder remembers of this protocol, and the manual's rules. */
 #pragma once
 
-#include "framing/framer.h"
+#include "framing/exchange.h"
 #include "protocols/cy7031/cy7031.h"
 
 typedef struct {
@@ -13,10 +13,10 @@ typedef struct {
 #define CY7031_FAULT_COUNT 4
 extern const OledFault cy7031_faults[CY7031_FAULT_COUNT];
 
-void cy7031_pair(OledDecoder *decoder, OledMessage *message);
-void cy7031_observe(OledDecoder *decoder, OledMessage *message, const OledMessage *request);
+void cy7031_pair(OledExchange *exchange, OledMessage *message);
+void cy7031_observe(OledExchange *exchange, OledMessage *message, const OledMessage *request);
 
 /* framer.c */
 
-OledMatch cy7031_frame(OledDecoder *decoder, OledMessage *message);
+OledMatch cy7031_frame(const OledCue *cue, OledMessage *message);
 int cy7031_evidence(const OledMessage *message);

@@ -26,9 +26,9 @@ static void note_keys(OledMessage *message, const OledField *field, unsigned key
     }
 }
 
-static void check_burn(OledDecoder *decoder, OledMessage *message)
+static void check_burn(OledExchange *exchange, OledMessage *message)
 {
-    Drpc100State *state = oled_decoder_state(decoder);
+    Drpc100State *state = oled_exchange_state(exchange);
     uint32_t slot = drpc100_slot(message);
     if (slot >= DRPC100_PAGES)
         return;
@@ -38,19 +38,19 @@ static void check_burn(OledDecoder *decoder, OledMessage *message)
     state->erased[slot] = false;
 
     /* The newest pending request is this one. */
-    const GList *link = decoder->live.tail ? decoder->live.tail->prev : NULL;
-    const OledMessage *before = link ? &((const OledPending *)link->data)->request : NULL;
+    const OledMessage *newest = oled_exchange_newest(exchange);
+    const OledMessage *before = newest ? oled_exchange_previous(exchange, newest) : NULL;
     if (before && before->spec == &drpc100_messages[DRPC100_ERASE_PAGE] &&
-        decoder->first_byte_time - before->time < ERASE_TIME)
+        oled_exchange_began(exchange) - before->time < ERASE_TIME)
         oled_add_fault(message, &drpc100_faults[ERASE_WAIT],
                        "The burn began within 25 ms of the erase in frame %u, and before its reply",
                        before->frame);
 }
 
-void drpc100_observe(OledDecoder *decoder, OledMessage *message, const OledMessage *request)
+void drpc100_observe(OledExchange *exchange, OledMessage *message, const OledMessage *request)
 {
     (void)request;
-    Drpc100State *state = oled_decoder_state(decoder);
+    Drpc100State *state = oled_exchange_state(exchange);
     switch (message->spec - drpc100_messages) {
     case DRPC100_DISPLAY_STRING: {
         uint32_t column = oled_value(message, "column");
@@ -66,7 +66,7 @@ void drpc100_observe(OledDecoder *decoder, OledMessage *message, const OledMessa
             state->erased[drpc100_slot(message)] = true;
         break;
     case DRPC100_BURN_PAGE:
-        check_burn(decoder, message);
+        check_burn(exchange, message);
         break;
     case DRPC100_KEY_REPORT: {
         unsigned held = ~oled_value(message, "keys") & DRPC100_KEY_MASK;

@@ -2,7 +2,7 @@
 /* What a decoder remembers of this protocol, and the manual's rules. */
 #pragma once
 
-#include "framing/framer.h"
+#include "framing/exchange.h"
 #include "protocols/drpc100/drpc100.h"
 
 typedef struct {
@@ -14,8 +14,8 @@ typedef struct {
 extern const OledFault drpc100_faults[DRPC100_FAULT_COUNT];
 extern const OledField *const drpc100_derived[];
 
-void drpc100_observe(OledDecoder *decoder, OledMessage *message, const OledMessage *request);
+void drpc100_observe(OledExchange *exchange, OledMessage *message, const OledMessage *request);
 
 /* framer.c */
 
-OledMatch drpc100_frame(OledDecoder *decoder, OledMessage *message);
+OledMatch drpc100_frame(const OledCue *cue, OledMessage *message);

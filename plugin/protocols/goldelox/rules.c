@@ -98,25 +98,25 @@ static void check_command(GoldeloxState *state, OledMessage *message)
 
 /* A module that has not answered yet heard nothing before this, be that commands or earlier tries.
  */
-static void observe_auto_baud(OledDecoder *decoder, OledMessage *message)
+static void observe_auto_baud(OledExchange *exchange, OledMessage *message)
 {
-    GoldeloxState *state = oled_decoder_state(decoder);
-    if (state->under_way || oled_decoder_heard(decoder, OLED_DISPLAY))
+    GoldeloxState *state = oled_exchange_state(exchange);
+    if (state->under_way || oled_exchange_heard(exchange, OLED_DISPLAY))
         return;
     state->from_start = true;
-    while (oled_exchange_count(decoder) > 1)
-        oled_exchange_drop(decoder, oled_exchange_oldest(decoder),
-                           oled_decoder_sees_replies(decoder) ? message : NULL);
+    while (oled_exchange_count(exchange) > 1)
+        oled_exchange_drop(exchange, oled_exchange_oldest(exchange),
+                           oled_exchange_sees_replies(exchange) ? message : NULL);
 }
 
-void goldelox_observe(OledDecoder *decoder, OledMessage *message, const OledMessage *request)
+void goldelox_observe(OledExchange *exchange, OledMessage *message, const OledMessage *request)
 {
     (void)request;
-    GoldeloxState *state = oled_decoder_state(decoder);
+    GoldeloxState *state = oled_exchange_state(exchange);
     if (message->dir != OLED_HOST || message->spec == goldelox_protocol.unknown)
         return;
     if (message->spec == goldelox_protocol.greeting) {
-        observe_auto_baud(decoder, message);
+        observe_auto_baud(exchange, message);
         return;
     }
     if (!state->commanded && !state->from_start)

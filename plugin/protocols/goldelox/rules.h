@@ -2,7 +2,7 @@
 /* What a decoder remembers of this protocol, and the manual's rules. */
 #pragma once
 
-#include "framing/framer.h"
+#include "framing/exchange.h"
 #include "protocols/goldelox/goldelox.h"
 
 typedef struct {
@@ -16,6 +16,6 @@ typedef struct {
 #define GOLDELOX_FAULT_COUNT 4
 extern const OledFault goldelox_faults[GOLDELOX_FAULT_COUNT];
 
-void goldelox_observe(OledDecoder *decoder, OledMessage *message, const OledMessage *request);
+void goldelox_observe(OledExchange *exchange, OledMessage *message, const OledMessage *request);
 int64_t goldelox_work_time(const OledMessage *request);
 uint32_t goldelox_new_rate(const OledMessage *request);

@@ -90,12 +90,12 @@ static void hold_back(OledicdState *state, const OledMessage *message, const cha
     *state = (OledicdState){why, message->time, .was_ready = true, .gamma_closed = true};
 }
 
-static void observe_readiness(OledDecoder *decoder, OledMessage *message)
+static void observe_readiness(OledExchange *exchange, OledMessage *message)
 {
-    OledicdState *state = oled_decoder_state(decoder);
+    OledicdState *state = oled_exchange_state(exchange);
     /* Without the display's wire the banner cannot be seen; only the restart time is known. */
-    if (state->not_ready && !oled_decoder_sees_replies(decoder) &&
-        decoder->first_byte_time - state->since >= RESTART_TIME)
+    if (state->not_ready && !oled_exchange_sees_replies(exchange) &&
+        oled_exchange_began(exchange) - state->since >= RESTART_TIME)
         state->not_ready = NULL;
     if (message->dir == OLED_HOST && state->not_ready)
         oled_add_fault(message, &oledicd_faults[NOT_READY], "Sent while the board is %s",
@@ -114,7 +114,7 @@ static void observe_readiness(OledDecoder *decoder, OledMessage *message)
         hold_back(state, message, "waiting for video");
         break;
     case OLEDICD_READY:
-        if (!state->was_ready && oled_decoder_heard(decoder, OLED_HOST))
+        if (!state->was_ready && oled_exchange_heard(exchange, OLED_HOST))
             oled_add_fault(message, &oledicd_faults[NOT_READY],
                            "The board is ready only now, so it missed what the host sent before");
         hold_back(state, message, NULL);
@@ -123,10 +123,10 @@ static void observe_readiness(OledDecoder *decoder, OledMessage *message)
         state->was_ready |= message->dir == OLED_DISPLAY;
         return;
     }
-    oled_exchange_drop_all(decoder, NULL);
+    oled_exchange_drop_all(exchange, NULL);
 }
 
-void oledicd_observe(OledDecoder *decoder, OledMessage *message, const OledMessage *request)
+void oledicd_observe(OledExchange *exchange, OledMessage *message, const OledMessage *request)
 {
     if (request && message->spec == request->spec->reply) {
         if (request->spec == &oledicd_messages[OLEDICD_GAMMA_READ]) {
@@ -136,11 +136,11 @@ void oledicd_observe(OledDecoder *decoder, OledMessage *message, const OledMessa
             oled_add_value(message, &oledicd_register, oled_value(request, "register"));
         }
     }
-    observe_readiness(decoder, message);
-    observe_gamma(oled_decoder_state(decoder), message);
+    observe_readiness(exchange, message);
+    observe_gamma(oled_exchange_state(exchange), message);
 }
 
-const char *oledicd_not_ready(OledDecoder *decoder)
+const char *oledicd_not_ready(const OledExchange *exchange)
 {
-    return ((const OledicdState *)oled_decoder_state(decoder))->not_ready;
+    return ((const OledicdState *)oled_exchange_state(exchange))->not_ready;
 }

@@ -2,7 +2,7 @@
 /* What a decoder remembers of this protocol, and the manual's rules. */
 #pragma once
 
-#include "framing/framer.h"
+#include "framing/exchange.h"
 #include "protocols/oledicd/oledicd.h"
 
 typedef struct {
@@ -20,5 +20,5 @@ typedef struct {
 extern const OledFault oledicd_faults[OLEDICD_FAULT_COUNT];
 extern const OledField *const oledicd_derived[];
 
-void oledicd_observe(OledDecoder *decoder, OledMessage *message, const OledMessage *request);
-const char *oledicd_not_ready(OledDecoder *decoder);
+void oledicd_observe(OledExchange *exchange, OledMessage *message, const OledMessage *request);
+const char *oledicd_not_ready(const OledExchange *exchange);

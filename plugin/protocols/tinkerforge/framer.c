@@ -52,10 +52,10 @@ static const OledSpec *common_function(const OledMessage *message)
     return NULL;
 }
 
-static void find_type(OledDecoder *decoder, OledMessage *message, bool may_guess)
+static void find_type(const OledCue *cue, OledMessage *message, bool may_guess)
 {
     if (message->device <= TF_UID_DAEMON ||
-        tinkerforge_type_of(decoder->context, message->device, &message->device_type) ==
+        tinkerforge_type_of(cue->context, message->device, &message->device_type) ==
             TF_TYPE_CERTAIN)
         return;
     if (may_guess)
@@ -78,7 +78,7 @@ static const OledSpec *device_function(const OledMessage *message)
     return &tinkerforge_common[TF_UNDECODED];
 }
 
-static void name_function(OledDecoder *decoder, OledMessage *message)
+static void name_function(const OledCue *cue, OledMessage *message)
 {
     const uint8_t *packet = tinkerforge_packet(message);
     message->body_at = message->header_at + TF_HEADER_SIZE;
@@ -86,7 +86,7 @@ static void name_function(OledDecoder *decoder, OledMessage *message)
     message->spec = common_function(message);
     if (message->spec != &tinkerforge_common[TF_MODBUS_EMPTY])
         message->flags |= OLED_HAS_DEVICE;
-    find_type(decoder, message, !message->spec && message->dir == OLED_HOST);
+    find_type(cue, message, !message->spec && message->dir == OLED_HOST);
     if (!message->spec)
         message->spec = device_function(message);
 
@@ -115,9 +115,9 @@ static void find_modbus_turn(const TinkerforgeState *state, OledMessage *message
         message->flags |= OLED_NO_EFFECT;
 }
 
-static OledMatch frame_modbus(OledDecoder *decoder, OledMessage *message)
+static OledMatch frame_modbus(const OledCue *cue, OledMessage *message)
 {
-    const TinkerforgeState *state = oled_decoder_state(decoder);
+    const TinkerforgeState *state = cue->state;
     const uint8_t *data = message->data;
     const uint8_t *packet = data + TF_MODBUS_HEAD;
     if (data[1] != TF_MODBUS_FUNCTION || !length_is_valid(packet))
@@ -129,7 +129,7 @@ static OledMatch frame_modbus(OledDecoder *decoder, OledMessage *message)
     if (message->len < len)
         return OLED_MORE;
     bool intact = tinkerforge_crc(data, len) == 0;
-    if (!intact && oled_decoder_in_doubt(decoder, message->wire))
+    if (!intact && cue->strict)
         return OLED_NO;
     message->len = len;
     message->header_at = TF_MODBUS_HEAD;
@@ -140,31 +140,30 @@ static OledMatch frame_modbus(OledDecoder *decoder, OledMessage *message)
     return OLED_YES;
 }
 
-static OledMatch frame_bare(OledDecoder *decoder, OledMessage *message)
+static OledMatch frame_bare(const OledCue *cue, OledMessage *message)
 {
     const uint8_t *packet = message->data;
-    bool trusted = (decoder->flags & (OLED_DECODE_NETWORK | OLED_DECODE_EXACT)) &&
-                   !oled_decoder_in_doubt(decoder, message->wire);
+    bool trusted = (cue->flags & (OLED_DECODE_NETWORK | OLED_DECODE_EXACT)) && !cue->strict;
     if (!length_is_valid(packet) || (!trusted && !is_plausible(packet, message->wire)))
         return OLED_NO;
     if (message->len < packet[TF_AT_LENGTH])
         return OLED_MORE;
     message->len = packet[TF_AT_LENGTH];
     if (message->wire == OLED_UNKNOWN)
-        message->dir = infer_direction(oled_decoder_state(decoder), packet);
+        message->dir = infer_direction(cue->state, packet);
     return OLED_YES;
 }
 
-OledMatch tinkerforge_frame(OledDecoder *decoder, OledMessage *message)
+OledMatch tinkerforge_frame(const OledCue *cue, OledMessage *message)
 {
-    const TinkerforgeState *state = oled_decoder_state(decoder);
+    const TinkerforgeState *state = cue->state;
     if (message->len < TF_HEADER_SIZE)
         return OLED_MORE;
-    OledMatch match = state->bare ? OLED_NO : frame_modbus(decoder, message);
+    OledMatch match = state->bare ? OLED_NO : frame_modbus(cue, message);
     if (match == OLED_NO && !state->modbus)
-        match = frame_bare(decoder, message);
+        match = frame_bare(cue, message);
     if (match == OLED_YES)
-        name_function(decoder, message);
+        name_function(cue, message);
     return match;
 }
 

@@ -21,50 +21,53 @@ static const OledField error        = {FIELD("error", "Error", OLED_UINT_LE, 1),
 
 const OledField *const tinkerforge_derived[] = {&digest_valid, &undecoded_id, &error, NULL};
 
-static bool answers(const OledPending *pending, const uint8_t *packet)
+static bool answers(const OledMessage *pending, const uint8_t *packet)
 {
-    const uint8_t *request = tinkerforge_packet(&pending->request);
+    const uint8_t *request = tinkerforge_packet(pending);
     return memcmp(request, packet, TF_AT_LENGTH) == 0 &&
            request[TF_AT_FUNCTION] == packet[TF_AT_FUNCTION] &&
            tinkerforge_sequence(request) == tinkerforge_sequence(packet);
 }
 
 /* The oldest that fits, but one still in time before one given up: sequence numbers repeat. */
-static OledPending *find_request(const OledDecoder *decoder, const uint8_t *packet)
+static const OledMessage *find_request(const OledExchange *exchange, const uint8_t *packet)
 {
-    const GList *queues[] = {decoder->live.head, decoder->overdue.head};
-    for (size_t i = 0; i < G_N_ELEMENTS(queues); i++)
-        for (const GList *link = queues[i]; link; link = link->next)
-            if (answers(link->data, packet))
-                return link->data;
+    const OledMessage *starts[] = {oled_exchange_first_live(exchange),
+                                   oled_exchange_oldest(exchange)};
+    for (size_t i = 0; i < G_N_ELEMENTS(starts); i++)
+        for (const OledMessage *request = starts[i]; request;
+             request = oled_exchange_next(exchange, request))
+            if (answers(request, packet))
+                return request;
     return NULL;
 }
 
 /* A device answers in order, so its requests before the one answered will get no reply. */
-static void drop_passed_over(OledDecoder *decoder, const OledPending *answered, OledMessage *reply)
+static void drop_passed_over(OledExchange *exchange, const OledMessage *answered,
+                             OledMessage *reply)
 {
-    for (GList *link = decoder->live.head, *next; link != &answered->link; link = next) {
-        next = link->next;
-        OledPending *earlier = link->data;
-        if (earlier->request.device == reply->device)
-            oled_exchange_drop(decoder, earlier, reply);
+    for (const OledMessage *earlier = oled_exchange_first_live(exchange), *next;
+         earlier != answered; earlier = next) {
+        next = oled_exchange_next(exchange, earlier);
+        if (earlier->device == reply->device)
+            oled_exchange_drop(exchange, earlier, reply);
     }
 }
 
-void tinkerforge_pair(OledDecoder *decoder, OledMessage *message)
+void tinkerforge_pair(OledExchange *exchange, OledMessage *message)
 {
     const uint8_t *packet = tinkerforge_packet(message);
     if (message->dir == OLED_HOST) {
-        oled_exchange_expire(decoder, message);
+        oled_exchange_expire(exchange, message);
         if ((packet[TF_AT_OPTIONS] & TF_RESPONSE_EXPECTED) && message->device != TF_UID_BROADCAST)
-            oled_exchange_await(decoder, message, false);
+            oled_exchange_await(exchange, message, false);
     } else if (tinkerforge_sequence(packet) && !(message->spec->flags & OLED_UNSOLICITED)) {
-        OledPending *pending = find_request(decoder, packet);
-        if (pending && !pending->reported)
-            drop_passed_over(decoder, pending, message);
+        const OledMessage *pending = find_request(exchange, packet);
+        if (pending && !oled_exchange_is_overdue(pending))
+            drop_passed_over(exchange, pending, message);
         if (packet[TF_AT_FLAGS] >> TF_ERROR_SHIFT)
             message->flags |= OLED_REFUSES;
-        oled_exchange_answer(decoder, pending, message);
+        oled_exchange_answer(exchange, pending, message);
     }
 }
 
@@ -101,13 +104,13 @@ const OledSpec *tinkerforge_asked(const TinkerforgeState *state, const uint8_t *
     return same ? state->asked[sequence].spec : NULL;
 }
 
-static void follow_bare(OledDecoder *decoder, const OledMessage *message)
+static void follow_bare(OledExchange *exchange, const OledMessage *message)
 {
-    TinkerforgeState *state = oled_decoder_state(decoder);
+    TinkerforgeState *state = oled_exchange_state(exchange);
     const uint8_t *packet = message->data;
     unsigned sequence = packet[TF_AT_OPTIONS] >> TF_SEQUENCE_SHIFT;
     bool answers = message->dir == OLED_DISPLAY && tinkerforge_asked(state, packet);
-    state->bare |= answers || (decoder->flags & OLED_DECODE_NETWORK);
+    state->bare |= answers || (oled_exchange_flags(exchange) & OLED_DECODE_NETWORK);
     if (answers) {
         state->asked[sequence].spec = NULL;
     } else if (message->dir == OLED_HOST && (packet[TF_AT_OPTIONS] & TF_RESPONSE_EXPECTED)) {
@@ -116,14 +119,15 @@ static void follow_bare(OledDecoder *decoder, const OledMessage *message)
     }
 }
 
-static void remember(OledDecoder *decoder, OledMessage *message, TinkerforgeCertainty certainty)
+static void remember(OledExchange *exchange, OledMessage *message, TinkerforgeCertainty certainty)
 {
-    if (!tinkerforge_learn(decoder->context, message->device, message->device_type, certainty))
+    if (!tinkerforge_learn(oled_exchange_context(exchange), message->device, message->device_type,
+                           certainty))
         oled_add_fault(message, &oled_faults[OLED_FAULT_LIMIT],
                        "The types of only %d UIDs are remembered", TF_MAX_DEVICES);
 }
 
-static void learn_type(OledDecoder *decoder, OledMessage *message)
+static void learn_type(OledExchange *exchange, OledMessage *message)
 {
     uint16_t earlier;
     if (message->spec == &tinkerforge_common[TF_GET_IDENTITY] ||
@@ -133,13 +137,13 @@ static void learn_type(OledDecoder *decoder, OledMessage *message)
         if (type && oled_value(message, "enumeration_type") != TF_DISCONNECTED) {
             message->device_type = type;
             message->flags &= ~OLED_GUESSED_TYPE;
-            remember(decoder, message, TF_TYPE_CERTAIN);
+            remember(exchange, message, TF_TYPE_CERTAIN);
         }
     } else if ((message->flags & OLED_GUESSED_TYPE) || !message->device_type) {
-        tinkerforge_type_of(decoder->context, message->device, &earlier);
+        tinkerforge_type_of(oled_exchange_context(exchange), message->device, &earlier);
         if (earlier == message->device_type)
             return;
-        remember(decoder, message, TF_TYPE_GUESSED);
+        remember(exchange, message, TF_TYPE_GUESSED);
         if (message->device_type)
             oled_add_fault(message, &tinkerforge_faults[TF_FAULT_GUESS],
                            "No identity seen for this UID: guessing %s (see tfoled.devices)",
@@ -147,15 +151,15 @@ static void learn_type(OledDecoder *decoder, OledMessage *message)
     }
 }
 
-static void check_authentication(OledDecoder *decoder, OledMessage *message)
+static void check_authentication(OledExchange *exchange, OledMessage *message)
 {
-    TinkerforgeState *state = oled_decoder_state(decoder);
+    TinkerforgeState *state = oled_exchange_state(exchange);
     OledArg arg;
     if (oled_message_find(message, "server_nonce", &arg)) {
         memcpy(state->nonce, arg.data, TF_NONCE_SIZE);
         state->has_nonce = true;
     }
-    const char *secret = oled_context_get(decoder->context, "tfoled.secret");
+    const char *secret = oled_context_get(oled_exchange_context(exchange), "tfoled.secret");
     if (!*secret || !state->has_nonce || !oled_message_find(message, "digest", &arg))
         return;
     uint8_t digest[TF_DIGEST_SIZE];
@@ -215,21 +219,21 @@ static void check_payload(OledMessage *message)
                        message->spec->name, right);
 }
 
-void tinkerforge_observe(OledDecoder *decoder, OledMessage *message, const OledMessage *request)
+void tinkerforge_observe(OledExchange *exchange, OledMessage *message, const OledMessage *request)
 {
     (void)request;
-    TinkerforgeState *state = oled_decoder_state(decoder);
+    TinkerforgeState *state = oled_exchange_state(exchange);
     if (message->header_at)
         follow_modbus(state, message);
     else
-        follow_bare(decoder, message);
+        follow_bare(exchange, message);
     if ((message->flags & OLED_NO_EFFECT) || !(message->flags & OLED_HAS_DEVICE))
         return;
     check_payload(message);
     if (message->dir == OLED_HOST)
         check_request(message);
     if (message->device == TF_UID_DAEMON)
-        check_authentication(decoder, message);
+        check_authentication(exchange, message);
     else if (message->device != TF_UID_BROADCAST)
-        learn_type(decoder, message);
+        learn_type(exchange, message);
 }

@@ -3,7 +3,7 @@
 #pragma once
 
 #include "core/text.h"
-#include "framing/framer.h"
+#include "framing/exchange.h"
 #include "protocols/tinkerforge/tinkerforge.h"
 
 typedef struct {
@@ -39,8 +39,8 @@ extern const OledField *const tinkerforge_derived[];
 
 /* The function of the request that this packet could answer, or NULL. */
 const OledSpec *tinkerforge_asked(const TinkerforgeState *state, const uint8_t *packet);
-void tinkerforge_pair(OledDecoder *decoder, OledMessage *message);
-void tinkerforge_observe(OledDecoder *decoder, OledMessage *message, const OledMessage *request);
+void tinkerforge_pair(OledExchange *exchange, OledMessage *message);
+void tinkerforge_observe(OledExchange *exchange, OledMessage *message, const OledMessage *request);
 
 static inline uint16_t tinkerforge_stated_crc(const OledMessage *message)
 {
@@ -49,5 +49,5 @@ static inline uint16_t tinkerforge_stated_crc(const OledMessage *message)
 
 /* framer.c */
 
-OledMatch tinkerforge_frame(OledDecoder *decoder, OledMessage *message);
+OledMatch tinkerforge_frame(const OledCue *cue, OledMessage *message);
 int tinkerforge_evidence(const OledMessage *message);

@@ -25,6 +25,7 @@ enum {
     OLED_WRITES_FLASH = 1 << 5,   /* alters flash, a memory card, firmware or an address */
     OLED_NOT_UNDERSTOOD = 1 << 6, /* stands in for an opcode that the tables lack */
     OLED_ON_USER = 1 << 7,        /* the reply may wait for a person */
+    OLED_UNLIKELY = 1 << 8,       /* no working host sends it, so it is no sign of good framing */
 };
 
 /* A row of a protocol's message table. */
@@ -89,6 +90,7 @@ enum {
     OLED_GUESSED_TYPE = 1 << 7, /* device_type is a guess */
     OLED_HAS_DEVICE = 1 << 8,
     OLED_REPORTED = 1 << 9, /* in a history: a later message reports the lack of a reply */
+    OLED_RESUMED = 1 << 10, /* it follows damage, so where it begins is a guess */
 };
 
 /* The bytes are laid out as [envelope][header][body][trailer]; most protocols have only a body. */

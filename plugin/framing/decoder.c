@@ -1,99 +1,61 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* Buffers each wire, asks the framer what comes next, and resynchronises after junk. */
+/* Takes off each wire what recovery.c finds there, and lets each wire's bytes settle what the other
+ * left open. */
 #include "framing/decoder.h"
 
-/* OledWire.doubt rises by one for a junk byte and halves with each message. */
-#define DOUBT_WARY 2     /* from here on, messages must be valid throughout */
-#define DOUBT_SKIPPING 4 /* from here on, junk is skipped, not taken for unknown opcodes */
-#define DOUBT_MAX 8
+#include "framing/recovery.h"
+
 /* A chunk is fed in pieces of this size, so that lengths fit in 32 bits. */
 #define MAX_PIECE (1U << 24)
 
-/* Where a byte of a wire's buffer came from. */
 typedef struct {
-    uint64_t end; /* stream position after the chunk */
-    int64_t time;
-    uint32_t frame;
-} OledOrigin;
-
-typedef struct {
-    GByteArray *buffer; /* bytes not yet given out */
-    GArray *origins;    /* of OledOrigin, for those bytes */
-    unsigned first_origin;
-    uint64_t position; /* of the first byte not yet given out */
-    uint32_t mark;     /* buffered bytes when a reply came that no request explains; else 0 */
-    uint8_t doubt;     /* rises with junk, falls with messages */
-    bool synced;       /* has held a message since the start or the last gap */
-} OledWire;
+    OledWire wire;
+    OledRecovery recovery;
+    OledMessage junk; /* the run that has yet to be given out */
+    bool astray;      /* since its last message, bytes were skipped or lost */
+} Side;
 
 struct OledDecoder {
     const OledProtocol *protocol;
     OledContext *context;
-    unsigned flags;
     OledSink sink;
     void *user;
     OledExchange *exchange;
-    OledWire wires[OLED_WIRES];
-    uint64_t chunk_start; /* stream position of the chunk being fed */
-    int feeding;          /* its wire, or -1 */
-    int64_t first_byte_time;
-    bool lone_byte;      /* nothing follows the one byte that a wire holds */
-    bool answered_early; /* the request now arriving has had its reply already */
+    bool has_seams; /* bytes can be lost without a trace */
+    Side sides[OLED_WIRES];
 };
 
 OledDecoder *oled_decoder_new(const OledProtocol *protocol, OledContext *context, unsigned flags,
                               OledSink sink, void *user)
 {
     OledDecoder *decoder = g_new(OledDecoder, 1);
-    *decoder = (OledDecoder){protocol,     context, flags,
-                             sink,         user,    oled_exchange_new(protocol, context, flags),
-                             .feeding = -1};
+    *decoder = (OledDecoder){protocol,
+                             context,
+                             sink,
+                             user,
+                             oled_exchange_new(protocol, context, flags),
+                             .has_seams = !(flags & (OLED_DECODE_EXACT | OLED_DECODE_NETWORK))};
+    for (OledDir dir = OLED_HOST; dir < OLED_WIRES; dir++)
+        oled_wire_init(&decoder->sides[dir].wire, dir);
     return decoder;
 }
 
 void oled_decoder_free(OledDecoder *decoder)
 {
     oled_exchange_free(decoder->exchange);
-    for (int i = 0; i < OLED_WIRES; i++) {
-        g_clear_pointer(&decoder->wires[i].buffer, g_byte_array_unref);
-        g_clear_pointer(&decoder->wires[i].origins, g_array_unref);
-    }
+    for (int i = 0; i < OLED_WIRES; i++)
+        oled_wire_clear(&decoder->sides[i].wire);
     g_free(decoder);
 }
 
 uint32_t oled_decoder_held(const OledDecoder *decoder, OledDir wire)
 {
-    return decoder->wires[wire].buffer ? decoder->wires[wire].buffer->len : 0;
+    return decoder->sides[wire].wire.len;
 }
 
 const OledExchange *oled_decoder_exchange(const OledDecoder *decoder)
 {
     return decoder->exchange;
-}
-
-static bool in_doubt(const OledDecoder *decoder, OledDir wire)
-{
-    return decoder->wires[wire].doubt >= DOUBT_WARY && !(decoder->flags & OLED_DECODE_EXACT);
-}
-
-/* Takes the message's bytes off the front of its wire, noting where they came from. */
-static void locate(OledDecoder *decoder, OledMessage *message)
-{
-    OledWire *wire = &decoder->wires[message->wire];
-    const OledOrigin *origins = &g_array_index(wire->origins, OledOrigin, 0);
-    bool in_chunk = decoder->feeding == message->wire && wire->position >= decoder->chunk_start;
-    message->offset = in_chunk ? (uint32_t)(wire->position - decoder->chunk_start) : OLED_NONE;
-    message->index = decoder->context->next_index++;
-    message->first_frame = origins[wire->first_origin].frame;
-    decoder->first_byte_time = origins[wire->first_origin].time;
-
-    wire->position += message->len;
-    while (origins[wire->first_origin].end < wire->position)
-        wire->first_origin++;
-    message->frame = origins[wire->first_origin].frame;
-    message->time = origins[wire->first_origin].time;
-    if (origins[wire->first_origin].end == wire->position)
-        wire->first_origin++;
 }
 
 static void hand_over(OledDecoder *decoder, OledMessage *message)
@@ -102,270 +64,194 @@ static void hand_over(OledDecoder *decoder, OledMessage *message)
     g_clear_pointer(&message->notes, g_array_unref);
 }
 
-/* `why` says how a message came to be cut short; NULL for plain junk. */
-static void skip(OledDecoder *decoder, OledDir wire, const uint8_t *data, uint32_t len,
-                 const char *why)
+static void give_junk(OledDecoder *decoder, Side *side)
 {
+    OledMessage *run = &side->junk;
+    if (run->len == 0)
+        return;
+    run->index = decoder->context->next_index++;
+    oled_add_fault(run, &oled_faults[OLED_FAULT_SKIPPED], "Skipped %u byte%s in no message",
+                   run->len, run->len == 1 ? "" : "s");
+    oled_exchange_hear_junk(decoder->exchange, run);
+    hand_over(decoder, run);
+    run->len = 0;
+}
+
+static void skip(OledDecoder *decoder, Side *side, OledMessage *byte)
+{
+    OledPassage passage = oled_wire_take(&side->wire, byte);
+    oled_recovery_learn(&side->recovery, OLED_JUNK, byte, &passage);
+    oled_exchange_damage(decoder->exchange, side->wire.dir, byte->time,
+                         oled_recovery_is_lost(&side->recovery));
+    side->astray = true;
+    if (side->junk.len == 0) {
+        side->junk = *byte;
+        return;
+    }
+    side->junk.len++;
+    side->junk.frame = byte->frame;
+    side->junk.time = byte->time;
+}
+
+/* Without `why`, the seam after the bytes is the reason. */
+static void cut(OledDecoder *decoder, Side *side, uint32_t len, const char *why)
+{
+    OledWire *wire = &side->wire;
     if (len == 0)
         return;
-    OledMessage run = oled_unframed(wire, data, len);
-    locate(decoder, &run);
-    const char *plural = len == 1 ? "" : "s";
-    if (why)
-        oled_add_fault(&run, &oled_faults[OLED_FAULT_TRUNCATED],
-                       "Incomplete message of %u byte%s: %s", len, plural, why);
-    else
-        oled_add_fault(&run, &oled_faults[OLED_FAULT_SKIPPED], "Skipped %u byte%s in no message",
-                       len, plural);
+    OledMessage run = oled_unframed(wire->dir, wire->data, len);
+    OledPassage passage = oled_wire_take(wire, &run);
+    oled_recovery_learn(&side->recovery, OLED_CUT, &run, &passage);
+    side->astray = true;
+    if (!why && oled_wire_front(wire) < OLED_SEAM_TURN)
+        why = "after a pause, new messages begin";
+    else if (!why)
+        why = wire->dir == OLED_HOST ? "the display answered, so the capture lacks the rest"
+                                     : "the host went on without the rest";
+    run.index = decoder->context->next_index++;
+    oled_add_fault(&run, &oled_faults[OLED_FAULT_TRUNCATED], "Incomplete message of %u byte%s: %s",
+                   len, len == 1 ? "" : "s", why);
     hand_over(decoder, &run);
 }
 
-static void deliver(OledDecoder *decoder, OledMessage *message)
+static void deliver(OledDecoder *decoder, Side *side, OledMessage *message)
 {
-    const OledProtocol *protocol = decoder->protocol;
-    locate(decoder, message);
-    if (message->dir != message->wire)
-        message->flags |= OLED_INFERRED;
-    OledWire *host = &decoder->wires[OLED_HOST];
-    uint32_t held = oled_decoder_held(decoder, OLED_HOST);
-    bool interrupts = held && message->wire == OLED_DISPLAY && !protocol->states_length &&
-                      !(decoder->flags & OLED_DECODE_EXACT);
-    oled_exchange_hear(
-        decoder->exchange, message,
-        (OledArrival){decoder->first_byte_time, decoder->answered_early, interrupts});
-    /* The display has answered what looks unfinished to us. See resolve_mark(). */
-    if (interrupts && (message->flags & OLED_IS_REPLY) && message->peer == OLED_NONE && !host->mark)
-        host->mark = held;
-    decoder->answered_early &= message->dir != OLED_HOST;
+    Side *host = &decoder->sides[OLED_HOST];
+    OledPassage passage = oled_wire_take(&side->wire, message);
+    oled_recovery_learn(&side->recovery, OLED_MESSAGE, message, &passage);
+    message->index = decoder->context->next_index++;
+    message->flags |=
+        (message->dir != message->wire ? OLED_INFERRED : 0) | (side->astray ? OLED_RESUMED : 0);
+    side->astray = false;
+    bool from_display = message->wire == OLED_DISPLAY;
+    oled_exchange_hear(decoder->exchange, message,
+                       (OledArrival){passage.began, passage.answered,
+                                     .interrupts = from_display && host->wire.next.answered});
+    if (from_display && message->peer != OLED_NONE && !oled_is_data(message->spec))
+        oled_recovery_confirm(&host->recovery);
     hand_over(decoder, message);
 }
 
-static OledMatch frame(OledDecoder *decoder, OledMessage *message)
+static int64_t front_time(const Side *side)
 {
-    OledCue cue = oled_exchange_cue(decoder->exchange);
-    cue.host_wire = decoder->wires[OLED_HOST].synced;
-    cue.strict = in_doubt(decoder, message->wire);
-    cue.at_start = !decoder->wires[message->wire].synced;
-    return oled_frame(&cue, message);
+    return side->wire.origins[side->wire.first].time;
 }
 
-/* Whether a byte that begins no message is an unknown opcode, or junk. */
-static OledMatch frame_unknown(OledDecoder *decoder, OledMessage *message)
+static OledVerdict read_front(OledDecoder *decoder, Side *side, OledClosing closing,
+                              OledMessage *message)
 {
-    const OledWire *wire = &decoder->wires[message->wire];
-    if (!decoder->protocol->unknown || message->wire == OLED_DISPLAY)
-        return OLED_NO;
-    if (decoder->flags & OLED_DECODE_EXACT)
-        return oled_frame_as(message, decoder->protocol->unknown, false);
-    if (wire->doubt >= DOUBT_SKIPPING || (!wire->synced && wire->doubt > 0))
-        return OLED_NO;
-    if (!wire->synced && !decoder->lone_byte) {
-        /* At the start, a lone stray byte is an opcode, and a run is the tail of a message. */
-        if (message->len < 2)
-            return OLED_MORE;
-        OledMessage next = oled_unframed(message->wire, message->data + 1, message->len - 1);
-        OledMatch match = frame(decoder, &next);
-        if (match != OLED_YES)
-            return match;
-    }
-    return oled_frame_as(message, decoder->protocol->unknown, false);
+    OledCue cue = oled_exchange_cue(decoder->exchange, side->wire.dir, front_time(side));
+    cue.host_wire = decoder->sides[OLED_HOST].recovery.started;
+    return oled_recovery_read(&side->recovery, &side->wire, &cue, closing, message);
 }
 
-static void count_junk(OledDecoder *decoder, OledDir dir, bool skipped)
+static void carry_out(OledDecoder *decoder, Side *side, OledVerdict verdict, OledMessage *message)
 {
-    OledWire *wire = &decoder->wires[dir];
-    wire->doubt = MIN(wire->doubt + 1, DOUBT_MAX);
-    if (!skipped || dir == OLED_DISPLAY || (decoder->flags & OLED_DECODE_EXACT))
+    if (verdict == OLED_JUNK) {
+        skip(decoder, side, message);
         return;
-    /* Requests framed just before junk were likely junk too, and real ones may be inside it. */
-    oled_exchange_miss(decoder->exchange);
-    if (!decoder->protocol->pair && wire->doubt >= DOUBT_SKIPPING)
-        oled_exchange_drop_all(decoder->exchange, NULL);
-}
-
-/* Gives out the messages at the front of data. Returns how many bytes are done with. */
-static uint32_t drain(OledDecoder *decoder, OledDir dir, const uint8_t *data, uint32_t len)
-{
-    OledWire *wire = &decoder->wires[dir];
-    uint32_t done = 0;
-    uint32_t junk = 0;
-    while (done + junk < len) {
-        OledMessage message = oled_unframed(dir, data + done + junk, len - done - junk);
-        OledMatch match = frame(decoder, &message);
-        bool known = match != OLED_NO;
-        if (!known) {
-            message = oled_unframed(dir, data + done + junk, len - done - junk);
-            match = frame_unknown(decoder, &message);
-        }
-        if (match == OLED_MORE)
-            break;
-        if (match == OLED_NO) {
-            count_junk(decoder, dir, true);
-            junk++;
-            continue;
-        }
-        skip(decoder, dir, data + done, junk, NULL);
-        done += junk + message.len;
-        junk = 0;
-        if (known) {
-            wire->doubt /= 2;
-            wire->synced = true;
-        } else {
-            count_junk(decoder, dir, false);
-        }
-        deliver(decoder, &message);
-        if (message.peer != OLED_NONE && dir == OLED_DISPLAY)
-            decoder->wires[OLED_HOST].doubt = 0;
     }
-    skip(decoder, dir, data + done, junk, NULL);
-    return done + junk;
-}
-
-static void forget_origins(OledWire *wire)
-{
-    if (wire->first_origin == wire->origins->len)
-        wire->origins->len = 0; /* the usual case, without the call */
-    else
-        g_array_remove_range(wire->origins, 0, wire->first_origin);
-    wire->first_origin = 0;
-}
-
-static void discard(OledWire *wire, uint32_t len)
-{
-    if (len) {
-        g_byte_array_remove_range(wire->buffer, 0, len);
-        wire->mark = 0;
-        forget_origins(wire);
+    give_junk(decoder, side);
+    if (verdict == OLED_MESSAGE) {
+        deliver(decoder, side, message);
+        return;
     }
+    oled_exchange_cut(decoder->exchange, side->wire.dir, front_time(side));
+    cut(decoder, side, message->len, NULL);
 }
 
-static void drain_buffer(OledDecoder *decoder, OledDir dir)
+/* Returns whether that gave anything out. */
+static bool close_side(OledDecoder *decoder, Side *side, OledClosing closing)
 {
-    OledWire *wire = &decoder->wires[dir];
-    if (oled_decoder_held(decoder, dir))
-        discard(wire, drain(decoder, dir, wire->buffer->data, wire->buffer->len));
+    uint32_t held = side->wire.len;
+    OledMessage message;
+    for (OledVerdict verdict;
+         side->wire.len && (verdict = read_front(decoder, side, closing, &message));)
+        carry_out(decoder, side, verdict, &message);
+    give_junk(decoder, side);
+    return side->wire.len != held;
 }
 
-static void give_up(OledDecoder *decoder, OledDir dir, uint32_t len, const char *why)
+/* The display speaks. Unless an earlier request explains that, the host had finished, whatever its
+ * bytes look like: the capture lost some, or two adapters delivered out of order. Returns whether
+ * this has changed what the display's bytes may be. */
+static bool display_takes_turn(OledDecoder *decoder, Side *display, const OledMessage *message)
 {
-    OledWire *wire = &decoder->wires[dir];
-    wire->mark = 0;
-    decoder->answered_early = false;
-    if (len) {
-        skip(decoder, dir, wire->buffer->data, len, why);
-        discard(wire, len);
-    }
-}
-
-/* The display answered while the host's message looked unfinished. Either the capture lost some of
- * its bytes, or two adapters delivered out of order and its tail is still to come. A valid
- * message starting where the reply fell means the first. False while that is undecided. */
-static bool resolve_mark(OledDecoder *decoder)
-{
-    OledWire *wire = &decoder->wires[OLED_HOST];
-    OledMessage next =
-        oled_unframed(OLED_HOST, wire->buffer->data + wire->mark, wire->buffer->len - wire->mark);
-    uint8_t doubt = wire->doubt;
-    wire->doubt = DOUBT_WARY;
-    OledMatch match = frame(decoder, &next);
-    wire->doubt = match == OLED_YES ? 0 : doubt;
-    if (match == OLED_MORE)
+    Side *host = &decoder->sides[OLED_HOST];
+    const OledSpec *spec = message->spec;
+    if ((!host->wire.len && !host->astray) || (spec && (spec->flags & OLED_UNSOLICITED)) ||
+        message->dir != OLED_DISPLAY || oled_exchange_is_open(decoder->exchange))
         return false;
-    if (match == OLED_YES)
-        give_up(decoder, OLED_HOST, wire->mark,
-                "the display answered, so the capture lacks the rest");
-    decoder->answered_early = match == OLED_NO && wire->synced && !in_doubt(decoder, OLED_HOST);
-    wire->mark = 0;
-    return true;
+    give_junk(decoder, display);
+    if (close_side(decoder, host, OLED_TURN_TAKEN))
+        return true;
+    if (spec || host->wire.len)
+        oled_wire_mark(&host->wire, spec ? OLED_SEAM_TURN : OLED_SEAM_SILENCE, spec != NULL);
+    return false;
 }
 
-/* A data reply that lost bytes would swallow the acknowledgements of later requests. It shows when
- * the host goes on, content, after a one-byte reply to its next request. */
-static void resolve_short_reply(OledDecoder *decoder)
+/* A host that waits for each reply sends again only when that reply is over. */
+static void host_takes_turn(OledDecoder *decoder, Side *host)
 {
-    uint32_t held = oled_decoder_held(decoder, OLED_DISPLAY);
-    if (held == 0 || oled_exchange_count(decoder->exchange) != 2 || decoder->protocol->pair)
-        return;
-    const OledMessage *oldest = oled_exchange_oldest(decoder->exchange);
-    const OledMessage *newest = oled_exchange_newest(decoder->exchange);
-    OledWire *wire = &decoder->wires[OLED_DISPLAY];
-    const OledOrigin *last = &g_array_index(wire->origins, OledOrigin, wire->origins->len - 1);
-    OledMessage reply = oled_unframed(OLED_DISPLAY, wire->buffer->data + held - 1, 1);
-    if (last->frame <= newest->frame || oled_layout_has_literal(oldest->spec->reply->layout) ||
-        oled_frame_as(&reply, newest->spec->reply, false) != OLED_YES)
-        return;
-
-    give_up(decoder, OLED_DISPLAY, held - 1, "the host went on without the rest");
-    reply.data = wire->buffer->data;
-    deliver(decoder, &reply);
-    discard(wire, 1);
-}
-
-static void feed_piece(OledDecoder *decoder, const OledChunk *chunk, const uint8_t *data,
-                       uint32_t len)
-{
-    OledWire *wire = &decoder->wires[chunk->wire];
-    OledOrigin origin = {wire->position + wire->buffer->len + len, chunk->time, chunk->frame};
-    g_array_append_val(wire->origins, origin);
-    if (wire->buffer->len == 0) {
-        uint32_t done = drain(decoder, chunk->wire, data, len);
-        if (done < len)
-            g_byte_array_append(wire->buffer, data + done, len - done);
-        forget_origins(wire);
-        return;
+    Side *display = &decoder->sides[OLED_DISPLAY];
+    if (display->wire.len) {
+        give_junk(decoder, host);
+        close_side(decoder, display, OLED_TURN_TAKEN);
     }
-    g_byte_array_append(wire->buffer, data, len);
-    if (!wire->mark || resolve_mark(decoder))
-        drain_buffer(decoder, chunk->wire);
+    if (oled_exchange_host_waits(decoder->exchange) && oled_exchange_is_open(decoder->exchange))
+        oled_wire_mark(&display->wire, OLED_SEAM_TURN, false);
 }
 
-/* Lets one wire's bytes settle what the other left open. */
-static void hear_turn(OledDecoder *decoder, OledDir speaker)
+static void drain(OledDecoder *decoder, Side *side)
 {
-    if (decoder->flags & OLED_DECODE_EXACT)
-        return;
-    if (speaker == OLED_HOST && oled_decoder_held(decoder, OLED_HOST) == 0)
-        resolve_short_reply(decoder);
-    if (speaker == OLED_DISPLAY && !decoder->wires[OLED_HOST].synced &&
-        oled_decoder_held(decoder, OLED_HOST) == 1) {
-        decoder->lone_byte = true;
-        drain_buffer(decoder, OLED_HOST);
-        decoder->lone_byte = false;
+    OledMessage message;
+    for (OledVerdict verdict;
+         side->wire.len && (verdict = read_front(decoder, side, OLED_OPEN, &message));) {
+        OledDir dir = decoder->has_seams && verdict != OLED_CUT ? side->wire.dir : OLED_UNKNOWN;
+        if (dir == OLED_DISPLAY && display_takes_turn(decoder, side, &message))
+            continue;
+        if (dir == OLED_HOST && verdict == OLED_MESSAGE)
+            host_takes_turn(decoder, side);
+        carry_out(decoder, side, verdict, &message);
     }
+    give_junk(decoder, side);
 }
 
 void oled_decoder_feed(OledDecoder *decoder, const OledChunk *chunk)
 {
-    if (chunk->len == 0)
-        return;
-    OledWire *wire = &decoder->wires[chunk->wire];
-    if (!wire->buffer) {
-        wire->buffer = g_byte_array_new();
-        wire->origins = g_array_new(FALSE, FALSE, sizeof(OledOrigin));
+    Side *side = &decoder->sides[chunk->wire];
+    OledWire *wire = &side->wire;
+    OledChunk piece = *chunk;
+    for (size_t at = 0; at < chunk->len; at += piece.len) {
+        piece.data = chunk->data + at;
+        piece.len = MIN(chunk->len - at, MAX_PIECE);
+        bool timed = decoder->has_seams && wire->position + wire->len > 0;
+        oled_wire_push(wire, &piece,
+                       timed ? oled_recovery_seam(&side->recovery, chunk->time - wire->next.time)
+                             : OLED_SEAMLESS);
+        drain(decoder, side);
+        oled_wire_keep(wire);
     }
-    hear_turn(decoder, chunk->wire);
-    decoder->feeding = (int)chunk->wire;
-    decoder->chunk_start = wire->position + wire->buffer->len;
-    for (size_t at = 0; at < chunk->len; at += MAX_PIECE)
-        feed_piece(decoder, chunk, chunk->data + at, (uint32_t)MIN(chunk->len - at, MAX_PIECE));
-    decoder->feeding = -1;
+    wire->chunk_start = UINT64_MAX;
+}
+
+static void end_side(OledDecoder *decoder, Side *side, const char *why)
+{
+    close_side(decoder, side, OLED_ENDED);
+    cut(decoder, side, side->wire.len, why);
 }
 
 void oled_decoder_gap(OledDecoder *decoder, OledDir wire)
 {
-    give_up(decoder, wire, oled_decoder_held(decoder, wire), "bytes were lost after it");
-    decoder->wires[wire].synced = false;
-    decoder->wires[wire].doubt = DOUBT_WARY;
-    oled_exchange_miss(decoder->exchange);
-    oled_exchange_drop_all(decoder->exchange, NULL);
+    Side *side = &decoder->sides[wire];
+    end_side(decoder, side, "bytes were lost after it");
+    oled_recovery_gap(&side->recovery);
+    side->astray = true;
+    oled_exchange_gap(decoder->exchange);
 }
 
 void oled_decoder_finish(OledDecoder *decoder)
 {
-    decoder->lone_byte = true;
-    for (OledDir wire = OLED_HOST; wire < OLED_WIRES; wire++) {
-        drain_buffer(decoder, wire);
-        give_up(decoder, wire, oled_decoder_held(decoder, wire), "the capture ends here");
-    }
-    decoder->lone_byte = false;
+    for (Side *side = decoder->sides; side < decoder->sides + OLED_WIRES; side++)
+        end_side(decoder, side, "the capture ends here");
 }

@@ -4,20 +4,12 @@
 #pragma once
 
 #include "framing/exchange.h"
+#include "framing/wire.h"
 
 typedef struct OledDecoder OledDecoder;
 
 /* The message and its bytes last only for the call. */
 typedef void (*OledSink)(const OledMessage *message, void *user);
-
-/* Bytes as they were read. */
-typedef struct {
-    const uint8_t *data;
-    size_t len;
-    OledDir wire;
-    uint32_t frame;
-    int64_t time;
-} OledChunk;
 
 OledDecoder *oled_decoder_new(const OledProtocol *protocol, OledContext *context, unsigned flags,
                               OledSink sink, void *user);

@@ -4,17 +4,13 @@
  * matches somewhere. */
 #include "framing/detect.h"
 
+#include "framing/evidence.h"
+
 #define BAR 16          /* for a stream that has been clean from its first byte */
 #define BAR_JUNK 16     /* added once there has been junk */
 #define BAR_DOUBLING 2  /* added for each doubling of the junk */
 #define BAR_DOUBTFUL 12 /* added for OLED_DECODE_DOUBTFUL */
 #define JUNK_BYTE (-4)
-#define OPCODE 4
-#define LITERAL 8 /* any later fixed byte; half that for a letter, which text is full of */
-#define NARROW_RANGE 3
-#define WIDE_RANGE 1
-#define VALID_TEXT 4
-#define INVALID (-8)
 #define ANSWER 10 /* a reply with fixed bytes, where one was awaited */
 #define GREETING 6
 
@@ -35,24 +31,6 @@ struct OledDetector {
     Candidate candidates[OLED_MAX_PROTOCOLS];
 };
 
-static int arg_evidence(const OledArg *arg, bool first)
-{
-    const OledPart *part = arg->part;
-    if (!arg->field) {
-        int bits = 0;
-        for (uint32_t i = 0; i < arg->size; i++)
-            bits += (first && i == 0) || g_ascii_isalpha(arg->data[i]) ? OPCODE : LITERAL;
-        return bits;
-    }
-    if (!oled_arg_is_valid(arg))
-        return INVALID;
-    if (arg->field->type == OLED_TEXT)
-        return part->ranged ? MIN((int)oled_arg_text_len(arg), VALID_TEXT) : 0;
-    if (part->listed || (part->ranged && part->max - part->min < 32))
-        return NARROW_RANGE;
-    return part->ranged ? WIDE_RANGE : 0;
-}
-
 /* Whether plain text could have produced the message by chance. */
 static bool looks_like_prose(const OledMessage *message)
 {
@@ -66,9 +44,7 @@ static bool looks_like_prose(const OledMessage *message)
 
 static bool repeats(Candidate *candidate, const OledMessage *message)
 {
-    uint32_t hash = message->len;
-    for (uint32_t i = 0; i < MIN(message->len, 16); i++)
-        hash = hash * 257 + message->data[i];
+    uint32_t hash = oled_fingerprint(message);
     bool same = hash == candidate->previous[message->dir];
     candidate->previous[message->dir] = hash;
     return same;
@@ -86,15 +62,7 @@ static int evidence(Candidate *candidate, const OledMessage *message)
         return GREETING;
     if (repeats(candidate, message) || looks_like_prose(message))
         return bits + (answers && trusted ? 2 : 0);
-
-    OledCursor cursor = oled_message_args(message);
-    OledArg arg;
-    while (oled_cursor_next(&cursor, &arg))
-        bits += arg_evidence(&arg, arg.offset == message->body_at);
-    /* One byte that answers nothing is what noise looks like. */
-    if (message->len == 1 && !answers)
-        bits = MIN(bits, message->dir == OLED_HOST ? OPCODE : 1);
-    return bits + (protocol->evidence ? protocol->evidence(message) : 0);
+    return bits + oled_evidence(protocol, message);
 }
 
 static int bar(const Candidate *candidate)

@@ -7,18 +7,24 @@
 #define SEARCH_DEPTH 64
 /* How many of the newest requests may claim a reply when older ones have gone unanswered. */
 #define RECENT_REQUESTS 8
+/* Times that the host must have waited before that counts as its habit, and as a firm one. */
+#define HABIT 4
+#define FIRM_HABIT 8
+/* A host that pauses this long, and for many typical replies, has given up on the last. */
+#define SHORTEST_PATIENCE (50 * OLED_MS)
+#define PATIENCE_REPLIES 16
+#define PROMPT (20 * OLED_MS)
+/* Where directions are inferred, a reply may be chance. It is forgotten after this many requests
+ * have gone unanswered. */
+#define REPLY_CREDIT 8
+#define FULL_CREDIT 64
 
 typedef struct {
     OledMessage request;
     GList link;
-    /* What the framer may look at. It belongs to the place in the queue, and so follows from the
-     * order of the bytes alone. */
-    struct {
-        const OledSpec *awaited;
-        bool optional;
-    } slot;
     int64_t deadline;
-    bool reported; /* as unanswered */
+    bool reported; /* as unanswered, which makes it overdue */
+    bool lost;     /* its reply is known to be gone */
     uint8_t bytes[OLED_PENDING_BYTES];
 } OledPending;
 
@@ -27,12 +33,24 @@ struct OledExchange {
     OledContext *context;
     unsigned flags;
     void *state;
-    bool heard[2];
-    OledArrival arrival;   /* of the message being handled */
-    OledPending *answered; /* by that message */
+    bool heard_host;
+    unsigned display_credit; /* the display counts as heard while this lasts */
+    OledArrival arrival;     /* of the message being handled */
+    OledPending *answered;   /* by that message */
+
+    /* Requests, oldest first. When the host gives up on one it moves from `live` to `overdue`,
+     * where a late reply can still find it. */
     GQueue overdue;
     GQueue live;
-    bool forgive_reply; /* the request may have been among skipped bytes */
+    bool overtaken; /* a later request has been answered, so the overdue ones go with the next */
+    bool unsure;    /* a request may be missing, so the next reply need not have one */
+
+    /* The host's habit. */
+    unsigned waits; /* requests sent after the last was answered in time */
+    bool pipelines; /* two replies have come in a row */
+    bool just_answered, in_time;
+    int64_t latency; /* of a typical reply; 0 if there has been none */
+
     bool said_silent;
     bool said_early;
 };
@@ -116,20 +134,21 @@ void oled_exchange_drop_all(OledExchange *exchange, OledMessage *witness)
         oled_exchange_drop(exchange, (OledMessage *)pending, witness);
 }
 
-static void make_overdue(OledExchange *exchange, OledPending *pending)
+static void give_up_on(OledExchange *exchange, OledPending *pending, OledMessage *witness)
 {
+    report_missing(exchange, pending, witness);
     unlink_pending(exchange, pending);
     pending->reported = true;
+    if (exchange->display_credit < FULL_CREDIT)
+        exchange->display_credit -= exchange->display_credit > 0;
     g_queue_push_tail_link(&exchange->overdue, &pending->link);
 }
 
 void oled_exchange_expire(OledExchange *exchange, OledMessage *request)
 {
     OledPending *pending;
-    while ((pending = pending_of(exchange->live.head)) && pending->deadline < request->time) {
-        report_missing(exchange, pending, request);
-        make_overdue(exchange, pending);
-    }
+    while ((pending = pending_of(exchange->live.head)) && pending->deadline < request->time)
+        give_up_on(exchange, pending, request);
 }
 
 void oled_exchange_await(OledExchange *exchange, OledMessage *request, bool optional)
@@ -146,21 +165,19 @@ void oled_exchange_await(OledExchange *exchange, OledMessage *request, bool opti
     pending->request.notes = NULL;
     pending->request.len = MIN(request->len, OLED_PENDING_BYTES);
     pending->request.data = memcpy(pending->bytes, request->data, pending->request.len);
-    pending->slot.awaited = request->spec->reply;
-    pending->slot.optional = optional;
-    pending->reported = false;
+    pending->reported = pending->lost = false;
     pending->deadline = request->spec->flags & OLED_ON_USER
-                            ? INT64_MAX
+                            ? OLED_NEVER
                             : request->time + reply_time(exchange->protocol, request);
     g_queue_push_tail_link(&exchange->live, &pending->link);
 }
 
 static void report_unexpected(OledExchange *exchange, OledMessage *reply)
 {
-    if (!exchange->arrival.interrupts && exchange->heard[OLED_HOST] && !exchange->forgive_reply)
+    if (!exchange->arrival.interrupts && exchange->heard_host && !exchange->unsure)
         oled_add_fault(reply, &oled_faults[OLED_FAULT_UNEXPECTED_REPLY], "%s answers no request",
                        reply->spec->name);
-    exchange->forgive_reply = false;
+    exchange->unsure = false;
 }
 
 void oled_exchange_answer(OledExchange *exchange, const OledMessage *request, OledMessage *reply)
@@ -178,18 +195,43 @@ void oled_exchange_answer(OledExchange *exchange, const OledMessage *request, Ol
     reply->peer = pending->request.index;
     unlink_pending(exchange, pending);
     exchange->answered = pending;
-    exchange->forgive_reply = false;
+    exchange->unsure = false;
+    exchange->pipelines |= exchange->just_answered && !exchange->protocol->pair;
+    exchange->in_time = exchange->arrival.began <= pending->deadline;
+    int64_t usual = exchange->latency;
+    int64_t latency = MAX(exchange->arrival.began - pending->request.time, 1);
+    exchange->latency =
+        usual ? CLAMP(latency, usual / 2 + 1, MIN(usual, OLED_SECOND) * 2 + OLED_MS) : latency;
     if (exchange->live.length == 0)
         exchange->said_early = false;
 }
 
-static void queue_request(OledExchange *exchange, OledMessage *request)
+/* What a new request says of the earlier ones. */
+static void review_requests(OledExchange *exchange, OledMessage *request)
 {
+    while (exchange->overtaken && exchange->overdue.head)
+        oled_exchange_drop(exchange, exchange->overdue.head->data, NULL);
+    exchange->overtaken = false;
     OledPending *newest = newest_of(exchange);
-    if (newest && newest->slot.optional)
-        oled_exchange_drop(exchange, (OledMessage *)newest, NULL);
+    if (exchange->just_answered && exchange->in_time && !exchange->live.length)
+        exchange->waits = MIN(exchange->waits + 1, FIRM_HABIT);
+    if (newest && (newest->request.flags & OLED_MAY_GET_REPLY))
+        oled_exchange_drop(exchange, &newest->request, NULL);
+    else if (newest && newest->deadline == OLED_NEVER)
+        newest->deadline = request->time + reply_time(exchange->protocol, &newest->request);
     oled_exchange_expire(exchange, request);
 
+    /* A host that always waits has had its reply, so the capture lacks one. */
+    if (exchange->just_answered && exchange->live.length == 1 && exchange->waits == FIRM_HABIT &&
+        !exchange->pipelines) {
+        give_up_on(exchange, exchange->live.head->data, request);
+        exchange->overtaken = true;
+    }
+}
+
+static void queue_request(OledExchange *exchange, OledMessage *request)
+{
+    review_requests(exchange, request);
     const OledPending *waiting = pending_of(exchange->live.tail);
     if (waiting && exchange->protocol->stop_and_wait && oled_exchange_sees_replies(exchange) &&
         !exchange->said_early) {
@@ -204,7 +246,7 @@ static void queue_request(OledExchange *exchange, OledMessage *request)
 
 static bool fits(const OledPending *pending, const OledMessage *reply)
 {
-    return pending->slot.awaited == reply->spec || (reply->spec->flags & OLED_REFUSAL);
+    return pending->request.spec->reply == reply->spec || (reply->spec->flags & OLED_REFUSAL);
 }
 
 void oled_exchange_check_kind(const OledMessage *request, OledMessage *reply)
@@ -216,47 +258,66 @@ void oled_exchange_check_kind(const OledMessage *request, OledMessage *reply)
                        request->spec->reply->name, reply->spec->name);
 }
 
-static OledPending *find_request(const OledExchange *exchange, const OledMessage *reply)
+/* Whether the host had stopped waiting for the earlier requests when it sent the newest, and a
+ * reply at this time looks like that one's. */
+static bool went_on(const OledExchange *exchange, const OledPending *earliest, int64_t time)
 {
-    OledPending *pending = oldest_of(exchange);
-    for (int i = 0; pending && i < SEARCH_DEPTH; i++) {
-        if (fits(pending, reply))
-            return pending;
-        pending = next_of(exchange, pending);
-    }
-    pending = newest_of(exchange);
-    return pending && fits(pending, reply) ? pending : NULL;
+    const OledPending *newest = newest_of(exchange);
+    int64_t pause = newest->request.time - previous_of(exchange, newest)->request.time;
+    int64_t latency = time - newest->request.time;
+    bool alike = earliest->request.spec->reply == newest->request.spec->reply;
+    return exchange->latency && pause >= SHORTEST_PATIENCE &&
+           pause / PATIENCE_REPLIES >= exchange->latency && latency >= 0 &&
+           (latency <= PROMPT || latency / 4 <= exchange->latency) &&
+           (pause >= OLED_SECOND || exchange->waits >= (alike ? 1 : HABIT));
 }
 
-/* A reply that suits both a request long given up and a fresh one is the fresh one's. The old
- * request takes the other's place, so the queue of awaited replies is what order alone gives. */
-static OledPending *prefer_fresh(OledExchange *exchange, OledPending *stale,
-                                 const OledMessage *reply)
+/* The request that a reply which begins at this time answers, by order and time alone. */
+static OledPending *expected(const OledExchange *exchange, int64_t time)
 {
+    OledPending *pending = oldest_of(exchange);
     OledPending *fresh = pending_of(exchange->live.head);
-    if (!stale->reported || !fresh || !fits(fresh, reply))
-        return stale;
-    stale->slot = fresh->slot;
-    g_queue_unlink(&exchange->overdue, &stale->link);
-    g_queue_push_tail_link(&exchange->overdue, &stale->link);
-    return fresh;
+    if (fresh && fresh->request.time <= time &&
+        (time <= fresh->deadline || exchange->waits >= HABIT))
+        pending = fresh;
+    for (int i = 0; pending && pending->lost && i < SEARCH_DEPTH; i++)
+        pending = next_of(exchange, pending);
+    if (pending && pending != newest_of(exchange) && !pending->reported &&
+        went_on(exchange, pending, time))
+        return newest_of(exchange);
+    return pending;
+}
+
+static OledPending *find_from(const OledExchange *exchange, OledPending *pending,
+                              const OledMessage *reply)
+{
+    for (int i = 0; pending && i < SEARCH_DEPTH; i++, pending = next_of(exchange, pending))
+        if (fits(pending, reply) && !pending->lost)
+            return pending;
+    return NULL;
 }
 
 static void answer_in_order(OledExchange *exchange, OledMessage *reply)
 {
     if (reply->spec->flags & OLED_REFUSAL)
         reply->flags |= OLED_REFUSES;
-    OledPending *request = find_request(exchange, reply);
-    if (!request) {
-        request = oldest_of(exchange);
-        if (request)
-            oled_exchange_check_kind(&request->request, reply);
-        oled_exchange_answer(exchange, (OledMessage *)request, reply);
-        return;
+    OledPending *likeliest = expected(exchange, exchange->arrival.began);
+    OledPending *starts[] = {likeliest, oldest_of(exchange), newest_of(exchange)};
+    OledPending *pending = NULL;
+    for (size_t i = 0; !pending && i < G_N_ELEMENTS(starts); i++)
+        pending = find_from(exchange, starts[i], reply);
+    if (!pending && (pending = likeliest))
+        oled_exchange_check_kind(&pending->request, reply);
+
+    if (pending && !pending->reported) {
+        while (exchange->live.head != &pending->link)
+            give_up_on(exchange, exchange->live.head->data, reply);
+        exchange->overtaken = true;
+    } else if (pending) {
+        while (exchange->overdue.head != &pending->link)
+            oled_exchange_drop(exchange, exchange->overdue.head->data, NULL);
     }
-    for (OledPending *oldest; (oldest = oldest_of(exchange)) != request;)
-        oled_exchange_drop(exchange, (OledMessage *)oldest, reply);
-    oled_exchange_answer(exchange, (OledMessage *)prefer_fresh(exchange, request, reply), reply);
+    oled_exchange_answer(exchange, (OledMessage *)pending, reply);
 }
 
 static void pair_in_order(OledExchange *exchange, OledMessage *message)
@@ -288,7 +349,12 @@ void oled_exchange_hear(OledExchange *exchange, OledMessage *message, OledArriva
     const OledProtocol *protocol = exchange->protocol;
     exchange->arrival = arrival;
     if (!(message->flags & OLED_NO_EFFECT)) {
-        exchange->heard[message->dir] = true;
+        exchange->heard_host |= message->dir == OLED_HOST;
+        if (message->dir == OLED_DISPLAY)
+            exchange->display_credit =
+                message->wire == OLED_UNKNOWN
+                    ? MIN(exchange->display_credit + REPLY_CREDIT, FULL_CREDIT)
+                    : FULL_CREDIT;
         if (!(exchange->flags & OLED_DECODE_DEVICE))
             (protocol->pair ? protocol->pair : pair_in_order)(exchange, message);
         oled_check_ranges(message);
@@ -296,29 +362,85 @@ void oled_exchange_hear(OledExchange *exchange, OledMessage *message, OledArriva
     const OledMessage *request = (OledMessage *)exchange->answered;
     report_outcome(message, request);
     protocol->observe(exchange, message, request);
+    if (request || message->dir == OLED_HOST)
+        exchange->just_answered = request != NULL;
     g_clear_pointer(&exchange->answered, g_free);
 }
 
-void oled_exchange_miss(OledExchange *exchange)
+void oled_exchange_hear_junk(OledExchange *exchange, OledMessage *run)
 {
-    exchange->forgive_reply = true;
+    if (exchange->protocol->observe_junk)
+        exchange->protocol->observe_junk(exchange, run);
 }
 
-OledCue oled_exchange_cue(const OledExchange *exchange)
+bool oled_exchange_is_open(const OledExchange *exchange)
+{
+    return exchange->live.length || (exchange->overdue.length && !exchange->overtaken);
+}
+
+bool oled_exchange_host_waits(const OledExchange *exchange)
+{
+    return exchange->waits && !exchange->pipelines;
+}
+
+void oled_exchange_damage(OledExchange *exchange, OledDir wire, int64_t time, bool thick)
+{
+    if (exchange->flags & OLED_DECODE_EXACT)
+        return;
+    exchange->unsure |= wire != OLED_DISPLAY;
+    if (exchange->protocol->pair)
+        return;
+    /* Requests framed just before thick junk were likely junk too. Other junk may be what is left
+     * of the reply, so the host's next request gives up on that. */
+    OledPending *pending = wire == OLED_HOST ? NULL : expected(exchange, time);
+    if (thick && wire != OLED_DISPLAY)
+        oled_exchange_drop_all(exchange, NULL);
+    else if (pending)
+        pending->deadline = MIN(pending->deadline, time - 1);
+}
+
+void oled_exchange_cut(OledExchange *exchange, OledDir wire, int64_t time)
+{
+    exchange->unsure |= wire == OLED_UNKNOWN;
+    OledPending *pending =
+        wire == OLED_HOST || exchange->protocol->pair ? NULL : expected(exchange, time);
+    if (pending) {
+        pending->lost = true;
+        pending->deadline = INT64_MIN;
+    }
+}
+
+void oled_exchange_gap(OledExchange *exchange)
+{
+    exchange->unsure = true;
+    oled_exchange_drop_all(exchange, NULL);
+}
+
+OledCue oled_exchange_cue(const OledExchange *exchange, OledDir wire, int64_t time)
 {
     OledCue cue = {exchange->protocol,
                    exchange->context,
                    exchange->state,
-                   .pending = oled_exchange_count(exchange),
                    .flags = exchange->flags,
-                   .heard = {exchange->heard[OLED_HOST], exchange->heard[OLED_DISPLAY]}};
+                   .heard = {exchange->heard_host, exchange->display_credit > 0},
+                   .prompt = exchange->waits == FIRM_HABIT};
+    const OledPending *due =
+        wire == OLED_HOST || !oldest_of(exchange) ? NULL : expected(exchange, time);
+    if (!due)
+        return cue;
+    /* On one wire, where a reply can look like a request, a late one is the less likely. */
+    bool late = time > due->deadline && !oled_is_data(due->request.spec->reply);
+    cue.awaited =
+        late && wire == OLED_UNKNOWN && exchange->waits >= HABIT ? NULL : due->request.spec->reply;
+    cue.after = next_of(exchange, due) ? next_of(exchange, due)->request.spec->reply : NULL;
     const OledPending *pending = newest_of(exchange);
-    for (int i = 0; pending && i < RECENT_REQUESTS; i++) {
-        if (oled_is_data(pending->slot.awaited))
-            cue.claimant = pending->slot.awaited;
+    for (bool reached = false; pending && cue.pending < RECENT_REQUESTS && !reached;
+         cue.pending++) {
+        if (oled_is_data(pending->request.spec->reply))
+            cue.claimant = pending->request.spec->reply;
+        reached = pending == due;
         pending = previous_of(exchange, pending);
     }
-    cue.awaited = cue.pending ? oldest_of(exchange)->slot.awaited : NULL;
     return cue;
 }
 
@@ -353,12 +475,12 @@ unsigned oled_exchange_flags(const OledExchange *exchange)
 
 bool oled_exchange_heard(const OledExchange *exchange, OledDir dir)
 {
-    return exchange->heard[dir];
+    return dir == OLED_HOST ? exchange->heard_host : exchange->display_credit > 0;
 }
 
 bool oled_exchange_sees_replies(const OledExchange *exchange)
 {
-    return exchange->heard[OLED_DISPLAY] || (exchange->flags & OLED_DECODE_BOTH_WIRES);
+    return exchange->display_credit || (exchange->flags & OLED_DECODE_BOTH_WIRES);
 }
 
 int64_t oled_exchange_began(const OledExchange *exchange)

@@ -10,10 +10,12 @@ struct OledCue {
     OledContext *context;
     const void *state;        /* the protocol's own */
     const OledSpec *awaited;  /* the reply that is due next */
+    const OledSpec *after;    /* and the one after that */
     const OledSpec *claimant; /* bare data that a recent request awaits */
-    unsigned pending;         /* requests that await replies */
+    unsigned pending;         /* requests that await replies, counted up to a few */
     unsigned flags;           /* OLED_DECODE_* */
     bool heard[2];            /* by OledDir */
+    bool prompt;              /* by habit, replies come in time and the host waits for them */
     bool host_wire;           /* the host has a wire of its own in the capture */
     bool strict;              /* only a message whose values are all in range will do */
     bool at_start;            /* the wire has had no message yet */

@@ -81,17 +81,18 @@ typedef struct {
     const OledSpec *greeting; /* must open every session */
     uint32_t reply_ms;        /* how long a reply may take, beyond its time on the wire */
     bool stop_and_wait;       /* the host should await each reply before it sends again */
-    bool states_length;       /* so a stray reply is no sign that a request was cut short */
 
     /* Bytes of zeroed state for each decoder, found by oled_exchange_state(). */
     size_t state_size;
     /* Says what the message's bytes begin with, and on OLED_YES sets its spec, layout, len and
      * dir. The answer must not change when more bytes follow. NULL means oled_frame_by_table(). */
     OledMatch (*frame)(const OledCue *cue, OledMessage *message);
-    /* Pairs a message with its request or reply. NULL means oled_exchange_in_order(). */
+    /* Pairs a message with its request or reply. NULL means first in, first out. */
     void (*pair)(OledExchange *exchange, OledMessage *message);
     /* Applies the manual's rules to a paired message. `request` is set for a reply to one. */
     void (*observe)(OledExchange *exchange, OledMessage *message, const OledMessage *request);
+    /* Optional: sees each run of skipped bytes. */
+    void (*observe_junk)(OledExchange *exchange, OledMessage *run);
     /* Optional: why the host must keep quiet just now, or NULL. */
     const char *(*not_ready)(const OledExchange *exchange);
     /* Optional: nanoseconds that this request's arguments add to its reply time. */
@@ -100,7 +101,7 @@ typedef struct {
     uint32_t (*new_rate)(const OledMessage *request);
     /* Optional, for requests that no table has: as oled_flash_write(). */
     const char *(*writes_flash)(const OledMessage *request);
-    /* Optional: bits of evidence in a header that no layout expresses. See detect.c. */
+    /* Optional: bits of evidence in a header that no layout expresses. See evidence.h. */
     int (*evidence)(const OledMessage *message);
 } OledProtocol;
 

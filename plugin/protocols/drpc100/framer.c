@@ -1,22 +1,44 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 #include "protocols/drpc100/rules.h"
 
-/* FC and FD are both commands and key reports. On a wire of unknown direction they are keys if
- * keys are held already, or if FD is followed by the report of a release in place of an id. */
+#define GET_ID 0xFD
+#define CLEAR_SCREEN 0xFC
+#define ID 0x44
+#define DONE 0x5E
+#define FIRST_KEY 0xF0
+
+/* What the display says next: the byte after this one, or after the command that follows. */
+static OledMatch next_from_display(const OledCue *cue, const OledMessage *message, uint8_t *byte)
+{
+    OledMessage command = oled_unframed(OLED_HOST, message->data + 1, message->len - 1);
+    OledMatch match = oled_frame_from(cue, &command, OLED_HOST);
+    uint32_t at = match == OLED_YES ? 1 + command.len : 1;
+    if (match == OLED_MORE || at == message->len)
+        return OLED_MORE;
+    *byte = message->data[at];
+    return OLED_YES;
+}
+
+/* FC and FD are both commands and key reports. On a wire of unknown direction, a command shows by
+ * its reply. A report changes one key. */
 static OledMatch is_key_report(const OledCue *cue, const OledMessage *message)
 {
     const Drpc100State *state = cue->state;
     uint8_t byte = message->data[0];
-    if (byte != 0xFC && byte != 0xFD)
+    if (byte != CLEAR_SCREEN && byte != GET_ID)
         return OLED_NO;
     unsigned change = (~byte & DRPC100_KEY_MASK) ^ state->keys_held;
-    if (state->keys_held && change && !(change & (change - 1)))
-        return OLED_YES;
-    if (byte == 0xFC || !cue->heard[OLED_DISPLAY])
+    if (!change || (change & (change - 1)) || !cue->heard[OLED_DISPLAY])
         return OLED_NO;
     if (message->len < 2)
         return OLED_MORE;
-    return message->data[1] >= 0xF0 && message->data[1] != 0xFD ? OLED_YES : OLED_NO;
+    if (state->keys_held)
+        return message->data[1] == (byte == GET_ID ? ID : DONE) && !cue->pending ? OLED_NO
+                                                                                 : OLED_YES;
+    uint8_t next;
+    if (next_from_display(cue, message, &next) == OLED_MORE)
+        return OLED_MORE;
+    return next >= FIRST_KEY || (next == DONE && !cue->pending) ? OLED_YES : OLED_NO;
 }
 
 OledMatch drpc100_frame(const OledCue *cue, OledMessage *message)

@@ -122,12 +122,12 @@ const OledSpec goldelox_messages[GOLDELOX_MESSAGE_COUNT] = {
     [GOLDELOX_RUN_SCRIPT]         = {MESSAGE("run_script",         LIT("@P"), ARG(address)), REPLY(ACK), .flags = OLED_CHANGES | OLED_REPLY_OPTIONAL},
 
     /* Scripts: manual 2.4.12 on. Only the last is accepted over the line. */
-    [GOLDELOX_DELAY]              = {MESSAGE("delay",              LIT("\x07"), ARG(duration)), REPLY(NAK)},
-    [GOLDELOX_SET_COUNTER]        = {MESSAGE("set_counter",        LIT("\x08"), ARG(counter)), REPLY(NAK)},
-    [GOLDELOX_DECREMENT_COUNTER]  = {MESSAGE("decrement_counter",  LIT("\x09")), REPLY(NAK)},
-    [GOLDELOX_JUMP_IF_COUNTER]    = {MESSAGE("jump_if_counter",    LIT("\x0A"), ARG(address)), REPLY(NAK)},
-    [GOLDELOX_JUMP]               = {MESSAGE("jump",               LIT("\x0B"), ARG(address)), REPLY(NAK)},
-    [GOLDELOX_EXIT_SCRIPT]        = {MESSAGE("exit_script",        LIT("\x0C")), REPLY(ACK), .flags = OLED_REPLY_OPTIONAL},
+    [GOLDELOX_DELAY]              = {MESSAGE("delay",              LIT("\x07"), ARG(duration)), REPLY(NAK), .flags = OLED_UNLIKELY},
+    [GOLDELOX_SET_COUNTER]        = {MESSAGE("set_counter",        LIT("\x08"), ARG(counter)), REPLY(NAK), .flags = OLED_UNLIKELY},
+    [GOLDELOX_DECREMENT_COUNTER]  = {MESSAGE("decrement_counter",  LIT("\x09")), REPLY(NAK), .flags = OLED_UNLIKELY},
+    [GOLDELOX_JUMP_IF_COUNTER]    = {MESSAGE("jump_if_counter",    LIT("\x0A"), ARG(address)), REPLY(NAK), .flags = OLED_UNLIKELY},
+    [GOLDELOX_JUMP]               = {MESSAGE("jump",               LIT("\x0B"), ARG(address)), REPLY(NAK), .flags = OLED_UNLIKELY},
+    [GOLDELOX_EXIT_SCRIPT]        = {MESSAGE("exit_script",        LIT("\x0C")), REPLY(ACK), .flags = OLED_REPLY_OPTIONAL | OLED_UNLIKELY},
 
     /* Added by GOLDELOX-SGC */
     [GOLDELOX_SET_BACKGROUND]     = {MESSAGE("set_background",     LIT("K"), ARG(colour)), DRAWS},

@@ -46,8 +46,8 @@ static const OledMessage *find_request(const OledExchange *exchange, const uint8
 static void drop_passed_over(OledExchange *exchange, const OledMessage *answered,
                              OledMessage *reply)
 {
-    for (const OledMessage *earlier = oled_exchange_first_live(exchange), *next;
-         earlier != answered; earlier = next) {
+    for (const OledMessage *earlier = oled_exchange_oldest(exchange), *next; earlier != answered;
+         earlier = next) {
         next = oled_exchange_next(exchange, earlier);
         if (earlier->device == reply->device)
             oled_exchange_drop(exchange, earlier, reply);
@@ -112,9 +112,14 @@ static void follow_bare(OledExchange *exchange, const OledMessage *message)
     bool answers = message->dir == OLED_DISPLAY && tinkerforge_asked(state, packet);
     state->bare |= answers || (oled_exchange_flags(exchange) & OLED_DECODE_NETWORK);
     if (answers) {
-        state->asked[sequence].spec = NULL;
+        /* A device answers in order, so its earlier requests are over too. */
+        for (size_t i = 0; i < G_N_ELEMENTS(state->asked); i++)
+            if (state->asked[i].spec && state->asked[i].index <= state->asked[sequence].index &&
+                tinkerforge_uid(state->asked[i].header) == message->device)
+                state->asked[i].spec = NULL;
     } else if (message->dir == OLED_HOST && (packet[TF_AT_OPTIONS] & TF_RESPONSE_EXPECTED)) {
         state->asked[sequence].spec = message->spec;
+        state->asked[sequence].index = message->index;
         memcpy(state->asked[sequence].header, packet, TF_HEADER_SIZE);
     }
 }

@@ -17,6 +17,7 @@ typedef struct {
      * and not at the pending requests, which time has a say in. */
     struct {
         const OledSpec *spec;
+        uint32_t index;
         uint8_t header[TF_HEADER_SIZE];
     } asked[16];
 

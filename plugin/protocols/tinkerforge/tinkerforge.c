@@ -47,7 +47,6 @@ const OledProtocol tinkerforge_protocol = {
     .model = &tinkerforge_model,
     .behaviour = &tinkerforge_behaviour,
     .reply_ms = 2500,
-    .states_length = true,
     .state_size = sizeof(TinkerforgeState),
     .frame = tinkerforge_frame,
     .pair = tinkerforge_pair,

@@ -1,0 +1,31 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* One way to read a wire's bytes, tried ahead without any effect. */
+#pragma once
+
+#include "framing/framer.h"
+#include "framing/wire.h"
+
+#define OLED_READING_MEMORY 4
+
+typedef struct {
+    const OledWire *wire;
+    OledCue cue;     /* as the messages so far would leave it */
+    uint32_t at;     /* the end of those messages, within the wire's data */
+    unsigned origin; /* the first that starts there or later */
+    unsigned count;
+    int bits; /* of evidence */
+    uint32_t recent[OLED_READING_MEMORY];
+
+    /* The last message. */
+    OledMessage message;
+    OledSeam before, within;
+    bool answers;
+} OledReading;
+
+/* Begins at the start of that chunk, or at the wire's front if that is later. */
+OledReading oled_reading(const OledWire *wire, const OledCue *cue, unsigned origin);
+/* Reads one more message from the bytes before `end`. It may not run over a seam as strong as
+ * `barrier`, unless that is OLED_SEAMLESS. */
+OledMatch oled_reading_step(OledReading *reading, uint32_t end, OledSeam barrier);
+/* Moves on as if the awaited reply had come. */
+void oled_reading_pass_reply(OledReading *reading);

@@ -1,0 +1,358 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+#include "framing/recovery.h"
+
+#include "framing/evidence.h"
+#include "framing/reading.h"
+
+/* The shortest gaps that make seams. A slow sender's are longer. */
+#define BREAK (3 * OLED_MS)
+#define SILENCE (400 * OLED_MS)
+/* Unbroken messages after which a seam inside the next is worth a wait, and settles a tie. */
+#define HABIT 8
+#define FIRM_HABIT 16
+
+/* What a fresh reading needs to win by itself: this many messages in a row set apart by seams,
+ * with these bits; or a whole burst up to the next silence. */
+#define STREAK 3
+#define STREAK_BITS 14
+#define BURST_BITS 128
+#define CLEAR_LEAD 32
+#define MAX_WEIGHED 256 /* messages read ahead from a seam */
+
+#define JUNK_STRICT 2   /* from here on, messages must be valid throughout */
+#define JUNK_SKIPPING 4 /* from here on, junk is skipped, not taken for unknown opcodes */
+#define MAX_JUNK 8
+#define TRIAL 8
+#define FALSE_START 4 /* added to the bar */
+#define MAX_BAR 20
+#define MAX_CONFIRMING 16 /* messages read ahead to clear the bar */
+
+OledSeam oled_recovery_seam(const OledRecovery *recovery, int64_t gap)
+{
+    if (gap <= BREAK || gap / 2 <= recovery->pace)
+        return OLED_SEAMLESS;
+    return gap > SILENCE && gap / 4 > recovery->pace ? OLED_SEAM_SILENCE : OLED_SEAM_BREAK;
+}
+
+/* Seams */
+
+typedef enum { UNDECIDED, PLAIN, FRESH } Winner;
+
+/* The plain reading of a wire against a fresh one from a seam inside its first message. */
+typedef struct {
+    const OledRecovery *recovery;
+    OledReading plain, fresh;
+    OledSeam seam;
+    uint32_t offset;
+    bool may_wait;    /* for more bytes, though the plain reading's message is whole */
+    bool plain_fails; /* it has run into junk */
+    bool may_be_true; /* the device would have answered, had the capture alone lost bytes */
+    unsigned streak, silences;
+    bool substantial; /* the fresh reading is more than single bytes, as a person types them */
+} Contest;
+
+static Winner advance_plain(Contest *contest, uint32_t end, bool fresh_ends_there)
+{
+    OledReading *plain = &contest->plain;
+    while (!contest->plain_fails) {
+        OledMatch match = oled_reading_step(plain, end, OLED_SEAMLESS);
+        contest->plain_fails = match == OLED_NO;
+        if (match != OLED_YES)
+            break;
+        if (plain->count == 1) {
+            const OledSpec *spec = plain->message.spec;
+            plain->bits = oled_evidence_after(&plain->message, contest->offset);
+            contest->may_be_true =
+                plain->message.dir == OLED_HOST && spec->reply && plain->cue.heard[OLED_DISPLAY];
+            if (plain->bits > 0 || plain->at <= contest->offset ||
+                (!contest->may_wait && !(fresh_ends_there && plain->at == end)))
+                return PLAIN;
+        }
+        if (plain->bits - contest->fresh.bits >= STREAK_BITS)
+            return PLAIN;
+    }
+    return UNDECIDED;
+}
+
+/* Both readings are good and end at the same byte. */
+static Winner settle_tie(const Contest *contest)
+{
+    const OledReading *fresh = &contest->fresh;
+    int lead = fresh->bits - contest->plain.bits;
+    if (contest->seam == OLED_SEAM_TURN && contest->offset)
+        return UNDECIDED; /* the host's next request will tell */
+    bool greets = fresh->message.spec == fresh->cue.protocol->greeting;
+    bool out_of_habit = contest->may_wait && contest->recovery->unbroken >= FIRM_HABIT &&
+                        (!contest->may_be_true || greets);
+    return contest->seam == OLED_SEAM_SILENCE && lead >= (out_of_habit ? 1 : CLEAR_LEAD) ? FRESH
+                                                                                         : PLAIN;
+}
+
+static Winner weigh_message(Contest *contest)
+{
+    const OledReading *fresh = &contest->fresh;
+    const OledMessage *message = &fresh->message;
+    if (message->wire == OLED_DISPLAY && !fresh->answers && fresh->cue.heard[OLED_HOST] &&
+        !(message->spec->flags & OLED_UNSOLICITED) && !(message->flags & OLED_ECHO) &&
+        message->spec->flags & OLED_FROM_DISPLAY)
+        return PLAIN;
+    if (contest->plain_fails || (contest->seam == OLED_SEAM_TURN && message->wire == OLED_HOST))
+        return FRESH;
+    if (contest->plain.at == fresh->at)
+        return settle_tie(contest);
+
+    bool apart = fresh->before > fresh->within || message->dir == OLED_DISPLAY;
+    if (!apart && contest->seam == OLED_SEAM_BREAK && !contest->plain.count)
+        return PLAIN;
+    contest->streak = apart ? contest->streak + 1 : 0;
+    contest->silences += fresh->count > 1 && fresh->before >= OLED_SEAM_SILENCE;
+    contest->substantial |= message->len > 1 || fresh->answers;
+    /* A sender that has paused in this message before may well do so again. */
+    unsigned times =
+        contest->seam >= OLED_SEAM_SILENCE && contest->recovery->passed < OLED_SEAM_SILENCE ? 1 : 2;
+    if (contest->streak >= times * STREAK && fresh->bits >= STREAK_BITS && contest->substantial)
+        return FRESH;
+    return contest->silences >= times && fresh->bits >= BURST_BITS ? FRESH : UNDECIDED;
+}
+
+/* When the other side takes its turn, the reading wins in which this one had finished. */
+static Winner close_contest(const Contest *contest, OledClosing closing)
+{
+    const OledReading *plain = &contest->plain;
+    const OledReading *fresh = &contest->fresh;
+    uint32_t end = plain->wire->len;
+    if (closing == OLED_TURN_TAKEN && fresh->at == end)
+        return FRESH;
+    return closing == OLED_ENDED || (closing && plain->at == end) ? PLAIN : UNDECIDED;
+}
+
+static Winner weigh_seam(const OledRecovery *recovery, const OledWire *wire, const OledCue *cue,
+                         unsigned origin, OledClosing closing)
+{
+    Contest contest = {recovery, oled_reading(wire, cue, wire->first),
+                       oled_reading(wire, cue, origin), wire->origins[origin].seam,
+                       .offset = oled_wire_offset(wire, origin)};
+    if (contest.offset == 0)
+        contest.may_wait = contest.seam == OLED_SEAM_SILENCE && cue->prompt;
+    else if (contest.seam == OLED_SEAM_BREAK)
+        contest.may_wait = recovery->passed == OLED_SEAMLESS && recovery->unbroken >= HABIT;
+    else
+        contest.may_wait = contest.seam == OLED_SEAM_TURN || recovery->passed < OLED_SEAM_SILENCE;
+    contest.fresh.cue.strict = true;
+    if (wire->dir != OLED_HOST)
+        oled_reading_pass_reply(&contest.fresh);
+
+    while (contest.fresh.count < MAX_WEIGHED) {
+        int earlier_bits = contest.fresh.bits;
+        OledMatch match = oled_reading_step(&contest.fresh, wire->len, OLED_SEAM_SILENCE);
+        if (match == OLED_NO)
+            break;
+        int bits = contest.fresh.bits;
+        contest.fresh.bits = earlier_bits; /* as it was while that message was arriving */
+        Winner winner = advance_plain(&contest, match == OLED_YES ? contest.fresh.at : wire->len,
+                                      match == OLED_YES);
+        contest.fresh.bits = bits;
+        if (!winner && match == OLED_MORE)
+            return close_contest(&contest, closing);
+        winner = winner ? winner : weigh_message(&contest);
+        if (winner)
+            return winner;
+    }
+    return PLAIN;
+}
+
+/* A reply that is bare data may be missing altogether, so even its front counts as inside it. */
+static bool is_inside(const OledWire *wire, const OledCue *cue, unsigned origin, bool *beyond)
+{
+    uint32_t offset = oled_wire_offset(wire, origin);
+    if (offset) {
+        OledMessage start = oled_unframed(wire->dir, wire->data, offset);
+        *beyond = oled_frame(cue, &start) != OLED_MORE;
+        return !*beyond;
+    }
+    if (wire->dir == OLED_HOST || !oled_is_data(cue->awaited) || !oled_wire_front(wire))
+        return false;
+    return wire->dir == OLED_DISPLAY
+               ? cue->after && oled_wire_front(wire) == OLED_SEAM_TURN
+               : cue->heard[OLED_DISPLAY] && !oled_layout_has_literal(cue->awaited->layout);
+}
+
+static unsigned first_unweighed(const OledRecovery *recovery, const OledWire *wire)
+{
+    unsigned low = wire->first;
+    for (unsigned high = wire->count; low < high;) {
+        unsigned middle = low + (high - low) / 2;
+        if (wire->origins[middle].start < recovery->weighed)
+            low = middle + 1;
+        else
+            high = middle;
+    }
+    return low;
+}
+
+static OledVerdict weigh_seams(OledRecovery *recovery, const OledWire *wire, const OledCue *cue,
+                               OledClosing closing, OledMessage *message)
+{
+    for (unsigned i = first_unweighed(recovery, wire); i < wire->count; i++) {
+        const OledOrigin *origin = &wire->origins[i];
+        bool beyond = false;
+        bool inside = origin->seam && is_inside(wire, cue, i, &beyond);
+        if (beyond)
+            break;
+        Winner winner = inside ? weigh_seam(recovery, wire, cue, i, closing) : PLAIN;
+        if (winner == UNDECIDED)
+            return OLED_WAIT;
+        recovery->weighed = origin->start + 1;
+        if (winner == FRESH) {
+            message->len = oled_wire_offset(wire, i);
+            return OLED_CUT;
+        }
+        if (inside && oled_wire_offset(wire, i))
+            recovery->passed = MAX(recovery->passed, origin->seam);
+    }
+    return OLED_MESSAGE;
+}
+
+/* Junk */
+
+bool oled_recovery_is_lost(const OledRecovery *recovery)
+{
+    return recovery->junk >= JUNK_SKIPPING || recovery->bar >= MAX_BAR;
+}
+
+static void raise_bar(OledRecovery *recovery, int bits)
+{
+    recovery->bar = (uint8_t)MIN(recovery->bar + bits, MAX_BAR);
+}
+
+static int seam_bits(const OledReading *reading)
+{
+    if (reading->before <= reading->within)
+        return 0;
+    if (reading->before >= OLED_SEAM_SILENCE)
+        return MAX_BAR - OLED_OPCODE_BITS;
+    return reading->message.len > 1 ? OLED_OPCODE_BITS : 0;
+}
+
+/* Whether enough follows the message at the front to believe in it. */
+static OledMatch clears_bar(const OledRecovery *recovery, const OledWire *wire, const OledCue *cue,
+                            OledClosing closing)
+{
+    OledReading reading = oled_reading(wire, cue, wire->first);
+    OledSeam barrier = OLED_SEAMLESS;
+    while (reading.count < MAX_CONFIRMING) {
+        OledMatch match = oled_reading_step(&reading, wire->len, barrier);
+        if (match == OLED_MORE && closing == OLED_TURN_TAKEN && reading.at == wire->len)
+            return OLED_YES;
+        if (match != OLED_YES)
+            return closing == OLED_ENDED ? OLED_NO : match;
+        reading.bits += seam_bits(&reading);
+        if (reading.bits >= recovery->bar)
+            return OLED_YES;
+        if (reading.count == 1)
+            barrier = reading.within >= OLED_SEAM_SILENCE ? OLED_SEAM_TURN : OLED_SEAM_SILENCE;
+    }
+    return OLED_NO;
+}
+
+/* Whether a byte that begins no message is an unknown opcode, or junk. */
+static OledMatch frame_unknown(const OledRecovery *recovery, const OledWire *wire,
+                               const OledCue *cue, OledClosing closing, OledMessage *message)
+{
+    const OledSpec *unknown = cue->protocol->unknown;
+    *message = oled_unframed(wire->dir, wire->data, wire->len);
+    if (!unknown || wire->dir == OLED_DISPLAY)
+        return OLED_NO;
+    if (cue->flags & OLED_DECODE_EXACT)
+        return oled_frame_as(message, unknown, false);
+    if (oled_recovery_is_lost(recovery) || (!recovery->started && recovery->junk))
+        return OLED_NO;
+    if (!recovery->started && !(closing && wire->len == 1)) {
+        /* At the start, a lone stray byte is an opcode, and a run is the tail of a message. */
+        OledMessage next = oled_unframed(wire->dir, wire->data + 1, MIN(wire->len - 1, 64));
+        OledMatch match = next.len ? oled_frame(cue, &next) : OLED_MORE;
+        if (match == OLED_NO || (match == OLED_MORE && wire->len <= 64))
+            return match;
+    }
+    return oled_frame_as(message, unknown, false);
+}
+
+OledVerdict oled_recovery_read(OledRecovery *recovery, const OledWire *wire, OledCue *cue,
+                               OledClosing closing, OledMessage *message)
+{
+    bool exact = cue->flags & OLED_DECODE_EXACT;
+    cue->strict = !exact && (recovery->junk >= JUNK_STRICT || recovery->bar >= MAX_BAR);
+    cue->at_start = !recovery->started;
+    *message = oled_unframed(wire->dir, wire->data, wire->len);
+    OledVerdict verdict = weigh_seams(recovery, wire, cue, closing, message);
+    if (verdict != OLED_MESSAGE)
+        return verdict;
+
+    OledMatch match = oled_frame(cue, message);
+    if (match == OLED_YES && recovery->trial == TRIAL && recovery->bar && !exact &&
+        oled_recovery_is_lost(recovery)) {
+        match = clears_bar(recovery, wire, cue, closing);
+        raise_bar(recovery, match == OLED_NO ? FALSE_START / 2 : 0);
+    } else if (match == OLED_NO) {
+        match = frame_unknown(recovery, wire, cue, closing, message);
+    }
+    if (match == OLED_NO)
+        *message = oled_unframed(wire->dir, wire->data, 1);
+    return match == OLED_YES ? OLED_MESSAGE : match == OLED_NO ? OLED_JUNK : OLED_WAIT;
+}
+
+static void learn_habits(OledRecovery *recovery, const OledMessage *message,
+                         const OledPassage *passage)
+{
+    recovery->started = true;
+    recovery->unbroken = passage->within ? 0 : MIN(recovery->unbroken + 1, FIRM_HABIT);
+    if (message->len > 1)
+        recovery->pace = MAX(passage->longest_gap, recovery->pace - recovery->pace / 4);
+}
+
+/* An area of one colour can read as one short message over and over. */
+static bool is_pattern(OledRecovery *recovery, const OledMessage *message,
+                       const OledPassage *passage)
+{
+    uint32_t last = recovery->last;
+    bool suspect = recovery->trial || (message->spec->flags & OLED_UNLIKELY);
+    recovery->last = suspect ? oled_fingerprint(message) : 0;
+    return suspect && recovery->last == last && !passage->before && message->dir == OLED_HOST;
+}
+
+void oled_recovery_learn(OledRecovery *recovery, OledVerdict verdict, OledMessage *message,
+                         const OledPassage *passage)
+{
+    recovery->passed = OLED_SEAMLESS;
+    if (verdict == OLED_CUT) {
+        oled_recovery_confirm(recovery);
+    } else if (verdict == OLED_JUNK ||
+               ((message->spec->flags & OLED_NOT_UNDERSTOOD) && message->len == 1)) {
+        bool after_message = recovery->trial && recovery->trial < TRIAL;
+        raise_bar(recovery, after_message && !passage->before ? FALSE_START : 0);
+        recovery->junk = MIN(recovery->junk + 1, MAX_JUNK);
+        recovery->trial = TRIAL;
+    } else if (is_pattern(recovery, message, passage)) {
+        raise_bar(recovery, FALSE_START);
+        recovery->trial = TRIAL;
+    } else {
+        learn_habits(recovery, message, passage);
+        recovery->junk /= 2;
+        recovery->trial -= recovery->trial > 0;
+        if (!recovery->trial || (passage->before >= OLED_SEAM_SILENCE && message->len > 1))
+            oled_recovery_confirm(recovery);
+    }
+}
+
+void oled_recovery_confirm(OledRecovery *recovery)
+{
+    recovery->junk = recovery->bar = recovery->trial = 0;
+    recovery->last = 0;
+}
+
+void oled_recovery_gap(OledRecovery *recovery)
+{
+    recovery->started = false;
+    recovery->junk = MAX(recovery->junk, JUNK_STRICT);
+    recovery->trial = TRIAL;
+}

@@ -17,6 +17,8 @@ if(NOT OLEDSHARK_FUZZ)
   set_target_properties(mock-uart PROPERTIES PREFIX "")
   add_executable(bench-line bench/line.c)
   target_link_libraries(bench-line PRIVATE common)
+  add_executable(bench-messages bench/messages.c)
+  target_link_libraries(bench-messages PRIVATE common)
 endif()
 
 if(OLEDSHARK_PICTURES)

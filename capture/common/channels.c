@@ -7,7 +7,7 @@
 
 typedef struct {
     OledChannelInfo info;
-    OledAutodecoder *autodecoder; /* while the protocol is being detected */
+    OledAutodecoder *autodecoder; /* if the protocol is to be detected */
 } Channel;
 
 const OledProtocol *oled_record_protocol(const OledRecord *record, const OledArguments *arguments)
@@ -51,7 +51,7 @@ static GPtrArray *survey(OledReader *reader, const OledArguments *arguments, Ole
             g_hash_table_insert(by_id, &channel->info.id, channel);
         }
         channel->info.bytes += oled_record_has_bytes(&record) ? record.len : 0;
-        if (!channel->info.protocol) {
+        if (channel->autodecoder) {
             oled_record_feed(&record, channel->autodecoder);
             channel->info.protocol = oled_autodecoder_protocol(channel->autodecoder);
         }

@@ -1,8 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 #include "oledimport/records.h"
 
-#include "framing/detect.h"
-
 #define PAUSE OLED_MS /* left between two pieces that have no time */
 /* Where no message ends, a record ends after this much silence or this many bytes. */
 #define IDLE (20 * OLED_MS)
@@ -15,18 +13,23 @@ static const ImportPiece *piece_at(const Import *import, unsigned i)
 
 void import_detect(Import *import, const OledContext *settings)
 {
-    OledDetector *detector = oled_detector_new(settings, 0);
+    g_autoptr(OledContext) context = oled_context_new(settings);
+    g_autoptr(OledAutodecoder) autodecoder =
+        oled_autodecoder_new(import->protocol, context, 0, NULL, NULL);
     size_t seen = 0;
-    for (unsigned i = 0; !import->protocol && i < import->pieces->len && seen < OLED_MAX_UNDETECTED;
+    int64_t time = 0;
+    for (unsigned i = 0; i < import->pieces->len && seen < OLED_MAX_UNDETECTED &&
+                         !oled_autodecoder_is_sure(autodecoder);
          i++) {
         const ImportPiece *piece = piece_at(import, i);
+        time = piece->time == IMPORT_NO_TIME ? time + PAUSE : piece->time;
         OledChunk chunk = {import->bytes->data + piece->offset,
-                           MIN(piece->len, OLED_MAX_UNDETECTED), piece->dir, i + 1, 0};
+                           MIN(piece->len, OLED_MAX_UNDETECTED), piece->dir, i + 1, time};
         if (piece->event == OLED_EVENT_DATA)
-            import->protocol = oled_detector_feed(detector, &chunk);
+            oled_autodecoder_feed(autodecoder, &chunk);
         seen += piece->len;
     }
-    oled_detector_free(detector);
+    import->protocol = oled_autodecoder_protocol(autodecoder);
 }
 
 typedef struct {

@@ -66,6 +66,7 @@ enum {
     OLED_FAULT_SKIPPED,
     OLED_FAULT_TRUNCATED,
     OLED_FAULT_LIMIT,
+    OLED_FAULT_REDETECTED,
     OLED_FAULT_COUNT,
 };
 extern const OledFault oled_faults[OLED_FAULT_COUNT];
@@ -89,8 +90,9 @@ enum {
     OLED_ECHO = 1 << 6,         /* the host's own bytes, read back from the bus */
     OLED_GUESSED_TYPE = 1 << 7, /* device_type is a guess */
     OLED_HAS_DEVICE = 1 << 8,
-    OLED_REPORTED = 1 << 9, /* in a history: a later message reports the lack of a reply */
-    OLED_RESUMED = 1 << 10, /* it follows damage, so where it begins is a guess */
+    OLED_REPORTED = 1 << 9,  /* in a history: a later message reports the lack of a reply */
+    OLED_RESUMED = 1 << 10,  /* it follows damage, so where it begins is a guess */
+    OLED_DETECTED = 1 << 11, /* the protocol is a guess */
 };
 
 /* The bytes are laid out as [envelope][header][body][trailer]; most protocols have only a body. */
@@ -109,8 +111,9 @@ typedef struct {
     uint32_t device;
     uint16_t device_type;
     uint16_t flags;
-    uint8_t dir;  /* OledDir: who sent it */
-    uint8_t wire; /* OledDir: what the capture says */
+    uint8_t protocol; /* its place in the list */
+    uint8_t dir;      /* OledDir: who sent it */
+    uint8_t wire;     /* OledDir: what the capture says */
     uint8_t header_at;
     uint8_t body_at;
     uint8_t trailer_len;

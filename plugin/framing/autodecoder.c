@@ -2,6 +2,12 @@
 #include "framing/autodecoder.h"
 
 #include "framing/detect.h"
+#include "framing/evidence.h"
+
+/* A detected protocol earns credit, in bits of evidence, and loses it by junk. Detection goes on
+ * until the credit is full, and starts again when it is gone. */
+#define FULL_CREDIT 256
+#define JUNK_BYTE 4
 
 struct OledAutodecoder {
     const OledProtocol *protocol;
@@ -16,20 +22,46 @@ struct OledAutodecoder {
     GByteArray *bytes;
     uint64_t forgotten;
     bool catching_up;
+
+    bool guessed, was_sure;
+    int credit;
+    const OledProtocol *given_up; /* until the next protocol's first message has said so */
+    OledChunk last;
+    uint32_t fed; /* bytes of the chunk that went to an earlier decoder */
 };
+
+static void earn(OledAutodecoder *autodecoder, const OledMessage *message)
+{
+    const OledProtocol *protocol = autodecoder->protocol;
+    if (!message->spec || message->spec == protocol->unknown)
+        autodecoder->credit -= JUNK_BYTE * (int)MIN(message->len, FULL_CREDIT);
+    else if (autodecoder->credit < FULL_CREDIT)
+        autodecoder->credit += oled_evidence(protocol, message);
+    autodecoder->credit = CLAMP(autodecoder->credit, 0, FULL_CREDIT);
+}
 
 static void relay(const OledMessage *message, void *user)
 {
-    const OledAutodecoder *autodecoder = user;
-    if (!autodecoder->sink)
-        return;
-    if (!autodecoder->catching_up) {
-        autodecoder->sink(message, autodecoder->user);
+    OledAutodecoder *autodecoder = user;
+    if (!autodecoder->guessed) {
+        if (autodecoder->sink)
+            autodecoder->sink(message, autodecoder->user);
         return;
     }
-    OledMessage earlier = *message;
-    earlier.offset = OLED_NONE;
-    autodecoder->sink(&earlier, autodecoder->user);
+    earn(autodecoder, message);
+    OledMessage guess = *message;
+    guess.flags |= OLED_DETECTED;
+    if (guess.offset != OLED_NONE)
+        guess.offset = autodecoder->catching_up ? OLED_NONE : guess.offset + autodecoder->fed;
+    if (autodecoder->given_up)
+        oled_add_fault(&guess, &oled_faults[OLED_FAULT_REDETECTED],
+                       "From here on this is taken for %s, since %s has stopped fitting",
+                       autodecoder->protocol->name, autodecoder->given_up->name);
+    autodecoder->given_up = NULL;
+    if (autodecoder->sink)
+        autodecoder->sink(&guess, autodecoder->user);
+    if (guess.notes != message->notes)
+        g_array_unref(guess.notes);
 }
 
 static void start_decoder(OledAutodecoder *autodecoder, const OledProtocol *protocol)
@@ -43,23 +75,23 @@ OledAutodecoder *oled_autodecoder_new(const OledProtocol *protocol, OledContext 
                                       unsigned flags, OledSink sink, void *user)
 {
     OledAutodecoder *autodecoder = g_new(OledAutodecoder, 1);
-    *autodecoder =
-        (OledAutodecoder){.context = context, .flags = flags, .sink = sink, .user = user};
+    *autodecoder = (OledAutodecoder){
+        .context = context, .flags = flags, .sink = sink, .user = user, .guessed = !protocol};
     if (protocol)
         start_decoder(autodecoder, protocol);
     return autodecoder;
 }
 
-static void stop_detecting(OledAutodecoder *autodecoder)
+static void stop_keeping(OledAutodecoder *autodecoder)
 {
-    g_clear_pointer(&autodecoder->detector, oled_detector_free);
     g_clear_pointer(&autodecoder->chunks, g_array_unref);
     g_clear_pointer(&autodecoder->bytes, g_byte_array_unref);
 }
 
 void oled_autodecoder_free(OledAutodecoder *autodecoder)
 {
-    stop_detecting(autodecoder);
+    stop_keeping(autodecoder);
+    g_clear_pointer(&autodecoder->detector, oled_detector_free);
     g_clear_pointer(&autodecoder->decoder, oled_decoder_free);
     g_free(autodecoder);
 }
@@ -94,26 +126,73 @@ static void catch_up(OledAutodecoder *autodecoder)
     autodecoder->catching_up = false;
 }
 
+/* Only when the time or the wire changes, so that cutting has no say in it. */
+static void review(OledAutodecoder *autodecoder, const OledChunk *chunk)
+{
+    bool same = chunk->time == autodecoder->last.time && chunk->wire == autodecoder->last.wire;
+    autodecoder->last = *chunk;
+    if (autodecoder->decoder && same)
+        return;
+    if (autodecoder->credit == FULL_CREDIT) {
+        autodecoder->was_sure = true;
+        g_clear_pointer(&autodecoder->detector, oled_detector_free);
+    } else if (!autodecoder->credit && !autodecoder->detector) {
+        autodecoder->detector = oled_detector_new(autodecoder->context, autodecoder->flags);
+        if (autodecoder->decoder) {
+            oled_detector_challenge(autodecoder->detector, autodecoder->protocol,
+                                    autodecoder->was_sure);
+        } else {
+            autodecoder->chunks = g_array_new(FALSE, FALSE, sizeof(OledChunk));
+            autodecoder->bytes = g_byte_array_new();
+        }
+    }
+}
+
+/* The bytes of the chunk before `end` stay with the protocol given up, if there is one. */
+static void adopt(OledAutodecoder *autodecoder, const OledProtocol *protocol, OledChunk *chunk,
+                  const uint8_t *end)
+{
+    if (autodecoder->decoder) {
+        OledChunk before = *chunk;
+        before.len = (size_t)(end - chunk->data);
+        oled_decoder_feed(autodecoder->decoder, &before);
+        oled_decoder_finish(autodecoder->decoder);
+        oled_decoder_free(autodecoder->decoder);
+        autodecoder->fed += (uint32_t)before.len;
+        chunk->data = end;
+        chunk->len -= before.len;
+    }
+    autodecoder->given_up = autodecoder->protocol;
+    autodecoder->credit = 0;
+    autodecoder->was_sure = false;
+    oled_detector_challenge(autodecoder->detector, protocol, false);
+    start_decoder(autodecoder, protocol);
+    if (autodecoder->chunks)
+        catch_up(autodecoder);
+    stop_keeping(autodecoder);
+}
+
 void oled_autodecoder_feed(OledAutodecoder *autodecoder, const OledChunk *chunk)
 {
     if (chunk->len == 0)
         return;
-    if (!autodecoder->decoder) {
-        if (!autodecoder->detector) {
-            autodecoder->detector = oled_detector_new(autodecoder->context, autodecoder->flags);
-            autodecoder->chunks = g_array_new(FALSE, FALSE, sizeof(OledChunk));
-            autodecoder->bytes = g_byte_array_new();
-        }
-        const OledProtocol *protocol = oled_detector_feed(autodecoder->detector, chunk);
-        if (!protocol) {
-            keep(autodecoder, chunk);
-            return;
-        }
-        start_decoder(autodecoder, protocol);
-        catch_up(autodecoder);
-        stop_detecting(autodecoder);
-    }
-    oled_decoder_feed(autodecoder->decoder, chunk);
+    if (autodecoder->guessed)
+        review(autodecoder, chunk);
+    OledChunk unfed = *chunk;
+    OledChunk unseen = *chunk;
+    for (const OledProtocol *protocol;
+         autodecoder->detector && (protocol = oled_detector_feed(autodecoder->detector, &unseen));)
+        adopt(autodecoder, protocol, &unfed, unseen.data);
+    if (autodecoder->decoder)
+        oled_decoder_feed(autodecoder->decoder, &unfed);
+    else
+        keep(autodecoder, chunk);
+    autodecoder->fed = 0;
+}
+
+bool oled_autodecoder_is_sure(const OledAutodecoder *autodecoder)
+{
+    return !autodecoder->guessed || autodecoder->credit == FULL_CREDIT;
 }
 
 void oled_autodecoder_gap(OledAutodecoder *autodecoder, OledDir wire)

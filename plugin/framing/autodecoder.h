@@ -1,6 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /* A decoder whose protocol may not be known yet. Until it is detected the bytes are kept, and
- * then all their messages are given out at once. */
+ * then all their messages are given out at once. A guess that stops fitting is given up for a
+ * better. */
 #pragma once
 
 #include "core/record.h"
@@ -23,6 +24,8 @@ void oled_autodecoder_finish(OledAutodecoder *autodecoder);
 /* Both are NULL until the protocol is known. */
 const OledProtocol *oled_autodecoder_protocol(const OledAutodecoder *autodecoder);
 OledDecoder *oled_autodecoder_decoder(const OledAutodecoder *autodecoder);
+/* Whether the protocol was named, or has fitted for long. */
+bool oled_autodecoder_is_sure(const OledAutodecoder *autodecoder);
 /* How many bytes were forgotten before the protocol was detected. */
 uint64_t oled_autodecoder_forgotten(const OledAutodecoder *autodecoder);
 

@@ -21,6 +21,7 @@ struct OledDecoder {
     OledSink sink;
     void *user;
     OledExchange *exchange;
+    uint8_t place;  /* of the protocol */
     bool has_seams; /* bytes can be lost without a trace */
     Side sides[OLED_WIRES];
 };
@@ -34,6 +35,7 @@ OledDecoder *oled_decoder_new(const OledProtocol *protocol, OledContext *context
                              sink,
                              user,
                              oled_exchange_new(protocol, context, flags),
+                             .place = (uint8_t)oled_place_in(context->protocols, protocol),
                              .has_seams = !(flags & (OLED_DECODE_EXACT | OLED_DECODE_NETWORK))};
     for (OledDir dir = OLED_HOST; dir < OLED_WIRES; dir++)
         oled_wire_init(&decoder->sides[dir].wire, dir);
@@ -60,6 +62,7 @@ const OledExchange *oled_decoder_exchange(const OledDecoder *decoder)
 
 static void hand_over(OledDecoder *decoder, OledMessage *message)
 {
+    message->protocol = decoder->place;
     decoder->sink(message, decoder->user);
     g_clear_pointer(&message->notes, g_array_unref);
 }
@@ -118,7 +121,6 @@ static void deliver(OledDecoder *decoder, Side *side, OledMessage *message)
 {
     Side *host = &decoder->sides[OLED_HOST];
     OledPassage passage = oled_wire_take(&side->wire, message);
-    oled_recovery_learn(&side->recovery, OLED_MESSAGE, message, &passage);
     message->index = decoder->context->next_index++;
     message->flags |=
         (message->dir != message->wire ? OLED_INFERRED : 0) | (side->astray ? OLED_RESUMED : 0);
@@ -127,6 +129,7 @@ static void deliver(OledDecoder *decoder, Side *side, OledMessage *message)
     oled_exchange_hear(decoder->exchange, message,
                        (OledArrival){passage.began, passage.answered,
                                      .interrupts = from_display && host->wire.next.answered});
+    oled_recovery_learn(&side->recovery, OLED_MESSAGE, message, &passage);
     if (from_display && message->peer != OLED_NONE && !oled_is_data(message->spec))
         oled_recovery_confirm(&host->recovery);
     hand_over(decoder, message);
@@ -180,12 +183,13 @@ static bool display_takes_turn(OledDecoder *decoder, Side *display, const OledMe
     Side *host = &decoder->sides[OLED_HOST];
     const OledSpec *spec = message->spec;
     if ((!host->wire.len && !host->astray) || (spec && (spec->flags & OLED_UNSOLICITED)) ||
-        message->dir != OLED_DISPLAY || oled_exchange_is_open(decoder->exchange))
+        message->dir != OLED_DISPLAY ||
+        oled_exchange_expects(decoder->exchange, front_time(display)))
         return false;
     give_junk(decoder, display);
     if (close_side(decoder, host, OLED_TURN_TAKEN))
         return true;
-    if (spec || host->wire.len)
+    if ((spec || host->wire.len) && !oled_exchange_is_open(decoder->exchange))
         oled_wire_mark(&host->wire, spec ? OLED_SEAM_TURN : OLED_SEAM_SILENCE, spec != NULL);
     return false;
 }

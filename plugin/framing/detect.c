@@ -6,12 +6,17 @@
 
 #include "framing/evidence.h"
 
-#define BAR 16          /* for a stream that has been clean from its first byte */
-#define BAR_JUNK 16     /* added once there has been junk */
-#define BAR_DOUBLING 2  /* added for each doubling of the junk */
-#define BAR_DOUBTFUL 12 /* added for OLED_DECODE_DOUBTFUL */
+#define BAR 16           /* for a stream that has been clean from its first byte */
+#define BAR_JUNK 16      /* added once there has been junk */
+#define BAR_DOUBLING 2   /* added for each doubling of the junk */
+#define BAR_DOUBTFUL 12  /* added for OLED_DECODE_DOUBTFUL */
+#define BAR_CHALLENGE 48 /* the least, to replace another protocol */
+#define BAR_SURE 160     /* and one that has fitted for long */
+#define LEAD 8           /* over every other protocol */
+#define MAX_SCORE 200
 #define JUNK_BYTE (-4)
 #define ANSWER 10 /* a reply with fixed bytes, where one was awaited */
+#define INFERRED_ANSWER 4
 #define GREETING 6
 
 typedef struct {
@@ -21,13 +26,16 @@ typedef struct {
     int score;
     uint64_t junk;
     uint64_t position; /* bytes given out */
-    bool proven;
-    uint32_t previous[2];
+    bool greeted;      /* by its last message, at the very start */
+    OledMemory memories[OLED_WIRES];
 } Candidate;
 
 struct OledDetector {
     OledContext *context;
     unsigned flags;
+    const OledProtocol *incumbent;
+    int least_bar;
+    bool changed; /* some score has */
     Candidate candidates[OLED_MAX_PROTOCOLS];
 };
 
@@ -42,26 +50,20 @@ static bool looks_like_prose(const OledMessage *message)
     return true;
 }
 
-static bool repeats(Candidate *candidate, const OledMessage *message)
-{
-    uint32_t hash = oled_fingerprint(message);
-    bool same = hash == candidate->previous[message->dir];
-    candidate->previous[message->dir] = hash;
-    return same;
-}
-
-static int evidence(Candidate *candidate, const OledMessage *message)
+static int evidence(Candidate *candidate, const OledMessage *message, bool dull)
 {
     const OledProtocol *protocol = candidate->protocol;
     bool answers = message->peer != OLED_NONE && oled_layout_has_literal(message->layout) &&
                    !oled_note_count(message);
     /* Where the direction is our own inference, EE EE is as likely a run as an answer. */
-    bool trusted = !(message->flags & OLED_INFERRED) || message->data[0] < 0x80;
-    int bits = answers && trusted ? ANSWER : 0;
-    if (message->spec == protocol->greeting && candidate->position == message->len)
+    int bits = answers ? ANSWER : 0;
+    if (answers && (message->flags & OLED_INFERRED) && message->len == 1 && !candidate->greeted)
+        bits = message->data[0] < 0x80 ? INFERRED_ANSWER : 0;
+    candidate->greeted = message->spec == protocol->greeting && candidate->position == message->len;
+    if (candidate->greeted)
         return GREETING;
-    if (repeats(candidate, message) || looks_like_prose(message))
-        return bits + (answers && trusted ? 2 : 0);
+    if (dull || looks_like_prose(message))
+        return bits == ANSWER ? ANSWER + 2 : 0;
     return bits + oled_evidence(protocol, message);
 }
 
@@ -70,21 +72,22 @@ static int bar(const Candidate *candidate)
     int bits = BAR + (candidate->detector->flags & OLED_DECODE_DOUBTFUL ? BAR_DOUBTFUL : 0);
     if (candidate->junk)
         bits += BAR_JUNK + BAR_DOUBLING * (int)g_bit_storage(candidate->junk);
-    return bits;
+    return MAX(bits, candidate->detector->least_bar);
 }
 
 static void weigh(const OledMessage *message, void *user)
 {
     Candidate *candidate = user;
     candidate->position += message->len;
+    bool dull = oled_is_dull(&candidate->memories[message->wire], message);
     if (!message->spec || message->spec == candidate->protocol->unknown) {
         candidate->junk += message->len;
         candidate->score += JUNK_BYTE * (int)MIN(message->len, 1000);
     } else {
-        candidate->score += evidence(candidate, message);
+        candidate->score += evidence(candidate, message, dull);
     }
-    candidate->score = CLAMP(candidate->score, 0, 1000);
-    candidate->proven |= candidate->score >= bar(candidate);
+    candidate->score = CLAMP(candidate->score, 0, MAX_SCORE);
+    candidate->detector->changed = true;
 }
 
 OledDetector *oled_detector_new(const OledContext *settings, unsigned decoder_flags)
@@ -110,19 +113,46 @@ void oled_detector_free(OledDetector *detector)
     g_free(detector);
 }
 
-const OledProtocol *oled_detector_feed(OledDetector *detector, const OledChunk *chunk)
+void oled_detector_challenge(OledDetector *detector, const OledProtocol *incumbent, bool sure)
 {
-    /* Byte by byte, and timeless, so that the winner depends on the content alone. */
-    for (size_t at = 0; at < chunk->len; at++) {
-        OledChunk byte = *chunk;
-        byte.data += at;
-        byte.len = 1;
-        byte.time = 0;
-        for (unsigned i = 0; detector->context->protocols[i]; i++) {
-            oled_decoder_feed(detector->candidates[i].decoder, &byte);
-            if (detector->candidates[i].proven)
-                return detector->context->protocols[i];
-        }
+    detector->incumbent = incumbent;
+    detector->least_bar = sure ? BAR_SURE : BAR_CHALLENGE;
+}
+
+/* Whether some protocol has had no junk, and is in the middle of a message. */
+static bool one_is_clean(const OledDetector *detector)
+{
+    for (const Candidate *candidate = detector->candidates; candidate->protocol; candidate++)
+        for (OledDir wire = OLED_HOST; wire < OLED_WIRES && !candidate->junk; wire++)
+            if (oled_decoder_held(candidate->decoder, wire))
+                return true;
+    return false;
+}
+
+static const OledProtocol *winner(const OledDetector *detector)
+{
+    const Candidate *best = detector->candidates;
+    int second = 0;
+    for (const Candidate *candidate = best + 1; candidate->protocol; candidate++) {
+        second = MAX(second, MIN(candidate->score, best->score));
+        best = candidate->score > best->score ? candidate : best;
     }
-    return NULL;
+    bool proven = best->score >= bar(best) && best->score >= second + LEAD &&
+                  !(best->junk && one_is_clean(detector));
+    return proven && best->protocol != detector->incumbent ? best->protocol : NULL;
+}
+
+const OledProtocol *oled_detector_feed(OledDetector *detector, OledChunk *chunk)
+{
+    /* Byte by byte, so that the winner does not depend on the cutting. */
+    const OledProtocol *protocol = NULL;
+    for (OledChunk byte = *chunk; chunk->len && !protocol; chunk->len--) {
+        byte.data = chunk->data++;
+        byte.len = 1;
+        detector->changed = false;
+        for (Candidate *candidate = detector->candidates; candidate->protocol; candidate++)
+            oled_decoder_feed(candidate->decoder, &byte);
+        protocol = detector->changed ? winner(detector) : NULL;
+    }
+    return protocol;
 }

@@ -8,5 +8,9 @@ typedef struct OledDetector OledDetector;
 
 OledDetector *oled_detector_new(const OledContext *settings, unsigned decoder_flags);
 void oled_detector_free(OledDetector *detector);
-/* The protocol, once there is enough evidence for one; else NULL. */
-const OledProtocol *oled_detector_feed(OledDetector *detector, const OledChunk *chunk);
+/* From now on, only another protocol than this can win, and needs more to. `sure` if this one has
+ * fitted for long. */
+void oled_detector_challenge(OledDetector *detector, const OledProtocol *incumbent, bool sure);
+/* The protocol, once there is enough evidence for one; else NULL. The chunk is left with the bytes
+ * after that point. */
+const OledProtocol *oled_detector_feed(OledDetector *detector, OledChunk *chunk);

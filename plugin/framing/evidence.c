@@ -1,12 +1,15 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 #include "framing/evidence.h"
 
+#include <stdlib.h>
+
 #define LITERAL 8 /* any later fixed byte; half that for a letter, which text is full of */
 #define NARROW_RANGE 3
 #define WIDE_RANGE 1
 #define VALID_TEXT 4
 #define INVALID (-8)
 #define CHECKSUM 16
+#define LOOKED_AT 12 /* bytes of a message, to tell whether it is dull */
 
 static int arg_evidence(const OledArg *arg, bool first)
 {
@@ -57,10 +60,23 @@ int oled_evidence_after(const OledMessage *message, uint32_t offset)
     return bits;
 }
 
-uint32_t oled_fingerprint(const OledMessage *message)
+bool oled_is_dull(OledMemory *memory, const OledMessage *message)
 {
+    uint32_t len = MIN(message->len, LOOKED_AT);
     uint32_t hash = message->len;
-    for (uint32_t i = 0; i < MIN(message->len, 16); i++)
+    uint32_t smooth = 0;
+    for (uint32_t i = 0; i < len; i++) {
         hash = hash * 257 + message->data[i];
-    return hash;
+        smooth += abs(message->data[i] - (i < 2 ? memory->bytes[i] : message->data[i - 2])) <= 1;
+    }
+    memory->bytes[0] = message->len > 1 ? message->data[message->len - 2] : memory->bytes[1];
+    memory->bytes[1] = message->data[message->len - 1];
+    if (!message->spec)
+        return true;
+    /* A header has its own evidence, whatever the payload looks like. */
+    bool dull = !message->body_at && (len > 2 ? 2 * smooth >= len : smooth == len);
+    for (size_t i = 0; i < G_N_ELEMENTS(memory->messages); i++)
+        dull |= memory->messages[i] == hash;
+    memory->messages[memory->next++ % G_N_ELEMENTS(memory->messages)] = hash;
+    return dull;
 }

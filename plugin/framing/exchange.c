@@ -373,6 +373,12 @@ void oled_exchange_hear_junk(OledExchange *exchange, OledMessage *run)
         exchange->protocol->observe_junk(exchange, run);
 }
 
+bool oled_exchange_expects(const OledExchange *exchange, int64_t time)
+{
+    const OledPending *newest = pending_of(exchange->live.tail);
+    return newest && time <= newest->deadline;
+}
+
 bool oled_exchange_is_open(const OledExchange *exchange)
 {
     return exchange->live.length || (exchange->overdue.length && !exchange->overtaken);

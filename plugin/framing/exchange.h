@@ -57,6 +57,8 @@ void oled_exchange_hear(OledExchange *exchange, OledMessage *message, OledArriva
 void oled_exchange_hear_junk(OledExchange *exchange, OledMessage *run);
 /* For a message whose first byte came at that time. */
 OledCue oled_exchange_cue(const OledExchange *exchange, OledDir wire, int64_t time);
+/* Whether some request may yet be answered in time. */
+bool oled_exchange_expects(const OledExchange *exchange, int64_t time);
 /* Whether some request still explains a reply. */
 bool oled_exchange_is_open(const OledExchange *exchange);
 /* Whether the host has been seen to wait for its replies. */

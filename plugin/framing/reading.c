@@ -1,8 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 #include "framing/reading.h"
 
-#include "framing/evidence.h"
-
 #define ANSWER_BITS 4
 
 OledReading oled_reading(const OledWire *wire, const OledCue *cue, unsigned origin)
@@ -35,18 +33,6 @@ static void follow(OledReading *reading)
         *(cue->pending++ ? &cue->after : &cue->awaited) = reply;
         cue->claimant = oled_is_data(reply) ? reply : cue->claimant;
     }
-}
-
-static void weigh(OledReading *reading)
-{
-    uint32_t fingerprint = oled_fingerprint(&reading->message);
-    bool repeats = false;
-    for (unsigned i = 0; i < MIN(reading->count, OLED_READING_MEMORY); i++)
-        repeats |= reading->recent[i] == fingerprint;
-    reading->recent[reading->count++ % OLED_READING_MEMORY] = fingerprint;
-    if (!repeats)
-        reading->bits += oled_evidence(reading->cue.protocol, &reading->message) +
-                         (reading->answers ? ANSWER_BITS : 0);
 }
 
 static OledMatch frame(OledReading *reading, uint32_t end)
@@ -89,6 +75,9 @@ OledMatch oled_reading_step(OledReading *reading, uint32_t end, OledSeam barrier
         *seam = MAX(*seam, wire->origins[reading->origin].seam);
     }
     follow(reading);
-    weigh(reading);
+    reading->count++;
+    if (!oled_is_dull(&reading->memory, &reading->message))
+        reading->bits += oled_evidence(reading->cue.protocol, &reading->message) +
+                         (reading->answers ? ANSWER_BITS : 0);
     return OLED_YES;
 }

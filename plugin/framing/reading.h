@@ -2,10 +2,9 @@
 /* One way to read a wire's bytes, tried ahead without any effect. */
 #pragma once
 
+#include "framing/evidence.h"
 #include "framing/framer.h"
 #include "framing/wire.h"
-
-#define OLED_READING_MEMORY 4
 
 typedef struct {
     const OledWire *wire;
@@ -14,7 +13,7 @@ typedef struct {
     unsigned origin; /* the first that starts there or later */
     unsigned count;
     int bits; /* of evidence */
-    uint32_t recent[OLED_READING_MEMORY];
+    OledMemory memory;
 
     /* The last message. */
     OledMessage message;

@@ -1,8 +1,9 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 #include "framing/recovery.h"
 
-#include "framing/evidence.h"
 #include "framing/reading.h"
+
+#include <string.h>
 
 /* The shortest gaps that make seams. A slow sender's are longer. */
 #define BREAK (3 * OLED_MS)
@@ -16,7 +17,10 @@
 #define STREAK 3
 #define STREAK_BITS 14
 #define BURST_BITS 128
+/* The lead in bits that wins a tie, after the first silence in a message and after a later one. */
+#define LEAD 6
 #define CLEAR_LEAD 32
+#define TERMINATOR_BITS 8
 #define MAX_WEIGHED 256 /* messages read ahead from a seam */
 
 #define JUNK_STRICT 2   /* from here on, messages must be valid throughout */
@@ -51,6 +55,13 @@ typedef struct {
     bool substantial; /* the fresh reading is more than single bytes, as a person types them */
 } Contest;
 
+static bool has_terminator(const OledPart *layout)
+{
+    while (layout->kind != OLED_PART_END && layout->kind != OLED_PART_TERMINATED)
+        layout++;
+    return layout->kind == OLED_PART_TERMINATED;
+}
+
 static Winner advance_plain(Contest *contest, uint32_t end, bool fresh_ends_there)
 {
     OledReading *plain = &contest->plain;
@@ -67,6 +78,9 @@ static Winner advance_plain(Contest *contest, uint32_t end, bool fresh_ends_ther
             if (plain->bits > 0 || plain->at <= contest->offset ||
                 (!contest->may_wait && !(fresh_ends_there && plain->at == end)))
                 return PLAIN;
+            contest->plain_fails = plain->bits < 0 && contest->seam >= OLED_SEAM_SILENCE;
+            if (has_terminator(plain->message.layout))
+                plain->bits += TERMINATOR_BITS;
         }
         if (plain->bits - contest->fresh.bits >= STREAK_BITS)
             return PLAIN;
@@ -82,10 +96,10 @@ static Winner settle_tie(const Contest *contest)
     if (contest->seam == OLED_SEAM_TURN && contest->offset)
         return UNDECIDED; /* the host's next request will tell */
     bool greets = fresh->message.spec == fresh->cue.protocol->greeting;
-    bool out_of_habit = contest->may_wait && contest->recovery->unbroken >= FIRM_HABIT &&
-                        (!contest->may_be_true || greets);
-    return contest->seam == OLED_SEAM_SILENCE && lead >= (out_of_habit ? 1 : CLEAR_LEAD) ? FRESH
-                                                                                         : PLAIN;
+    bool out_of_habit = contest->recovery->unpaused >= FIRM_HABIT &&
+                        (!contest->may_be_true || greets || contest->recovery->pauses > 1);
+    int needed = !contest->may_wait ? CLEAR_LEAD : out_of_habit ? 1 : LEAD;
+    return contest->seam == OLED_SEAM_SILENCE && lead >= needed ? FRESH : PLAIN;
 }
 
 static Winner weigh_message(Contest *contest)
@@ -126,6 +140,14 @@ static Winner close_contest(const Contest *contest, OledClosing closing)
     return closing == OLED_ENDED || (closing && plain->at == end) ? PLAIN : UNDECIDED;
 }
 
+static bool starts_badly(const OledWire *wire, const OledCue *cue, uint32_t len)
+{
+    OledCue strict = *cue;
+    strict.strict = true;
+    OledMessage start = oled_unframed(wire->dir, wire->data, len);
+    return oled_frame(&strict, &start) == OLED_NO;
+}
+
 static Winner weigh_seam(const OledRecovery *recovery, const OledWire *wire, const OledCue *cue,
                          unsigned origin, OledClosing closing)
 {
@@ -138,6 +160,9 @@ static Winner weigh_seam(const OledRecovery *recovery, const OledWire *wire, con
         contest.may_wait = recovery->passed == OLED_SEAMLESS && recovery->unbroken >= HABIT;
     else
         contest.may_wait = contest.seam == OLED_SEAM_TURN || recovery->passed < OLED_SEAM_SILENCE;
+    contest.plain_fails = contest.offset && contest.seam >= OLED_SEAM_SILENCE &&
+                          starts_badly(wire, cue, contest.offset) &&
+                          (contest.may_wait || recovery->unpaused >= FIRM_HABIT);
     contest.fresh.cue.strict = true;
     if (wire->dir != OLED_HOST)
         oled_reading_pass_reply(&contest.fresh);
@@ -239,6 +264,7 @@ static OledMatch clears_bar(const OledRecovery *recovery, const OledWire *wire, 
                             OledClosing closing)
 {
     OledReading reading = oled_reading(wire, cue, wire->first);
+    memcpy(reading.memory.bytes, recovery->memory.bytes, sizeof reading.memory.bytes);
     OledSeam barrier = OLED_SEAMLESS;
     while (reading.count < MAX_CONFIRMING) {
         OledMatch match = oled_reading_step(&reading, wire->len, barrier);
@@ -305,34 +331,45 @@ static void learn_habits(OledRecovery *recovery, const OledMessage *message,
                          const OledPassage *passage)
 {
     recovery->started = true;
-    recovery->unbroken = passage->within ? 0 : MIN(recovery->unbroken + 1, FIRM_HABIT);
+    recovery->unbroken = passage->within ? 0 : MIN(recovery->unbroken + 1, HABIT);
+    recovery->unpaused =
+        passage->within >= OLED_SEAM_SILENCE ? 0 : MIN(recovery->unpaused + 1, FIRM_HABIT);
+    recovery->pauses = !recovery->unpaused
+                           ? 0
+                           : MIN(recovery->pauses + (passage->before == OLED_SEAM_SILENCE), HABIT);
     if (message->len > 1)
         recovery->pace = MAX(passage->longest_gap, recovery->pace - recovery->pace / 4);
 }
 
-/* An area of one colour can read as one short message over and over. */
-static bool is_pattern(OledRecovery *recovery, const OledMessage *message,
+static void learn_junk(OledRecovery *recovery, const OledMessage *message,
                        const OledPassage *passage)
 {
-    uint32_t last = recovery->last;
-    bool suspect = recovery->trial || (message->spec->flags & OLED_UNLIKELY);
-    recovery->last = suspect ? oled_fingerprint(message) : 0;
-    return suspect && recovery->last == last && !passage->before && message->dir == OLED_HOST;
+    bool after_message = recovery->trial && recovery->trial < TRIAL;
+    raise_bar(recovery, after_message && !passage->before ? FALSE_START : 0);
+    recovery->junk = MIN(recovery->junk + 1, MAX_JUNK);
+    recovery->trial = TRIAL;
+    /* Breaks amid thick junk are an adapter's batches. */
+    if (passage->before == OLED_SEAM_BREAK && recovery->junk == MAX_JUNK)
+        recovery->pace = MAX(recovery->pace, message->time - recovery->last_time);
 }
 
-void oled_recovery_learn(OledRecovery *recovery, OledVerdict verdict, OledMessage *message,
+void oled_recovery_learn(OledRecovery *recovery, OledVerdict verdict, const OledMessage *message,
                          const OledPassage *passage)
 {
+    unsigned flags = message->spec ? message->spec->flags : 0;
+    bool junk = verdict == OLED_JUNK || ((flags & OLED_NOT_UNDERSTOOD) && message->len == 1);
+    bool proves = !recovery->proven && message->spec && oled_message_is_valid(message);
+    /* A capture can start in an area of one colour that reads as one command over and over. */
+    bool unlikely = (flags & OLED_UNLIKELY) || (!recovery->proven && (message->len > 2 || !proves));
+    bool dull = (junk || unlikely || recovery->trial) && oled_is_dull(&recovery->memory, message) &&
+                passage->before <= passage->within && message->peer == OLED_NONE;
+    recovery->proven |= proves && !dull && !junk;
     recovery->passed = OLED_SEAMLESS;
     if (verdict == OLED_CUT) {
         oled_recovery_confirm(recovery);
-    } else if (verdict == OLED_JUNK ||
-               ((message->spec->flags & OLED_NOT_UNDERSTOOD) && message->len == 1)) {
-        bool after_message = recovery->trial && recovery->trial < TRIAL;
-        raise_bar(recovery, after_message && !passage->before ? FALSE_START : 0);
-        recovery->junk = MIN(recovery->junk + 1, MAX_JUNK);
-        recovery->trial = TRIAL;
-    } else if (is_pattern(recovery, message, passage)) {
+    } else if (junk) {
+        learn_junk(recovery, message, passage);
+    } else if (dull && (unlikely || recovery->bar || recovery->junk >= JUNK_STRICT)) {
         raise_bar(recovery, FALSE_START);
         recovery->trial = TRIAL;
     } else {
@@ -342,12 +379,12 @@ void oled_recovery_learn(OledRecovery *recovery, OledVerdict verdict, OledMessag
         if (!recovery->trial || (passage->before >= OLED_SEAM_SILENCE && message->len > 1))
             oled_recovery_confirm(recovery);
     }
+    recovery->last_time = message->time;
 }
 
 void oled_recovery_confirm(OledRecovery *recovery)
 {
     recovery->junk = recovery->bar = recovery->trial = 0;
-    recovery->last = 0;
 }
 
 void oled_recovery_gap(OledRecovery *recovery)

@@ -7,21 +7,26 @@
  * No decision depends on how the bytes of one moment were cut. */
 #pragma once
 
+#include "framing/evidence.h"
 #include "framing/framer.h"
 #include "framing/wire.h"
 
 /* What a wire has taught so far. Zeroed at first. */
 typedef struct {
     /* The sender's habits. */
-    int64_t pace;     /* the longest gap of late inside a message */
+    int64_t pace; /* the longest gap of late inside a message */
+    int64_t last_time;
     uint8_t unbroken; /* messages in a row without a seam */
+    uint8_t unpaused; /* and without a silence */
+    uint8_t pauses;   /* silences between those */
+    bool proven;      /* there has been a valid message that was not dull */
     bool started;     /* there has been a message since the start or the last gap */
 
     /* Doubt. */
-    uint8_t junk;  /* rises with each junk byte, and halves with each message */
-    uint8_t bar;   /* the bits of evidence that a message amid junk needs */
-    uint8_t trial; /* messages that must yet follow the last junk before the doubt ends */
-    uint32_t last; /* the last message's fingerprint, while there is doubt */
+    uint8_t junk;      /* rises with each junk byte, and halves with each message */
+    uint8_t bar;       /* the bits of evidence that a message amid junk needs */
+    uint8_t trial;     /* messages that must yet follow the last junk before the doubt ends */
+    OledMemory memory; /* kept up while there is doubt */
 
     uint64_t weighed; /* seams before this position are settled */
     OledSeam passed;  /* the strongest of them in the message at the front */
@@ -41,8 +46,8 @@ OledSeam oled_recovery_seam(const OledRecovery *recovery, int64_t gap);
 /* Fills in the cue's part about the wire. `closing` says what follows the wire's last byte. */
 OledVerdict oled_recovery_read(OledRecovery *recovery, const OledWire *wire, OledCue *cue,
                                OledClosing closing, OledMessage *message);
-/* Learns from what was then taken off the wire. */
-void oled_recovery_learn(OledRecovery *recovery, OledVerdict verdict, OledMessage *message,
+/* Learns from what was then taken off the wire, and paired. */
+void oled_recovery_learn(OledRecovery *recovery, OledVerdict verdict, const OledMessage *message,
                          const OledPassage *passage);
 /* Whether junk is coming so thick that the messages before it were likely junk too. */
 bool oled_recovery_is_lost(const OledRecovery *recovery);

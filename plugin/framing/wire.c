@@ -40,7 +40,8 @@ void oled_wire_push(OledWire *wire, const OledChunk *chunk, OledSeam seam)
     if (wire->borrowed) {
         wire->data = chunk->data;
     } else {
-        g_byte_array_remove_range(wire->buffer, 0, wire->buffer->len - wire->len);
+        if (wire->buffer->len > wire->len)
+            g_byte_array_remove_range(wire->buffer, 0, wire->buffer->len - wire->len);
         wire->data = g_byte_array_append(wire->buffer, chunk->data, (unsigned)chunk->len)->data;
     }
     wire->len += (uint32_t)chunk->len;

@@ -26,7 +26,7 @@ uint32_t oled_history_length(const OledHistory *history)
 
 const OledProtocol *oled_entry_protocol(const OledEntry *entry)
 {
-    return oled_autodecoder_protocol(entry->channel->autodecoder);
+    return entry->channel->history->context->protocols[entry->message.protocol];
 }
 
 bool oled_entry_refused(const OledEntry *entry)
@@ -63,11 +63,12 @@ static OledCheckpoints *checkpoints_of(OledHistory *history, const OledEntry *en
 {
     const OledProtocol *protocol = oled_entry_protocol(entry);
     if (!protocol->addressing || !protocol->addressing->global) {
-        if (!entry->channel->checkpoints)
-            entry->channel->checkpoints = oled_checkpoints_new(protocol->model, play, history);
-        return entry->channel->checkpoints;
+        OledCheckpoints **own = &entry->channel->checkpoints[entry->message.protocol];
+        if (!*own)
+            *own = oled_checkpoints_new(protocol->model, play, history);
+        return *own;
     }
-    GHashTable **devices = &history->devices[oled_place_in(history->context->protocols, protocol)];
+    GHashTable **devices = &history->devices[entry->message.protocol];
     if (!*devices)
         *devices = g_hash_table_new_full(NULL, NULL, NULL, (GDestroyNotify)oled_checkpoints_free);
     void *key = GUINT_TO_POINTER(entry->message.device);
@@ -111,7 +112,8 @@ static void free_channel(void *data)
 {
     OledChannel *channel = data;
     oled_autodecoder_free(channel->autodecoder);
-    g_clear_pointer(&channel->checkpoints, oled_checkpoints_free);
+    for (unsigned i = 0; i < OLED_MAX_PROTOCOLS; i++)
+        g_clear_pointer(&channel->checkpoints[i], oled_checkpoints_free);
     g_free(channel->label);
     g_free(channel);
 }

@@ -14,7 +14,7 @@ typedef struct {
     OledAutodecoder *autodecoder; /* feed this */
     uint32_t index;
     char *label;
-    OledCheckpoints *checkpoints; /* private */
+    OledCheckpoints *checkpoints[OLED_MAX_PROTOCOLS]; /* private */
 } OledChannel;
 
 typedef struct {

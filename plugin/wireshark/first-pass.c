@@ -121,6 +121,8 @@ const OledSlice *oled_first_pass_feed(packet_info *pinfo, OledLink *link, const 
         close_slices(link, &oled_history_entry(found.history, i)->message, pinfo->num);
     const OledDecoder *decoder = oled_autodecoder_decoder(autodecoder);
     slice.detected = decoder != NULL;
+    if (decoder)
+        slice.protocol = (uint8_t)oled_protocol_index(oled_autodecoder_protocol(autodecoder));
     if (oled_record_has_bytes(record))
         slice.held = (uint32_t)MIN(record->len,
                                    decoder ? oled_decoder_held(decoder, record->dir) : UINT32_MAX);

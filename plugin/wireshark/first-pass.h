@@ -31,6 +31,7 @@ typedef struct {
     int32_t shift;    /* TCP: bytes lost before it or, negated, repeated at its start */
     uint16_t ordinal; /* within the frame */
     bool detected;
+    uint8_t protocol; /* its place in the list, if detected */
 } OledSlice;
 
 /* What a carrier found in a packet. */

@@ -11,6 +11,8 @@
 #define MAX_DATA_SOURCES 64
 
 static int hf_protocol = -1;
+static int hf_detected = -1;
+static int hf_resynchronised = -1;
 static int hf_dir = -1;
 static int hf_dir_inferred = -1;
 static int hf_cmd = -1;
@@ -105,7 +107,13 @@ static void add_common(proto_tree *tree, packet_info *pinfo, tvbuff_t *tvb, cons
     const OledProtocol *protocol = oled_entry_protocol(entry);
     const OledMessage *message = &entry->message;
     add_flag(tree, hf_guessed, tvb, message->flags & OLED_GUESSED_TYPE);
-    generated(proto_tree_add_string(tree, hf_protocol, tvb, 0, 0, protocol->name));
+    add_flag(tree, hf_resynchronised, tvb, message->flags & OLED_RESUMED);
+    proto_item *name = proto_tree_add_string(tree, hf_protocol, tvb, 0, 0, protocol->name);
+    generated(name);
+    if (message->flags & OLED_DETECTED) {
+        proto_item_append_text(name, ", detected");
+        proto_item_set_hidden(proto_tree_add_boolean(tree, hf_detected, tvb, 0, 0, true));
+    }
     proto_item *dir = proto_tree_add_uint(tree, hf_dir, tvb, 0, 0, message->dir);
     generated(dir);
     if (message->flags & OLED_INFERRED)
@@ -220,6 +228,8 @@ void oled_message_tree_register(void)
     static const value_string directions[] = {{OLED_HOST, "Host to display"}, {OLED_DISPLAY, "Display to host"}, {0, NULL}};
     static hf_register_info hf[] = {
         {&hf_protocol,     {"Protocol", "oled.protocol", FT_STRING, BASE_NONE, NULL, 0, NULL, HFILL}},
+        {&hf_detected,     {"Protocol detected", "oled.detected", FT_BOOLEAN, BASE_NONE, NULL, 0, "The protocol is a guess from the content", HFILL}},
+        {&hf_resynchronised, {"Resynchronised", "oled.resynchronised", FT_BOOLEAN, BASE_NONE, NULL, 0, "The message follows damage, so where it begins is a guess", HFILL}},
         {&hf_dir,          {"Direction", "oled.dir", FT_UINT8, BASE_DEC, VALS(directions), 0, NULL, HFILL}},
         {&hf_dir_inferred, {"Direction inferred", "oled.dir_inferred", FT_BOOLEAN, BASE_NONE, NULL, 0, "The direction follows from the content, not from the capture", HFILL}},
         {&hf_cmd,          {"Message", "oled.cmd", FT_STRING, BASE_NONE, NULL, 0, NULL, HFILL}},

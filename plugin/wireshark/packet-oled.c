@@ -187,8 +187,8 @@ static void show_slice(tvbuff_t *tvb, packet_info *pinfo, proto_tree *root,
         show_loss(tvb, pinfo, tree, tvb_reported_length(tvb) - tvb_captured_length(tvb),
                   ": its snapshot length is too short", info);
 
-    const OledProtocol *protocol = oled_autodecoder_protocol(delivery->link->channel->autodecoder);
-    col_set_str(pinfo->cinfo, COL_PROTOCOL, slice->detected ? protocol->column : "OLED");
+    col_set_str(pinfo->cinfo, COL_PROTOCOL,
+                slice->detected ? oled_protocols[slice->protocol]->column : "OLED");
     if (slice->ordinal == 0)
         col_add_str(pinfo->cinfo, COL_INFO, info->str);
     else

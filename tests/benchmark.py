@@ -12,12 +12,13 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from support import tfp
+from support import damage, tfp
 from support.captures import B, native, read_native, rtac, tcp
 from support.tools import BUILD, HOME, RTAC, TSHARK
 
 MESSAGES = int(os.environ.get("OLEDSHARK_BENCH_MESSAGES", "1000000"))
 ROUNDS = 3
+SEEDS = int(os.environ.get("OLEDSHARK_BENCH_SEEDS", "5"))
 Traffic = list[tuple[str, bytes]]
 Words = list[object]
 missed: list[str] = []
@@ -89,7 +90,7 @@ def dissect() -> None:
               tshark(save("rtac-part.pcap", rtac(goldelox(MESSAGES // 4))), *RTAC))]
     for name, peer, *commands in cases:
         ours, theirs, quarter = side_by_side(*commands)
-        report(f"{name}: time / {peer}'s ({theirs[0]:.1f} s)", ours[0] / theirs[0], "x", most=1.25)
+        report(f"{name}: time / {peer}'s ({theirs[0]:.1f} s)", ours[0] / theirs[0], "x", most=1 if peer == "tfp" else 1.25)
         report(f"{name}: memory per message above {peer}", (ours[1] - theirs[1]) / MESSAGES, "B", most=200)
         report(f"{name}: time per message / that at a quarter size", (ours[0] - startup) / (quarter[0] - startup) / 4, "x", most=1.25)
 
@@ -102,6 +103,34 @@ def screens() -> None:
         first, *rest = (int(word) / 1e6 for word in subprocess.check_output([BUILD / "bench-seek", capture]).split())
         report(f"{name}: the last screen, with no checkpoints yet", first, "ms")
         report(f"{name}: any screen after that, slowest of {len(rest)}", max(rest), "ms", most=20)
+
+
+def scripting() -> None:
+    """From 4.4 on, tshark tells a dissector which fields it will print."""
+    version = re.search(r"(\d+)\.(\d+)", subprocess.check_output([*TSHARK, "--version"], text=True))
+    assert version
+    for name, traffic in (("goldelox", goldelox(50000)), ("tinkerforge", tinkerforge(50000))):
+        words: Words = [*TSHARK, "-r", save("native.pcap", native(traffic, name)), "-T", "fields", "-e", "oled.cmd"]
+        ours, bare = side_by_side(words, [*words, "-o", "oled.screens:FALSE"])
+        report(f"{name}: -e oled.cmd / the same without screens ({bare[0]:.1f} s)", ours[0] / bare[0], "x",
+               most=5 if (int(version[1]), int(version[2])) < (4, 4) else 1.5)
+
+
+def recovery() -> None:
+    print(f"{'':<28}{'trials':>7}{'lost: mean, most':>19}{'false: mean, most':>19}{'mispaired: mean, most':>23}")
+    failed = []
+    for protocol in damage.HOSTS:
+        for fault in damage.FAULTS:
+            trials = [damage.make(protocol, fault, view, seed, 2000) for view in damage.VIEWS for seed in range(SEEDS)]
+            damage.judge(trials, HOME / "damaged.pcap")
+            columns = zip(*[(trial.lost, trial.false, trial.mispaired) for trial in trials])
+            print(f"{protocol + ', ' + fault:<28}{len(trials):>7}" + "".join(f"{statistics.mean(c):>15.2f}{max(c):>5}" for c in columns), flush=True)
+            failed += [trial for trial in trials if trial.failed]
+    for trial in failed:
+        print(trial)
+    report("trials that lose or mispair a message beyond the next pause", sum(trial.beyond > 0 for trial in failed), most=0)
+    report(f"trials with more than {damage.MOST_FALSE} false messages", sum(trial.false > damage.MOST_FALSE for trial in failed), most=0)
+    report("trials that end on the wrong protocol", sum(trial.ends_on != trial.protocol for trial in failed), most=0)
 
 
 class Line:
@@ -224,7 +253,7 @@ def replay() -> None:
 
 
 def main() -> int:
-    parts = {"dissect": dissect, "screens": screens, "record": record, "replay": replay}
+    parts = {"dissect": dissect, "screens": screens, "scripting": scripting, "recovery": recovery, "record": record, "replay": replay}
     if not set(sys.argv[1:]) <= set(parts):
         print("The parts are:", ", ".join(parts), file=sys.stderr)
         return 2

@@ -34,7 +34,8 @@ LOGS = {
 
 def protocol_seeds(name):
     def encode(traffic):
-        return b"\0" + b"".join(struct.pack(">BH", DIRECTIONS.index(direction), len(data)) + data for direction, data in traffic)
+        return b"\0" + b"".join(struct.pack(">BH", DIRECTIONS.index(direction) + 4 * (i % 6), len(data)) + data
+                                for i, (direction, data) in enumerate(traffic))
     traffic = [(direction, data) for direction, data in vectors.traffic(name) if len(data) < 1100]
     start = traffic[:6] if name == "tinkerforge" else []
     parts = [start + traffic[at:at + 6] for at in range(0, len(traffic), 4)]

@@ -25,8 +25,12 @@ static void read_comment(Import *import, const char *line)
         import->protocol = oled_protocol_find(name[1]);
     g_auto(GStrv) parts = import_match(
         import_regex(&settings, "^#\\s*line:\\s*([1-9]\\d{0,7})\\s+([5-8][NEOMS][12])\\b"), line);
-    if (parts && !import->line.baud)
+    if (parts && import->line_is_read) {
+        import->later_line = oled_cli_line(import->line, parts[1], parts[2]);
+    } else if (parts && !import->line.baud) {
         import->line = oled_cli_line(import->line, parts[1], parts[2]);
+        import->line_is_read = true;
+    }
 }
 
 static char *read_line(Import *import, const char *line, GByteArray *bytes)

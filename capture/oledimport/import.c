@@ -33,6 +33,7 @@ void import_add(Import *import, ImportPiece piece, const uint8_t *data, size_t l
 {
     piece.offset = import->bytes->len;
     piece.len = 0;
+    piece.line = import->later_line;
     g_array_append_val(import->pieces, piece);
     import_extend(import, data, len);
 }

@@ -16,6 +16,7 @@ typedef struct {
     uint32_t offset, len; /* within Import.bytes */
     uint32_t source;      /* index in Import.sources, or OLED_NONE if `dir` is final */
     uint8_t dir, event, detail;
+    OledLine line; /* if it differs from the import's */
 } ImportPiece;
 
 typedef struct {
@@ -29,6 +30,8 @@ typedef struct {
     /* From the user, or else from the input. */
     const OledProtocol *protocol;
     OledLine line;
+    bool line_is_read;   /* from the input, which may then change it */
+    OledLine later_line; /* for the pieces from here on */
 
     GArray *pieces;
     GByteArray *bytes;

@@ -19,6 +19,7 @@ struct Output {
     OledContext *context;
     OledAutodecoder *autodecoder;
     GString *text;
+    OledLine line; /* as last written */
     int64_t origin;
     uint32_t records;
 };
@@ -49,11 +50,13 @@ static void write_message(const OledMessage *message, void *user)
 
 static void write_text(Output *output, OledRecord record)
 {
+    if (record.line.baud && !oled_line_equal(record.line, output->line)) {
+        output->line = record.line;
+        fprintf(output->file, "# line: %u %u%c%u\n", record.line.baud, record.line.data_bits,
+                record.line.parity ? record.line.parity : 'N', record.line.stop_bits);
+    }
     if (output->records++ == 0) {
         output->origin = record.time;
-        if (record.line.baud)
-            fprintf(output->file, "# line: %u %u%c%u\n", record.line.baud, record.line.data_bits,
-                    record.line.parity ? record.line.parity : 'N', record.line.stop_bits);
         if (record.flags & OLED_RECORD_SIMULATED)
             fputs("# simulated traffic\n", output->file);
     }

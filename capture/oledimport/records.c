@@ -35,7 +35,7 @@ void import_detect(Import *import, const OledContext *settings)
 typedef struct {
     OledRecordSink sink;
     void *user;
-    OledLine pace;
+    OledLine pace; /* for records of no known rate */
     int64_t clock;
 } Clock;
 
@@ -45,7 +45,8 @@ static void stamp(const OledRecord *record, void *user)
     Clock *clock = user;
     OledRecord stamped = *record;
     if (record->time == IMPORT_NO_TIME)
-        clock->clock += PAUSE + oled_line_time(clock->pace, record->len);
+        clock->clock +=
+            PAUSE + oled_line_time(record->line.baud ? record->line : clock->pace, record->len);
     else
         clock->clock = MAX(clock->clock, record->time);
     stamped.time = clock->clock;
@@ -81,17 +82,17 @@ void import_emit(const Import *import, const OledContext *settings, uint8_t flag
         if (piece_at(import, i)->time != IMPORT_NO_TIME)
             earliest = MIN(earliest, piece_at(import, i)->time);
     }
-    OledRecord record = {.line = import->line, .flags = flags};
+    OledRecord record = {.flags = flags};
     if (heard[OLED_HOST] && heard[OLED_DISPLAY])
         record.flags |= OLED_RECORD_BOTH_WIRES;
     g_strlcpy(record.channel.hint, import->protocol ? import->protocol->name : "", OLED_HINT_SIZE);
 
-    Clock clock = {sink, user,
-                   .pace = import->line.baud ? import->line : oled_default_line(import->protocol)};
+    Clock clock = {sink, user, .pace = oled_default_line(import->protocol)};
     OledCutter *cutter = oled_cutter_new(import->protocol, settings, stamp, &clock);
     int64_t previous = IMPORT_NO_TIME;
     for (unsigned i = 0; i < import->pieces->len; i++) {
         const ImportPiece *piece = piece_at(import, i);
+        record.line = piece->line.baud ? piece->line : import->line;
         record.dir = piece->dir;
         record.event = piece->event;
         record.detail = piece->detail;

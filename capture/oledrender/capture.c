@@ -24,9 +24,11 @@ static bool is_broadcast(const OledEntry *entry)
     return addressing && entry->message.device == addressing->broadcast;
 }
 
+/* What was decoded by a guess that has since been given up concerns no display. */
 static bool has_place(const OledEntry *entry)
 {
     return entry->message.spec &&
+           oled_entry_protocol(entry) == oled_autodecoder_protocol(entry->channel->autodecoder) &&
            (!oled_entry_protocol(entry)->addressing || (entry->message.flags & OLED_HAS_DEVICE));
 }
 
@@ -35,7 +37,8 @@ static void note_event(Capture *capture, const OledRecord *record)
     GString *text = g_string_new(NULL);
     oled_record_describe(text, record);
     Event event = {record->frame, record->time, g_string_free(text, FALSE),
-                   record->event == OLED_EVENT_LINE_ERROR || oled_record_is_gap(record)};
+                   record->event == OLED_EVENT_LINE_ERROR || oled_record_is_gap(record),
+                   oled_record_is_gap(record) && record->dir != OLED_DISPLAY};
     g_array_append_val(capture->events, event);
 }
 
@@ -44,7 +47,7 @@ typedef struct {
     OledChannelId id;
 } Line;
 
-static void finish_decoding(const Capture *capture, const GPtrArray *autodecoders, uint64_t gaps)
+static void finish_decoding(const GPtrArray *autodecoders)
 {
     for (unsigned i = 0; i < autodecoders->len; i++) {
         OledAutodecoder *autodecoder = g_ptr_array_index(autodecoders, i);
@@ -55,10 +58,6 @@ static void finish_decoding(const Capture *capture, const GPtrArray *autodecoder
                      oled_autodecoder_forgotten(autodecoder),
                      oled_autodecoder_protocol(autodecoder)->name);
     }
-    if (gaps)
-        oled_say("warning: %s lacks some of the host's bytes, in %" G_GUINT64_FORMAT
-                 " %s, so the screen may have held more",
-                 capture->path, gaps, gaps == 1 ? "place" : "places");
 }
 
 static void read_records(Capture *capture, OledReader *reader, const OledArguments *arguments,
@@ -68,7 +67,6 @@ static void read_records(Capture *capture, OledReader *reader, const OledArgumen
         g_hash_table_new_full(oled_channel_hash, oled_channel_equal, NULL, g_free);
     g_autoptr(GPtrArray) autodecoders = g_ptr_array_new();
     Line *line = NULL;
-    uint64_t gaps = 0;
     OledRecord record;
     for (uint64_t count = 0; oled_reader_next(reader, &record); count++) {
         if (!line || !oled_channel_equal(&line->id, &record.channel))
@@ -90,34 +88,15 @@ static void read_records(Capture *capture, OledReader *reader, const OledArgumen
         capture->end = MAX(capture->end, record.time);
         capture->last_frame = record.frame;
         capture->simulated |= (record.flags & OLED_RECORD_SIMULATED) != 0;
-        if (line->channel && record.event != OLED_EVENT_DATA) {
+        if (line->channel && record.event != OLED_EVENT_DATA)
             note_event(capture, &record);
-            gaps += oled_record_is_gap(&record) && record.dir != OLED_DISPLAY;
-        }
         if (line->channel)
             oled_record_feed(&record, line->channel->autodecoder);
         if (count % PROGRESS_STEP == 0)
             oled_progress("reading", count, oled_reader_count(reader));
     }
-    finish_decoding(capture, autodecoders, gaps);
+    finish_decoding(autodecoders);
     oled_status_clear();
-}
-
-static void warn_of_skipped(const Capture *capture)
-{
-    uint64_t bytes = 0;
-    uint32_t frame = UINT32_MAX;
-    for (uint32_t i = 0; i < oled_history_length(capture->history); i++) {
-        const OledMessage *message = capture_message(capture, i);
-        if (!message->spec && message->dir != OLED_DISPLAY) {
-            bytes += message->len;
-            frame = MIN(frame, message->first_frame);
-        }
-    }
-    if (bytes)
-        oled_say("warning: %" G_GUINT64_FORMAT
-                 " bytes of %s, the first in frame %u, are in no whole message and are not drawn",
-                 bytes, capture->path, frame);
 }
 
 static bool is_selected(const OledEntry *entry, const char *device)
@@ -146,7 +125,7 @@ static void find_displays(Capture *capture, const char *device, bool broadcasts)
 {
     for (uint32_t i = 0; i < oled_history_length(capture->history); i++) {
         const OledEntry *entry = oled_history_entry(capture->history, i);
-        if (!oled_entry_has_screen(entry) || is_broadcast(entry) != broadcasts)
+        if (!has_place(entry) || !oled_entry_has_screen(entry) || is_broadcast(entry) != broadcasts)
             continue;
         uint32_t display = capture_display_of(capture, i);
         if (display != OLED_NONE)
@@ -229,7 +208,6 @@ Capture *capture_load(const char *path, const OledArguments *arguments, const Se
                      path, selection->device);
     }
     check_displays(capture, selection->device);
-    warn_of_skipped(capture);
     return capture;
 }
 

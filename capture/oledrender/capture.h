@@ -29,6 +29,7 @@ typedef struct {
     int64_t time;
     char *text;
     bool fault;
+    bool loses_requests;
 } Event;
 
 typedef struct {

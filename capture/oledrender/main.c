@@ -2,6 +2,7 @@
 /* oledrender: draws what the screen held. */
 #include "common/system.h"
 #include "common/terminal.h"
+#include "oledrender/damage.h"
 #include "oledrender/outputs.h"
 #include "screen/png.h"
 
@@ -165,8 +166,10 @@ int main(int argc, char **argv)
     uint32_t needed = options.frame ? range.last : range.first;
     if (needed > capture->last_frame)
         oled_die("%s has no frame %u; its last is %u", capture->path, needed, capture->last_frame);
+    damage_warn(capture, range.last);
     if (options.diff) {
         g_autoptr(Capture) other = capture_load(options.diff, &arguments, &selection);
+        damage_warn(other, range.last);
         return diff(capture, other, scale, target);
     }
     GBytes *bytes = NULL;

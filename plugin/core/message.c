@@ -107,6 +107,11 @@ void oled_add_text(OledMessage *message, const OledField *field, const char *tex
     add_note(message, (OledNote){.field = field, .text = g_strdup(text)});
 }
 
+void oled_drop_notes(OledMessage *message)
+{
+    g_clear_pointer(&message->notes, g_array_unref);
+}
+
 static OledNote *add_range_fault(OledMessage *message, const OledArg *arg)
 {
     const OledFault *fault = &oled_faults[OLED_FAULT_RANGE];

@@ -26,6 +26,7 @@ enum {
     OLED_NOT_UNDERSTOOD = 1 << 6, /* stands in for an opcode that the tables lack */
     OLED_ON_USER = 1 << 7,        /* the reply may wait for a person */
     OLED_UNLIKELY = 1 << 8,       /* no working host sends it, so it is no sign of good framing */
+    OLED_READS = 1 << 9,          /* its reply shows some of the state that a model keeps */
 };
 
 /* A row of a protocol's message table. */
@@ -93,6 +94,7 @@ enum {
     OLED_REPORTED = 1 << 9,  /* in a history: a later message reports the lack of a reply */
     OLED_RESUMED = 1 << 10,  /* it follows damage, so where it begins is a guess */
     OLED_DETECTED = 1 << 11, /* the protocol is a guess */
+    OLED_INFORMS = 1 << 12,  /* tells the model something, though its row has no OLED_CHANGES */
 };
 
 /* The bytes are laid out as [envelope][header][body][trailer]; most protocols have only a body. */
@@ -140,6 +142,8 @@ OledNote *oled_add_fault(OledMessage *message, const OledFault *fault, const cha
     G_GNUC_PRINTF(3, 4);
 void oled_add_value(OledMessage *message, const OledField *field, uint32_t value);
 void oled_add_text(OledMessage *message, const OledField *field, const char *text);
+/* For a message that has turned out to be harmless. */
+void oled_drop_notes(OledMessage *message);
 /* Adds a fault for each argument out of range. */
 void oled_check_ranges(OledMessage *message);
 

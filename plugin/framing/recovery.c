@@ -346,11 +346,12 @@ static void learn_junk(OledRecovery *recovery, const OledMessage *message,
 {
     bool after_message = recovery->trial && recovery->trial < TRIAL;
     raise_bar(recovery, after_message && !passage->before ? FALSE_START : 0);
+    /* Breaks that fall amid junk again and again are an adapter's batches. */
+    if (passage->before == OLED_SEAM_BREAK && recovery->trial &&
+        (++recovery->batches > 2 || recovery->junk == MAX_JUNK))
+        recovery->pace = MAX(recovery->pace, message->time - recovery->last_time);
     recovery->junk = MIN(recovery->junk + 1, MAX_JUNK);
     recovery->trial = TRIAL;
-    /* Breaks amid thick junk are an adapter's batches. */
-    if (passage->before == OLED_SEAM_BREAK && recovery->junk == MAX_JUNK)
-        recovery->pace = MAX(recovery->pace, message->time - recovery->last_time);
 }
 
 void oled_recovery_learn(OledRecovery *recovery, OledVerdict verdict, const OledMessage *message,
@@ -384,7 +385,7 @@ void oled_recovery_learn(OledRecovery *recovery, OledVerdict verdict, const Oled
 
 void oled_recovery_confirm(OledRecovery *recovery)
 {
-    recovery->junk = recovery->bar = recovery->trial = 0;
+    recovery->junk = recovery->bar = recovery->trial = recovery->batches = 0;
 }
 
 void oled_recovery_gap(OledRecovery *recovery)

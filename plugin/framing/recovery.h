@@ -26,6 +26,7 @@ typedef struct {
     uint8_t junk;      /* rises with each junk byte, and halves with each message */
     uint8_t bar;       /* the bits of evidence that a message amid junk needs */
     uint8_t trial;     /* messages that must yet follow the last junk before the doubt ends */
+    uint8_t batches;   /* breaks before junk */
     OledMemory memory; /* kept up while there is doubt */
 
     uint64_t weighed; /* seams before this position are settled */

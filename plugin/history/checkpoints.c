@@ -20,6 +20,7 @@ struct OledCheckpoints {
     const void *user;
     GArray *indexes; /* of uint32_t, rising */
     GArray *saved;   /* rising */
+    uint32_t last_change;
     Checkpoint cursor;
     uint64_t cost;    /* from the last checkpoint to the cursor */
     uint64_t spacing; /* the cost between two checkpoints */
@@ -66,9 +67,16 @@ void oled_checkpoints_free(OledCheckpoints *checkpoints)
     g_free(checkpoints);
 }
 
-void oled_checkpoints_append(OledCheckpoints *checkpoints, uint32_t index)
+void oled_checkpoints_append(OledCheckpoints *checkpoints, uint32_t index, bool changes)
 {
     g_array_append_val(checkpoints->indexes, index);
+    if (changes)
+        checkpoints->last_change = index;
+}
+
+bool oled_checkpoints_changed_since(const OledCheckpoints *checkpoints, uint32_t index)
+{
+    return checkpoints->last_change > index;
 }
 
 void oled_checkpoints_revise(OledCheckpoints *checkpoints, uint32_t index)

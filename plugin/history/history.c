@@ -51,12 +51,20 @@ bool oled_entry_has_screen(const OledEntry *entry)
            (!protocol->model->fits || protocol->model->fits(message->device_type));
 }
 
+size_t oled_entry_play(const OledEntry *entry, void *state)
+{
+    const OledModel *model = oled_entry_protocol(entry)->model;
+    const OledMessage *message = &entry->message;
+    if (message->dir == OLED_DISPLAY && (message->flags & OLED_INFORMS)) {
+        model->learn(state, &entry_at(entry->channel->history, message->peer)->message, message);
+        return message->len;
+    }
+    return oled_entry_refused(entry) ? 0 : model->apply(state, message);
+}
+
 static size_t play(void *state, uint32_t index, const void *history)
 {
-    const OledEntry *entry = entry_at(history, index);
-    if (oled_entry_refused(entry))
-        return 0;
-    return oled_entry_protocol(entry)->model->apply(state, &entry->message);
+    return oled_entry_play(entry_at(history, index), state);
 }
 
 static OledCheckpoints *checkpoints_of(OledHistory *history, const OledEntry *entry)
@@ -80,10 +88,22 @@ static OledCheckpoints *checkpoints_of(OledHistory *history, const OledEntry *en
     return checkpoints;
 }
 
-static void link_request(OledHistory *history, const OledMessage *reply)
+/* A reply tells of the state when its request was carried out, so a change since makes it stale. */
+static bool informs(OledHistory *history, const OledEntry *request, const OledMessage *reply)
+{
+    const OledSpec *spec = request->message.spec;
+    return (spec->flags & OLED_READS) && !(reply->flags & OLED_REFUSES) &&
+           reply->spec == (spec->reply ? spec->reply : spec) && oled_entry_has_screen(request) &&
+           oled_message_is_valid(&request->message) && oled_message_is_valid(reply) &&
+           !oled_checkpoints_changed_since(checkpoints_of(history, request), reply->peer);
+}
+
+static void link_request(OledHistory *history, OledMessage *reply)
 {
     OledEntry *request = entry_at(history, reply->peer);
     request->message.peer = reply->index;
+    if (informs(history, request, reply))
+        reply->flags |= OLED_INFORMS;
     if ((reply->flags & OLED_REFUSES) && oled_model_wants(&request->message))
         oled_checkpoints_revise(checkpoints_of(history, request), reply->peer);
 }
@@ -99,13 +119,15 @@ static void store(const OledMessage *message, void *user)
         g_array_ref(message->notes);
     g_array_append_val(history->entries, entry);
 
+    OledMessage *stored = &entry_at(history, message->index)->message;
     if (message->peer != OLED_NONE)
-        link_request(history, message);
+        link_request(history, stored);
     for (unsigned i = 0; i < oled_note_count(message); i++)
         if (oled_note(message, i)->fault == &oled_faults[OLED_FAULT_NO_REPLY])
             entry_at(history, oled_note(message, i)->value)->message.flags |= OLED_REPORTED;
-    if (oled_model_wants(message))
-        oled_checkpoints_append(checkpoints_of(history, &entry), message->index);
+    if (oled_model_wants(stored))
+        oled_checkpoints_append(checkpoints_of(history, &entry), message->index,
+                                message->dir == OLED_HOST || !(stored->flags & OLED_INFORMS));
 }
 
 static void free_channel(void *data)

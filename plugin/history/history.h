@@ -39,6 +39,8 @@ bool oled_entry_refused(const OledEntry *entry);
 bool oled_entry_unanswered(const OledEntry *entry);
 /* Whether the message concerns a device with a screen. */
 bool oled_entry_has_screen(const OledEntry *entry);
+/* Has a model take in a message that it wants. Returns the cost. */
+size_t oled_entry_play(const OledEntry *entry, void *state);
 
 /* The state of the device that `subject` concerns, after message `index` or, with OLED_NONE, at
  * the start. NULL if it has no screen. */

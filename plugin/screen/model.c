@@ -26,6 +26,8 @@ void oled_model_free(const OledModel *model, void *state)
 
 bool oled_model_wants(const OledMessage *message)
 {
+    if (message->flags & OLED_INFORMS)
+        return true;
     /* The acknowledgement of a Tinkerforge setter shares the setter's row of the table. */
     return message->spec && (message->spec->flags & OLED_CHANGES) &&
            message->layout == message->spec->layout &&

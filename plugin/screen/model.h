@@ -25,6 +25,9 @@ typedef struct {
 
     /* Carries out a message flagged OLED_CHANGES. Returns its cost, roughly in pixels drawn. */
     size_t (*apply)(void *state, const OledMessage *message);
+    /* Optional: takes in the reply to a request flagged OLED_READS. Nothing has changed between
+     * the two. */
+    void (*learn)(void *state, const OledMessage *request, const OledMessage *reply);
     /* Optional: whether it is a model of that type of device. */
     bool (*fits)(uint16_t device_type);
     void (*show)(const void *state, uint32_t device, uint16_t device_type, OledView *view);
@@ -38,7 +41,7 @@ typedef struct {
 void *oled_model_new(const OledModel *model);
 void *oled_model_copy(const OledModel *model, const void *state);
 void oled_model_free(const OledModel *model, void *state);
-/* Whether apply() is for this message. */
+/* Whether apply() or learn() is for this message. */
 bool oled_model_wants(const OledMessage *message);
 
 OledView *oled_model_view(const OledModel *model, const void *state, uint32_t device,

@@ -228,7 +228,8 @@ def score(trial: Trial, found: list[list[str]], lines: list[list[str]]) -> None:
     trial.beyond += sum(message.burst > trial.last_burst for message in lost)
 
 
-def judge(trials: list[Trial], path: Path) -> None:
+def judge(trials: list[Trial], path: Path) -> list[str]:
+    """Writes the capture and scores the trials. Returns the names of the messages found."""
     path.write_bytes(capture_of(trials))
     lines = [line.split() for line in subprocess.check_output([BUILD / "bench-messages", path], text=True).splitlines()]
     found: list[list[list[str]]] = [[] for _ in trials]
@@ -236,3 +237,4 @@ def judge(trials: list[Trial], path: Path) -> None:
         found[int(line[0])].append(line)
     for trial, own in zip(trials, found):
         score(trial, own, lines)
+    return [line[5] for line in lines if line[5] != "-"]

@@ -18,6 +18,7 @@ const OledProtocol goldelox_protocol = {
     .stop_and_wait = true,
     .state_size = sizeof(GoldeloxState),
     .observe = goldelox_observe,
+    .observe_junk = goldelox_observe_junk,
     .work_time = goldelox_work_time,
     .new_rate = goldelox_new_rate,
 };

@@ -94,7 +94,7 @@ const OledSpec goldelox_messages[GOLDELOX_MESSAGE_COUNT] = {
     [GOLDELOX_SET_OPACITY]        = {MESSAGE("set_opacity",        LIT("O"), ONE_OF(opacity)), DRAWS},
     [GOLDELOX_PUT_PIXEL]          = {MESSAGE("put_pixel",          LIT("P"), POINT(x, y), ARG(colour)), DRAWS},
     [GOLDELOX_SET_PEN]            = {MESSAGE("set_pen",            LIT("p"), ONE_OF(pen)), DRAWS},
-    [GOLDELOX_READ_PIXEL]         = {MESSAGE("read_pixel",         LIT("R"), POINT(x, y)), REPLY(PIXEL)},
+    [GOLDELOX_READ_PIXEL]         = {MESSAGE("read_pixel",         LIT("R"), POINT(x, y)), REPLY(PIXEL), .flags = OLED_READS},
     [GOLDELOX_DRAW_RECTANGLE]     = {MESSAGE("draw_rectangle",     LIT("r"), POINT(x1, y_1), POINT(x2, y_2), ARG(colour)), DRAWS},
     [GOLDELOX_DRAW_STRING]        = {MESSAGE("draw_string",        LIT("S"), POINT(x, y), ONE_OF(font), ARG(colour), SCALE, TEXT), DRAWS},
     [GOLDELOX_PLACE_STRING]       = {MESSAGE("place_string",       LIT("s"), CELL, ONE_OF(font), ARG(colour), TEXT), DRAWS},
@@ -110,9 +110,9 @@ const OledSpec goldelox_messages[GOLDELOX_MESSAGE_COUNT] = {
 
     /* Memory card: manual 2.4 */
     [GOLDELOX_INIT_CARD]          = {MESSAGE("init_card",          LIT("@i")), REPLY(ACK), .work_ms = 1000},
-    [GOLDELOX_READ_SECTOR]        = {MESSAGE("read_sector",        LIT("@R"), ARG(sector)), REPLY(SECTOR)},
+    [GOLDELOX_READ_SECTOR]        = {MESSAGE("read_sector",        LIT("@R"), ARG(sector)), REPLY(SECTOR), .flags = OLED_READS},
     [GOLDELOX_WRITE_SECTOR]       = {MESSAGE("write_sector",       LIT("@W"), ARG(sector), ARG(data)), WRITES},
-    [GOLDELOX_READ_BYTE]          = {MESSAGE("read_byte",          LIT("@r")), REPLY(BYTE), .flags = OLED_CHANGES},
+    [GOLDELOX_READ_BYTE]          = {MESSAGE("read_byte",          LIT("@r")), REPLY(BYTE), .flags = OLED_CHANGES | OLED_READS},
     [GOLDELOX_WRITE_BYTE]         = {MESSAGE("write_byte",         LIT("@w"), ARG(card_byte)), WRITES},
     [GOLDELOX_SET_ADDRESS]        = {MESSAGE("set_address",        LIT("@A"), ARG(address)), DRAWS},
     [GOLDELOX_SCREEN_TO_CARD]     = {MESSAGE("screen_to_card",     LIT("@C"), AREA, ARG(sector)), WRITES},

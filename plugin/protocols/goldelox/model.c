@@ -19,7 +19,8 @@ typedef struct {
     GoldeloxCanvas canvas;
     GoldeloxCard card;
     uint32_t pointer; /* for read_byte and write_byte */
-    uint64_t saved;   /* bytes, by screen_to_card */
+    bool pointer_known;
+    uint64_t saved; /* bytes, by screen_to_card */
     int contrast;
     bool panel_off, powered_down, scrolling;
     const char *script; /* how the last one ended, if not by itself */
@@ -118,6 +119,7 @@ static size_t execute(Model *model, const OledMessage *message)
         return (size_t)GOLDELOX_SIZE * GOLDELOX_SIZE;
     case GOLDELOX_SET_ADDRESS:
         model->pointer = oled_value(message, "address");
+        model->pointer_known = true;
         return 0;
     case GOLDELOX_READ_BYTE:
         model->pointer++;
@@ -202,8 +204,31 @@ static size_t run_stored(Model *model, uint64_t address, bool whole_script)
     return cost;
 }
 
+/* Only the card outlasts a reset. The screen is blank unless the splash screen has come up. */
+static size_t reset(Model *model)
+{
+    g_free(model->canvas.screen);
+    *model = (Model){.card = model->card, .saved = model->saved};
+    init(model);
+    return (size_t)GOLDELOX_SIZE * GOLDELOX_SIZE;
+}
+
+static void learn(void *state, const OledMessage *request, const OledMessage *reply)
+{
+    Model *model = state;
+    if (reply->spec == &goldelox_messages[GOLDELOX_PIXEL])
+        oled_screen_set(model->canvas.screen, (int)oled_value(request, "x"),
+                        (int)oled_value(request, "y"), oled_value(reply, "colour"));
+    else if (reply->spec == &goldelox_messages[GOLDELOX_SECTOR])
+        goldelox_card_write(&model->card, sector_address(request), reply->data, NULL, reply->len);
+    else if (model->pointer_known)
+        goldelox_card_write(&model->card, model->pointer - 1, reply->data, NULL, reply->len);
+}
+
 static size_t apply(void *state, const OledMessage *message)
 {
+    if (message->spec == &goldelox_messages[GOLDELOX_AUTO_BAUD])
+        return reset(state);
     bool script = message->spec == &goldelox_messages[GOLDELOX_RUN_SCRIPT];
     if (script || message->spec == &goldelox_messages[GOLDELOX_RUN_OBJECT])
         return run_stored(state, oled_value(message, "address"), script);
@@ -281,6 +306,7 @@ const OledModel goldelox_model = {
     .retain = retain,
     .release = release,
     .apply = apply,
+    .learn = learn,
     .show = show,
     .picture = picture,
     .answer = answer,

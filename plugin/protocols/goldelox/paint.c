@@ -137,8 +137,6 @@ static void paint_bitmap(GoldeloxCanvas *canvas, const OledMessage *message)
         goldelox_forget(canvas->screen, cell);
         return;
     }
-    if (canvas->opaque)
-        oled_draw_fill(canvas->screen, cell, canvas->background);
     OledPixel ink = oled_value(message, "colour");
     for (int y = 0; y < 8; y++)
         for (int x = 0; x < 8; x++)

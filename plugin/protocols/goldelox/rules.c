@@ -4,9 +4,11 @@
 #include "screen/font.h"
 
 #define MAX_TEXT 256
+#define POWER_UP_TIME OLED_SECOND /* that the manual has the host keep quiet */
+#define IDLE (400 * OLED_MS)
 #define FRAME_TIME_MS 100 /* allowed for reading one frame of a video: our assumption */
 
-enum { NO_AUTO_BAUD, CLOCKWISE, SCRIPT_ONLY, UNDEFINED_BITMAP };
+enum { NO_AUTO_BAUD, CLOCKWISE, SCRIPT_ONLY, UNDEFINED_BITMAP, RESET };
 
 // clang-format off
 const OledFault goldelox_faults[GOLDELOX_FAULT_COUNT] = {
@@ -14,19 +16,24 @@ const OledFault goldelox_faults[GOLDELOX_FAULT_COUNT] = {
     [CLOCKWISE]        = {"clockwise",        "Triangle's vertices run clockwise", OLED_WARNING, OLED_BAD_VALUE},
     [SCRIPT_ONLY]      = {"script_only",      "Script command sent over the line", OLED_WARNING, OLED_BAD_SEQUENCE},
     [UNDEFINED_BITMAP] = {"undefined_bitmap", "Bitmap drawn before it was added",  OLED_WARNING, OLED_BAD_SEQUENCE},
+    [RESET]            = {"reset",            "The module seems to have restarted", OLED_NOTE,   OLED_BAD_SEQUENCE},
 };
 // clang-format on
 
 static const OledFault *const out_of_range = &oled_faults[OLED_FAULT_RANGE];
 
-/* Manual 2.2.9. With y growing downwards, a positive cross product is clockwise. */
+/* Manual 2.2.9. With y growing downwards, a positive cross product is clockwise. The manual
+ * explains "anticlockwise" by a rule that some clockwise triangles meet too, and those pass. */
 static void check_triangle(OledMessage *message)
 {
     int x1 = (int)oled_value(message, "x1");
     int y1 = (int)oled_value(message, "y1");
-    int cross = ((int)oled_value(message, "x2") - x1) * ((int)oled_value(message, "y3") - y1) -
-                ((int)oled_value(message, "y2") - y1) * ((int)oled_value(message, "x3") - x1);
-    if (cross > 0)
+    int x2 = (int)oled_value(message, "x2");
+    int y2 = (int)oled_value(message, "y2");
+    int x3 = (int)oled_value(message, "x3");
+    int y3 = (int)oled_value(message, "y3");
+    bool meets_rule = x2 < x1 && x3 > x2 && y2 > y1 && y3 > y1;
+    if ((x2 - x1) * (y3 - y1) - (y2 - y1) * (x3 - x1) > 0 && !meets_rule)
         oled_add_fault(message, &goldelox_faults[CLOCKWISE], "The vertices must run anticlockwise");
 }
 
@@ -96,36 +103,88 @@ static void check_command(GoldeloxState *state, OledMessage *message)
     }
 }
 
-/* A module that has not answered yet heard nothing before this, be that commands or earlier tries.
- */
+/* A reset shows only by what the manual puts around it: garbage or a pause, and a new auto-baud. */
 static void observe_auto_baud(OledExchange *exchange, OledMessage *message)
 {
     GoldeloxState *state = oled_exchange_state(exchange);
-    if (state->under_way || oled_exchange_heard(exchange, OLED_DISPLAY))
+    bool paused = message->time - state->last_time >= POWER_UP_TIME;
+    bool was_running =
+        state->under_way || (state->commanded && (state->answering || state->waking ||
+                                                  !oled_exchange_sees_replies(exchange)));
+    if (was_running && (state->waking || paused) &&
+        !(oled_exchange_flags(exchange) & OLED_DECODE_EXACT)) {
+        oled_add_fault(
+            message, &goldelox_faults[RESET],
+            "Auto-baud again after %s: taken for a reset, which clears the screen and the bitmaps",
+            state->waking ? "garbage from the module" : "a pause");
+        message->flags |= OLED_INFORMS;
+        *state = (GoldeloxState){0};
+    }
+    state->waking = false;
+    if (state->under_way || (state->commanded && state->answering))
         return;
+    /* A module that has not answered yet heard nothing before this, be that commands or earlier
+     * tries. */
     state->from_start = true;
     while (oled_exchange_count(exchange) > 1)
         oled_exchange_drop(exchange, oled_exchange_oldest(exchange),
                            oled_exchange_sees_replies(exchange) ? message : NULL);
 }
 
-void goldelox_observe(OledExchange *exchange, OledMessage *message, const OledMessage *request)
+/* The manual says to disregard what the module sends while it powers up. That is whatever comes
+ * unasked before its first answer, or on a line gone idle. */
+static void observe_unasked(OledExchange *exchange, OledMessage *message)
 {
-    (void)request;
     GoldeloxState *state = oled_exchange_state(exchange);
-    if (message->dir != OLED_HOST || message->spec == goldelox_protocol.unknown)
-        return;
-    if (message->spec == goldelox_protocol.greeting) {
-        observe_auto_baud(exchange, message);
+    const OledMessage *request = oled_exchange_newest(exchange);
+    bool commands_seen = oled_exchange_heard(exchange, OLED_HOST);
+    if (!commands_seen && message->spec == &goldelox_messages[GOLDELOX_ACK]) {
+        state->answering = true;
         return;
     }
-    if (!state->commanded && !state->from_start)
+    bool asked = request && request->spec != goldelox_protocol.greeting &&
+                 message->time - request->time <= oled_work_time(&goldelox_protocol, request);
+    bool idle = message->time - state->last_time >= IDLE && (commands_seen || !message->spec);
+    if (asked || (state->answering && !idle))
+        return;
+    oled_drop_notes(message);
+    state->waking = !request || request->spec != goldelox_protocol.greeting;
+    state->answering = false;
+}
+
+void goldelox_observe_junk(OledExchange *exchange, OledMessage *run)
+{
+    if (run->wire == OLED_DISPLAY)
+        observe_unasked(exchange, run);
+}
+
+static void observe_command(GoldeloxState *state, OledMessage *message)
+{
+    if (state->waking && (state->commanded || state->from_start))
+        oled_add_fault(message, &goldelox_faults[NO_AUTO_BAUD],
+                       "No auto-baud (0x55) since the module sent garbage, as it does at power-up");
+    else if (!state->commanded && !state->from_start)
         oled_add_fault(message, &goldelox_faults[NO_AUTO_BAUD],
                        "No auto-baud (0x55) before this command; harmless if it was sent "
                        "before the capture began");
     state->commanded = true;
+    state->waking = false;
     state->under_way |= state->from_start;
     check_command(state, message);
+}
+
+void goldelox_observe(OledExchange *exchange, OledMessage *message, const OledMessage *request)
+{
+    GoldeloxState *state = oled_exchange_state(exchange);
+    if (request)
+        state->answering = true;
+    else if (message->dir != OLED_HOST)
+        observe_unasked(exchange, message);
+    else if (message->spec == goldelox_protocol.greeting)
+        observe_auto_baud(exchange, message);
+    else if (message->spec != goldelox_protocol.unknown)
+        observe_command(state, message);
+    state->last_time = message->time;
 }
 
 int64_t goldelox_work_time(const OledMessage *request)

@@ -2,6 +2,8 @@
 #include "protocols/oledicd/rules.h"
 
 #define ALL_POINTS ((1U << OLEDICD_GAMMA_POINTS) - 1)
+/* The longest that the board takes from power-up to its banner: our assumption. */
+#define START_TIME (2 * OLED_SECOND)
 #define RESTART_TIME (50 * OLED_MS)
 
 enum { NOT_READY, NO_VIDEO, GAMMA_INCOMPLETE, GAMMA_ORDER };
@@ -114,7 +116,8 @@ static void observe_readiness(OledExchange *exchange, OledMessage *message)
         hold_back(state, message, "waiting for video");
         break;
     case OLEDICD_READY:
-        if (!state->was_ready && oled_exchange_heard(exchange, OLED_HOST))
+        if (!state->was_ready && oled_exchange_heard(exchange, OLED_HOST) &&
+            message->time - state->last_request <= START_TIME)
             oled_add_fault(message, &oledicd_faults[NOT_READY],
                            "The board is ready only now, so it missed what the host sent before");
         hold_back(state, message, NULL);
@@ -137,7 +140,10 @@ void oledicd_observe(OledExchange *exchange, OledMessage *message, const OledMes
         }
     }
     observe_readiness(exchange, message);
-    observe_gamma(oled_exchange_state(exchange), message);
+    OledicdState *state = oled_exchange_state(exchange);
+    observe_gamma(state, message);
+    if (message->dir == OLED_HOST)
+        state->last_request = message->time;
 }
 
 const char *oledicd_not_ready(const OledExchange *exchange)

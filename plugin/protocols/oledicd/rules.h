@@ -14,6 +14,7 @@ typedef struct {
     unsigned asked;    /* a bit for each index read or written */
     unsigned valued;   /* and for each whose value is known */
     uint16_t table[OLEDICD_GAMMA_POINTS];
+    int64_t last_request;
 } OledicdState;
 
 #define OLEDICD_FAULT_COUNT 4

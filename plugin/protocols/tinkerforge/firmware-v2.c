@@ -100,3 +100,19 @@ void tinkerforge_v2_read(TinkerforgeBricklet *bricklet, const OledMessage *reque
     tinkerforge_build(tinkerforge_reply_head(request, TF_SUCCESS), request->spec->returns, values,
                       out);
 }
+
+void tinkerforge_v2_learn(TinkerforgeBricklet *bricklet, const OledMessage *request,
+                          const OledMessage *reply)
+{
+    Rectangle area = rectangle_of(request);
+    const uint8_t *chunk = oled_arg(reply, "pixels_chunk_data").data;
+    uint32_t offset = oled_value(reply, "pixels_chunk_offset");
+    for (uint32_t at = offset; at < MIN(offset + READ_CHUNK, area.size); at++) {
+        bool lit = chunk[(at - offset) / 8] >> ((at - offset) % 8) & 1;
+        int x = area.x + (int)at % area.width;
+        int y = area.y + (int)at / area.width;
+        oled_mono_set_pixel(&bricklet->buffer, x, y, lit, true);
+        if (!bricklet->manual_draw)
+            oled_mono_set_pixel(&bricklet->panel, x, y, lit, true);
+    }
+}

@@ -48,3 +48,6 @@ bool tinkerforge_v2_rectangle_ok(const OledMessage *message);
 /* Appends the reply to read_pixels_low_level, and moves on in the stream. */
 void tinkerforge_v2_read(TinkerforgeBricklet *bricklet, const OledMessage *request,
                          GByteArray *out);
+/* Takes in such a reply. */
+void tinkerforge_v2_learn(TinkerforgeBricklet *bricklet, const OledMessage *request,
+                          const OledMessage *reply);

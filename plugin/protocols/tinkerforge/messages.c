@@ -81,7 +81,7 @@ static const OledField text        = {FIELD("text", "Text", OLED_TEXT, 0), .flag
                                           EDGE(row_from, (rows) - 1), EDGE(row_to, (rows) - 1)), DRAWS},            \
     {BARE(3, "clear_display"), DRAWS},                                                                              \
     {CALL(4, "set_display_configuration", ARG(contrast), ARG(invert)), DRAWS},                                      \
-    {BARE(5, "get_display_configuration"), RETURNS(ARG(contrast), ARG(invert))},                                    \
+    {BARE(5, "get_display_configuration"), RETURNS(ARG(contrast), ARG(invert)), .flags = OLED_READS},               \
     {CALL(6, "write_line",                ARG_IN(line, 0, (rows) - 1), ARG_IN(position, 0, (positions) - 1),        \
                                           ARG_WITH(text, .size = (positions))), DRAWS}
 
@@ -117,10 +117,10 @@ static const OledField status         = CHOICE("status", "Status", {0, "ok"}, {1
 
 static const OledSpec oled_128x64_v2[] = {
     {CALL(1,   "write_pixels_low_level",     RECTANGLE, CHUNK(56)), DRAWS},
-    {CALL(2,   "read_pixels_low_level",      RECTANGLE), RETURNS(CHUNK(60))},
+    {CALL(2,   "read_pixels_low_level",      RECTANGLE), RETURNS(CHUNK(60)), .flags = OLED_READS},
     {BARE(3,   "clear_display"), DRAWS},
     {CALL(4,   "set_display_configuration",  CONFIGURATION), DRAWS},
-    {BARE(5,   "get_display_configuration"), RETURNS(CONFIGURATION)},
+    {BARE(5,   "get_display_configuration"), RETURNS(CONFIGURATION), .flags = OLED_READS},
     {CALL(6,   "write_line",                 ARG_IN(line, 0, 7), ARG_IN(position, 0, 21), ARG_WITH(text, .size = 22)), DRAWS},
     {CALL(7,   "draw_buffered_frame",        ARG(force_redraw)), DRAWS},
     {CALL(8,   "write_line_2",               ARG_IN(line, 0, 7), ARG_IN(position, 0, 25), ARG_IN(spacing, 0, 1), ARG_WITH(text, .size = 26)), DRAWS},

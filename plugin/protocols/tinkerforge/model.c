@@ -36,6 +36,24 @@ static void adopt_type(TinkerforgeBricklet *bricklet, uint16_t type)
     bricklet->panel = bricklet->buffer = panel;
 }
 
+static void configure(TinkerforgeBricklet *bricklet, const OledMessage *message)
+{
+    bricklet->contrast = (int)oled_value(message, "contrast");
+    bricklet->invert = oled_value(message, "invert");
+    bricklet->manual_draw =
+        bricklet->type == TF_OLED_128X64_V2 && !oled_value(message, "automatic_draw");
+}
+
+static void learn(void *state, const OledMessage *request, const OledMessage *reply)
+{
+    TinkerforgeBricklet *bricklet = state;
+    adopt_type(bricklet, request->device_type);
+    if (request->spec->code == TF_GET_CONFIGURATION)
+        configure(bricklet, reply);
+    else if (tinkerforge_v2_rectangle_ok(request))
+        tinkerforge_v2_learn(bricklet, request, reply);
+}
+
 static size_t apply(void *state, const OledMessage *message)
 {
     TinkerforgeBricklet *bricklet = state;
@@ -50,9 +68,7 @@ static size_t apply(void *state, const OledMessage *message)
     } else if (message->spec->code == TF_RESET) {
         power_on(bricklet, type, true);
     } else if (message->spec->code == TF_SET_CONFIGURATION) {
-        bricklet->contrast = (int)oled_value(message, "contrast");
-        bricklet->invert = oled_value(message, "invert");
-        bricklet->manual_draw = type == TF_OLED_128X64_V2 && !oled_value(message, "automatic_draw");
+        configure(bricklet, message);
     } else {
         (type == TF_OLED_128X64_V2 ? tinkerforge_v2_apply : tinkerforge_v1_apply)(bricklet,
                                                                                   message);
@@ -142,6 +158,7 @@ static bool answer(void *state, const OledMessage *request, GByteArray *reply)
 const OledModel tinkerforge_model = {
     .size = sizeof(TinkerforgeBricklet),
     .apply = apply,
+    .learn = learn,
     .fits = tinkerforge_is_oled,
     .show = show,
     .answer = answer,

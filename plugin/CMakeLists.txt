@@ -2,14 +2,16 @@
 
 # A new protocol's folder is picked up by itself.
 file(GLOB_RECURSE protocol_sources CONFIGURE_DEPENDS core/*.c screen/*.c framing/*.c history/*.c protocols/*.c)
-list(FILTER protocol_sources EXCLUDE REGEX "/screen/png\\.c$")
+list(FILTER protocol_sources EXCLUDE REGEX "/screen/png[^/]*\\.c$")
 add_library(protocols STATIC ${protocol_sources})
 target_include_directories(protocols PUBLIC .)
 target_link_libraries(protocols PUBLIC PkgConfig::GLIB)
+# These loops run over every pixel, for every packet shown.
+set_source_files_properties(screen/screen.c screen/preview.c screen/mono.c PROPERTIES COMPILE_OPTIONS -O3)
 
 if(PNG_FOUND)
-  add_library(screen-png STATIC screen/png.c)
-  target_link_libraries(screen-png PUBLIC protocols PNG::PNG)
+  add_library(screen-png STATIC screen/png.c screen/png-live.c)
+  target_link_libraries(screen-png PUBLIC protocols PNG::PNG ZLIB::ZLIB)
 endif()
 
 if(OLEDSHARK_PLUGIN)

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* Screens as PNG. The only part of this library that needs libpng, so it is linked apart. */
+/* Screens as PNG. It needs libpng, so it is linked apart from the rest of the engine. */
 #pragma once
 
 #include "screen/screen.h"

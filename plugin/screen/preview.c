@@ -2,104 +2,160 @@
 #include "screen/preview.h"
 
 #include <stdlib.h>
+#include <string.h>
 #include <uchar.h>
 
 /* The sum of the three channels' differences that makes a colour stand out. */
 #define CONTRAST 96
 #define HALO 2
+#define MONOCHROME UINT32_MAX /* in place of a background */
+#define BAR "│"
+
+struct OledPreview {
+    int width, height;
+    bool dots;
+    uint32_t background;
+    int16_t *distances; /* of one row's pixels from the background, with blank margins */
+    /* For each row: the highest distance within HALO pixels across, and then the distances. */
+    int16_t *across;
+    uint8_t *ink; /* with a blank margin to the right and below */
+    GPtrArray *rows;
+};
 
 /* By majority vote, which finds the background if it covers half of the picture. */
 static uint32_t background_of(const OledScreen *screen)
 {
     OledPixel leader = OLED_BLACK;
     int lead = 0;
-    for (int i = 0; i < screen->width * screen->height; i++) {
-        OledPixel colour = screen->pixels[i] & OLED_COLOUR_MASK;
-        if (lead == 0)
-            leader = colour;
-        lead += colour == leader ? 1 : -1;
+    int area = screen->width * screen->height;
+    for (int i = 0, run; i < area; i += run) {
+        OledPixel pixel = screen->pixels[i];
+        for (run = 1; i + run < area && screen->pixels[i + run] == pixel;)
+            run++;
+        lead += (pixel & OLED_COLOUR_MASK) == leader ? run : -run;
+        if (lead < 0) {
+            leader = pixel & OLED_COLOUR_MASK;
+            lead = -lead;
+        }
     }
     return oled_pixel_rgb(leader);
 }
 
-static uint16_t distance(OledPixel pixel, uint32_t background)
+static int16_t distance(OledPixel pixel, uint32_t background)
 {
+    if (background == MONOCHROME)
+        return pixel & OLED_COLOUR_MASK ? CONTRAST : 0;
     uint32_t rgb = oled_pixel_rgb(pixel);
     int sum = 0;
     for (int shift = 0; shift < 24; shift += 8)
         sum += abs((int)((rgb >> shift) & 0xFF) - (int)((background >> shift) & 0xFF));
-    return (uint16_t)sum;
+    return (int16_t)sum;
 }
 
-/* Gives each pixel the highest value within HALO pixels of it along one axis. */
-static OledScreen *spread(const OledScreen *values, int dx, int dy)
+static void measure_row(OledPreview *preview, const OledScreen *screen, int y)
 {
-    OledScreen *highest = oled_screen_copy(values);
-    for (int y = 0; y < values->height; y++)
-        for (int x = 0; x < values->width; x++)
-            for (int i = -HALO; i <= HALO; i++)
-                if (oled_screen_contains(values, x + i * dx, y + i * dy))
-                    oled_screen_set(highest, x, y,
-                                    MAX(oled_screen_get(highest, x, y),
-                                        oled_screen_get(values, x + i * dx, y + i * dy)));
-    return highest;
+    int width = preview->width;
+    const OledPixel *pixels = screen->pixels + (ptrdiff_t)y * width;
+    int16_t *restrict distances = preview->distances + HALO;
+    int16_t *restrict across = preview->across + (ptrdiff_t)(y + HALO) * 2 * width;
+    for (int x = 0; x < width; x++)
+        distances[x] = x && pixels[x] == pixels[x - 1] ? distances[x - 1]
+                                                       : distance(pixels[x], preview->background);
+    memcpy(across + width, distances, width * sizeof *distances);
+    for (int x = 0; x < width; x++)
+        across[x] = MAX(MAX(MAX(distances[x - 2], distances[x - 1]), distances[x]),
+                        MAX(distances[x + 1], distances[x + 2]));
 }
 
-/* White for ink. Beside a much stronger colour a weaker one gives way, so that text on a coloured
- * bar stays legible. */
-static OledScreen *ink_of(const OledScreen *screen)
+/* Beside a much stronger colour a weaker one gives way, so that text on a coloured bar stays
+ * legible. */
+static void ink_row(OledPreview *preview, int y)
 {
-    OledScreen *ink = oled_screen_copy(screen);
-    if (oled_screen_is_monochrome(screen))
-        return ink;
-    int area = screen->width * screen->height;
-    uint32_t background = background_of(screen);
-    for (int i = 0; i < area; i++)
-        ink->pixels[i] = distance(screen->pixels[i], background);
-    g_autofree OledScreen *across = spread(ink, 1, 0);
-    g_autofree OledScreen *nearby = spread(across, 0, 1);
-    for (int i = 0; i < area; i++)
-        ink->pixels[i] = ink->pixels[i] >= CONTRAST && 3 * ink->pixels[i] > 2 * nearby->pixels[i]
-                             ? OLED_WHITE
-                             : OLED_BLACK;
-    return ink;
+    int width = preview->width;
+    ptrdiff_t step = 2 * (ptrdiff_t)width;
+    const int16_t *restrict row = preview->across + (y + HALO) * step;
+    uint8_t *restrict ink = preview->ink + (ptrdiff_t)y * (width + 1);
+    for (int x = 0; x < width; x++) {
+        int16_t nearby = MAX(MAX(MAX(row[x - 2 * step], row[x - step]), row[x]),
+                             MAX(row[x + step], row[x + 2 * step]));
+        int16_t own = row[width + x];
+        ink[x] = (own >= CONTRAST) & (3 * own > 2 * nearby);
+    }
 }
 
-static bool is_ink(const OledScreen *ink, int x, int y)
+static void write_row(OledPreview *preview, int number)
 {
-    return oled_screen_get(ink, x, y) & OLED_COLOUR_MASK;
-}
-
-static gunichar quadrant_at(const OledScreen *ink, int x, int y)
-{
-    static const char16_t quadrants[] = u" ▘▝▀▖▌▞▛▗▚▐▜▄▙▟█";
-    unsigned shape = 0;
-    for (int i = 0; i < 4; i++)
-        shape |= (unsigned)is_ink(ink, x + i % 2, y + i / 2) << i;
-    return quadrants[shape];
-}
-
-static gunichar dots_at(const OledScreen *ink, int x, int y)
-{
+    static const char quadrants[16][4] = {" ", "▘", "▝", "▀", "▖", "▌", "▞", "▛",
+                                          "▗", "▚", "▐", "▜", "▄", "▙", "▟", "█"};
     static const unsigned dots[] = {0x01, 0x08, 0x02, 0x10, 0x04, 0x20, 0x40, 0x80};
-    gunichar pattern = u'\u2800';
-    for (int i = 0; i < 8; i++)
-        pattern |= is_ink(ink, x + i % 2, y + i / 2) ? dots[i] : 0;
-    return pattern;
+    ptrdiff_t step = preview->width + 1;
+    const uint8_t *ink = preview->ink + number * step * (preview->dots ? 4 : 2);
+    char *at = g_stpcpy(g_ptr_array_index(preview->rows, number), BAR);
+    for (const uint8_t *end = ink + preview->width; ink < end; ink += 2) {
+        if (preview->dots) {
+            gunichar pattern = u'\u2800';
+            for (int i = 0; i < 8; i++)
+                pattern |= ink[i / 2 * step + i % 2] ? dots[i] : 0;
+            at += g_unichar_to_utf8(pattern, at);
+            continue;
+        }
+        unsigned shape = ink[0] | ink[1] << 1 | ink[step] << 2 | ink[step + 1] << 3;
+        memcpy(at, quadrants[shape], sizeof quadrants[shape]);
+        at += shape ? 3 : 1;
+    }
+    g_stpcpy(at, BAR);
+}
+
+OledPreview *oled_preview_new(int width, int height, int max_rows)
+{
+    OledPreview *preview = g_new(OledPreview, 1);
+    *preview = (OledPreview){width,
+                             height,
+                             height / 2 > max_rows,
+                             .background = MONOCHROME - 1,
+                             .distances = g_new0(int16_t, width + 2 * HALO),
+                             .across = g_new0(int16_t, 2 * (size_t)width * (height + 2 * HALO)),
+                             .ink = g_new0(uint8_t, (size_t)(width + 1) * (height + 3)),
+                             .rows = g_ptr_array_new_with_free_func(g_free)};
+    for (int y = 0; y < height; y += preview->dots ? 4 : 2)
+        g_ptr_array_add(preview->rows, g_malloc(3 * (size_t)(width / 2 + 4)));
+    return preview;
+}
+
+void oled_preview_free(OledPreview *preview)
+{
+    g_free(preview->distances);
+    g_free(preview->across);
+    g_free(preview->ink);
+    g_ptr_array_unref(preview->rows);
+    g_free(preview);
+}
+
+GPtrArray *oled_preview_update(OledPreview *preview, const OledScreen *screen, OledRows changed)
+{
+    if (changed.first >= changed.end)
+        return preview->rows;
+    uint32_t background = oled_screen_is_monochrome(screen) ? MONOCHROME : background_of(screen);
+    if (background != preview->background)
+        changed = (OledRows){0, screen->height};
+    preview->background = background;
+    for (int y = changed.first; y < changed.end; y++)
+        measure_row(preview, screen, y);
+    changed = (OledRows){MAX(changed.first - HALO, 0), MIN(changed.end + HALO, screen->height)};
+    for (int y = changed.first; y < changed.end; y++)
+        ink_row(preview, y);
+    int tall = preview->dots ? 4 : 2;
+    for (int number = changed.first / tall; number * tall < changed.end; number++)
+        write_row(preview, number);
+    return preview->rows;
 }
 
 GPtrArray *oled_preview_rows(const OledScreen *screen, int max_rows)
 {
-    g_autofree OledScreen *ink = ink_of(screen);
-    bool dots = screen->height / 2 > max_rows;
-    GPtrArray *rows = g_ptr_array_new_with_free_func(g_free);
-    for (int y = 0; y < screen->height; y += dots ? 4 : 2) {
-        GString *row = g_string_new("│");
-        for (int x = 0; x < screen->width; x += 2)
-            g_string_append_unichar(row, (dots ? dots_at : quadrant_at)(ink, x, y));
-        g_string_append(row, "│");
-        g_ptr_array_add(rows, g_string_free(row, FALSE));
-    }
+    OledPreview *preview = oled_preview_new(screen->width, screen->height, max_rows);
+    GPtrArray *rows =
+        g_ptr_array_ref(oled_preview_update(preview, screen, (OledRows){0, screen->height}));
+    oled_preview_free(preview);
     return rows;
 }
 

@@ -10,3 +10,11 @@
 GPtrArray *oled_preview_rows(const OledScreen *screen, int max_rows);
 /* Appends lines for a terminal with 24-bit colour, a pixel above a pixel in each character. */
 void oled_preview_terminal(GString *out, const OledScreen *screen);
+
+/* The same rows for a screen that keeps changing. */
+typedef struct OledPreview OledPreview;
+
+OledPreview *oled_preview_new(int width, int height, int max_rows);
+void oled_preview_free(OledPreview *preview);
+/* The preview keeps the rows. */
+GPtrArray *oled_preview_update(OledPreview *preview, const OledScreen *screen, OledRows changed);

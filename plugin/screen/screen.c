@@ -1,6 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 #include "screen/screen.h"
 
+#include <string.h>
+
 static size_t area(const OledScreen *screen)
 {
     return (size_t)screen->width * (size_t)screen->height;
@@ -72,4 +74,18 @@ bool oled_screen_is_monochrome(const OledScreen *screen)
             return false;
     }
     return true;
+}
+
+OledRows oled_screen_follow(OledScreen *screen, const OledScreen *model)
+{
+    OledRows changed = {screen->height, 0};
+    size_t size = sizeof(OledPixel) * (size_t)screen->width;
+    for (int y = 0; y < screen->height; y++) {
+        ptrdiff_t at = (ptrdiff_t)y * screen->width;
+        if (memcmp(screen->pixels + at, model->pixels + at, size) == 0)
+            continue;
+        memcpy(screen->pixels + at, model->pixels + at, size);
+        changed = (OledRows){MIN(changed.first, y), y + 1};
+    }
+    return changed;
 }

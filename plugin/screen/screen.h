@@ -22,6 +22,11 @@ typedef struct {
     OledPixel pixels[]; /* in rows from the top */
 } OledScreen;
 
+/* Some rows of a screen; none if `end` is not above `first`. */
+typedef struct {
+    int first, end;
+} OledRows;
+
 /* Black, and all unknown. Free it with g_free(). */
 OledScreen *oled_screen_new(int width, int height);
 OledScreen *oled_screen_copy(const OledScreen *screen);
@@ -34,6 +39,8 @@ unsigned oled_screen_count_unknown(const OledScreen *screen);
 bool oled_screen_is_monochrome(const OledScreen *screen);
 /* Whether two screens look the same. */
 bool oled_screen_equal(const OledScreen *one, const OledScreen *other);
+/* Makes a screen the same as another of its size. Returns the rows that this changed. */
+OledRows oled_screen_follow(OledScreen *screen, const OledScreen *model);
 
 static inline bool oled_screen_contains(const OledScreen *screen, int x, int y)
 {

@@ -6,12 +6,14 @@
 #include "fields.h"
 #include "preferences.h"
 
+#include "screen/png-live.h"
 #include "screen/png.h"
 #include "screen/preview.h"
 
 /* A packet with very many messages gets a preview for its last few only. */
 #define MAX_PREVIEWS 64
 #define MAX_SCALE 8
+#define NO_ROWS ((OledRows){INT_MAX, 0})
 
 static int hf_screen = -1;
 static int hf_width = -1;
@@ -26,26 +28,60 @@ static int hf_row = -1;
 static int ett_screen = -1;
 static int ett_preview = -1;
 
-/* Most messages leave the picture as the one before did. */
+/* A message changes a few rows at most, so the picture and the preview follow the screen shown
+ * last. */
 static struct {
     OledScreen *screen;
-    GBytes *png;
-    GPtrArray *rows;
+    OledLivePng *png;
+    OledPreview *preview;
+    OledRows png_lacks, preview_lacks;
+    GBytes *scaled;
 } last;
 
 static void forget_last(void)
 {
     g_clear_pointer(&last.screen, g_free);
-    g_clear_pointer(&last.png, g_bytes_unref);
-    g_clear_pointer(&last.rows, g_ptr_array_unref);
+    g_clear_pointer(&last.png, oled_live_png_free);
+    g_clear_pointer(&last.preview, oled_preview_free);
+    g_clear_pointer(&last.scaled, g_bytes_unref);
+}
+
+static OledRows both(OledRows one, OledRows other)
+{
+    return (OledRows){MIN(one.first, other.first), MAX(one.end, other.end)};
 }
 
 static void remember(const OledScreen *screen)
 {
-    if (last.screen && oled_screen_equal(last.screen, screen))
-        return;
-    forget_last();
-    last.screen = oled_screen_copy(screen);
+    if (!last.screen || last.screen->width != screen->width ||
+        last.screen->height != screen->height) {
+        forget_last();
+        last.screen = oled_screen_copy(screen);
+        last.png = oled_live_png_new(screen->width, screen->height);
+        last.preview = oled_preview_new(screen->width, screen->height, INT_MAX);
+        last.png_lacks = last.preview_lacks = (OledRows){0, screen->height};
+    }
+    OledRows changed = oled_screen_follow(last.screen, screen);
+    last.png_lacks = both(last.png_lacks, changed);
+    last.preview_lacks = both(last.preview_lacks, changed);
+    if (changed.end)
+        g_clear_pointer(&last.scaled, g_bytes_unref);
+}
+
+static const void *picture(gsize *size)
+{
+    if (oled_screen_scale <= 1) {
+        const GByteArray *file = oled_live_png_update(last.png, last.screen, last.png_lacks);
+        last.png_lacks = NO_ROWS;
+        *size = file->len;
+        return file->data;
+    }
+    if (!last.scaled) {
+        g_autofree OledScreen *scaled =
+            oled_screen_scaled(last.screen, (int)MIN(oled_screen_scale, MAX_SCALE));
+        last.scaled = oled_png_encode(scaled);
+    }
+    return g_bytes_get_data(last.scaled, size);
 }
 
 static bool is_wanted(proto_tree *tree)
@@ -70,13 +106,8 @@ static void add_number(proto_tree *tree, int hf, tvbuff_t *tvb, int value)
 /* The PNG has a tvb of its own, since "Show Packet Bytes" reads the field's bytes from there. */
 static void add_png(proto_tree *tree, packet_info *pinfo, tvbuff_t *tvb, bool near_end)
 {
-    if (!last.png) {
-        g_autofree OledScreen *scaled =
-            oled_screen_scaled(last.screen, (int)CLAMP(oled_screen_scale, 1, MAX_SCALE));
-        last.png = oled_png_encode(scaled);
-    }
     gsize size;
-    const void *data = g_bytes_get_data(last.png, &size);
+    const void *data = picture(&size);
     tvbuff_t *png = tvb_new_child_real_data(tvb, wmem_memdup(pinfo->pool, data, size),
                                             (unsigned)size, (int)size);
     if (near_end)
@@ -89,11 +120,11 @@ static void add_png(proto_tree *tree, packet_info *pinfo, tvbuff_t *tvb, bool ne
 
 static void add_preview(proto_tree *parent, tvbuff_t *tvb)
 {
-    if (!last.rows)
-        last.rows = oled_preview_rows(last.screen, INT_MAX);
+    const GPtrArray *rows = oled_preview_update(last.preview, last.screen, last.preview_lacks);
+    last.preview_lacks = NO_ROWS;
     proto_tree *tree = proto_tree_add_subtree(parent, tvb, 0, 0, ett_preview, NULL, "Preview");
-    for (unsigned i = 0; i < last.rows->len; i++) {
-        const char *row = g_ptr_array_index(last.rows, i);
+    for (unsigned i = 0; i < rows->len; i++) {
+        const char *row = g_ptr_array_index(rows, i);
         proto_tree_add_string_format(tree, hf_row, tvb, 0, 0, row, "%s", row);
     }
 }

@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-2.0-or-later
 """The device models. Expected pixels come from the manuals' geometry."""
 import io
+import random
 import struct
 
 from PIL import Image
@@ -300,3 +301,25 @@ class References(ScreenCase):
         source = SHARED / "serial/cy7031-oledbutton.txt"
         with Image.open(source.with_suffix(".ppm")) as original:
             self.assertEqual(rgb565(self.render(self.imported(source))), rgb565(original))
+
+
+class InThePlugin(ScreenCase):
+    def test_the_picture_and_the_preview_keep_up_with_each_message(self):
+        dice, traffic, expected = random.Random(2), talk("> 45"), [Image.new("RGB", (128, 128))]
+        palette = {B("0000"): BLACK, B("FFFF"): WHITE, B("F800"): RED, B("07E0"): GREEN, B("001F"): BLUE}
+        for number, width in enumerate([128, 1, 2, 3, 4, 5, 12, 44, 86, 87, 88, 89, 128, 127]):
+            y, height = dice.randrange(100), dice.randint(1, 28)
+            colours = list(palette)[:2 if number < 3 else 5]
+            data = [dice.choice(colours) for _ in range(width * height)] if number % 4 == 0 else [colours[-1 - number % 2]] * width * height
+            traffic.append((">", bytes([0x49, 0, y, width, height, 16]) + b"".join(data)))
+            patch = Image.new("RGB", (width, height))
+            patch.putdata([palette[colour] for colour in data])
+            expected.append(expected[-1].copy())
+            expected[-1].paste(patch, (0, y))
+        capture = native(traffic, "goldelox")
+        pictures = [Image.open(io.BytesIO(B(line))).convert("RGB") for line in self.lines(capture, "oled.screen")]
+        self.assertEqual([one.tobytes() == other.tobytes() for one, other in zip(pictures, expected)], [True] * len(expected))
+        # Redrawn in one message, a screen has the preview that it had when drawn bit by bit.
+        codes = {colour: code for code, colour in palette.items()}
+        whole = B("49 00 00 80 80 10") + b"".join(codes[pixel] for pixel in expected[-1].getdata())
+        self.assertEqual(self.lines(capture, "oled.screen.row")[-1], self.lines(native([(">", whole)], "goldelox"), "oled.screen.row")[0])

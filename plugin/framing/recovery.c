@@ -310,7 +310,8 @@ OledVerdict oled_recovery_read(OledRecovery *recovery, const OledWire *wire, Ole
     cue->strict = !exact && (recovery->junk >= JUNK_STRICT || recovery->bar >= MAX_BAR);
     cue->at_start = !recovery->started;
     *message = oled_unframed(wire->dir, wire->data, wire->len);
-    OledVerdict verdict = weigh_seams(recovery, wire, cue, closing, message);
+    bool seams = wire->count - wire->first > 1 || (wire->dir != OLED_HOST && cue->awaited);
+    OledVerdict verdict = seams ? weigh_seams(recovery, wire, cue, closing, message) : OLED_MESSAGE;
     if (verdict != OLED_MESSAGE)
         return verdict;
 

@@ -1,6 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 #include "history/checkpoints.h"
 
+#include "core/array.h"
 #include "core/search.h"
 
 /* Work between two checkpoints, in pixels drawn: a few milliseconds. */
@@ -69,7 +70,7 @@ void oled_checkpoints_free(OledCheckpoints *checkpoints)
 
 void oled_checkpoints_append(OledCheckpoints *checkpoints, uint32_t index, bool changes)
 {
-    g_array_append_val(checkpoints->indexes, index);
+    OLED_ARRAY_PUSH(checkpoints->indexes, uint32_t) = index;
     if (changes)
         checkpoints->last_change = index;
 }

@@ -1,12 +1,19 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 #include "history/history.h"
 
+#include "core/array.h"
+
 struct OledHistory {
     OledContext *context;
     GArray *entries;
     GStringChunk *bytes;
     GPtrArray *channels;
     GHashTable *devices[OLED_MAX_PROTOCOLS]; /* checkpoints by address, where that is global */
+    struct {
+        uint8_t protocol;
+        uint32_t device;
+        OledCheckpoints *checkpoints;
+    } latest; /* of those */
 };
 
 static OledEntry *entry_at(const OledHistory *history, uint32_t index)
@@ -76,6 +83,9 @@ static OledCheckpoints *checkpoints_of(OledHistory *history, const OledEntry *en
             *own = oled_checkpoints_new(protocol->model, play, history);
         return *own;
     }
+    if (history->latest.checkpoints && history->latest.device == entry->message.device &&
+        history->latest.protocol == entry->message.protocol)
+        return history->latest.checkpoints;
     GHashTable **devices = &history->devices[entry->message.protocol];
     if (!*devices)
         *devices = g_hash_table_new_full(NULL, NULL, NULL, (GDestroyNotify)oled_checkpoints_free);
@@ -85,7 +95,9 @@ static OledCheckpoints *checkpoints_of(OledHistory *history, const OledEntry *en
         checkpoints = oled_checkpoints_new(protocol->model, play, history);
         g_hash_table_insert(*devices, key, checkpoints);
     }
-    return checkpoints;
+    history->latest.protocol = entry->message.protocol;
+    history->latest.device = entry->message.device;
+    return history->latest.checkpoints = checkpoints;
 }
 
 /* A reply tells of the state when its request was carried out, so a change since makes it stale. */
@@ -117,7 +129,7 @@ static void store(const OledMessage *message, void *user)
         history->bytes, (const char *)message->data, message->len);
     if (message->notes)
         g_array_ref(message->notes);
-    g_array_append_val(history->entries, entry);
+    OLED_ARRAY_PUSH(history->entries, OledEntry) = entry;
 
     OledMessage *stored = &entry_at(history, message->index)->message;
     if (message->peer != OLED_NONE)

@@ -3,6 +3,7 @@
 
 #include "fields.h"
 
+#include "core/array.h"
 #include "core/search.h"
 
 static struct {
@@ -126,7 +127,7 @@ const OledSlice *oled_first_pass_feed(packet_info *pinfo, OledLink *link, const 
     if (oled_record_has_bytes(record))
         slice.held = (uint32_t)MIN(record->len,
                                    decoder ? oled_decoder_held(decoder, record->dir) : UINT32_MAX);
-    g_array_append_val(found.slices, slice);
+    OLED_ARRAY_PUSH(found.slices, OledSlice) = slice;
     if (slice.held)
         open_slice(link, record->dir, index);
     return slice_at(index);

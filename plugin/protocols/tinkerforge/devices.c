@@ -10,6 +10,8 @@
 typedef struct {
     GHashTable *types; /* UID to type | certainty << 16 */
     uint16_t fallback; /* the user's type for every other UID */
+    uint32_t latest_uid;
+    unsigned latest; /* its entry in `types`; 0 if none is at hand */
 } Devices;
 
 uint16_t tinkerforge_parse_type(const char *text)
@@ -23,6 +25,7 @@ uint16_t tinkerforge_parse_type(const char *text)
 
 static void put(Devices *devices, uint32_t uid, uint16_t type, TinkerforgeCertainty certainty)
 {
+    devices->latest = 0;
     g_hash_table_insert(devices->types, GUINT_TO_POINTER(uid),
                         GUINT_TO_POINTER(type | (unsigned)certainty << 16));
 }
@@ -80,8 +83,12 @@ static Devices *devices_of(OledContext *context)
 
 TinkerforgeCertainty tinkerforge_type_of(OledContext *context, uint32_t uid, uint16_t *type)
 {
-    const Devices *devices = devices_of(context);
-    unsigned entry = GPOINTER_TO_UINT(g_hash_table_lookup(devices->types, GUINT_TO_POINTER(uid)));
+    Devices *devices = devices_of(context);
+    if (!devices->latest || devices->latest_uid != uid)
+        devices->latest =
+            GPOINTER_TO_UINT(g_hash_table_lookup(devices->types, GUINT_TO_POINTER(uid)));
+    devices->latest_uid = uid;
+    unsigned entry = devices->latest;
     *type = entry ? (uint16_t)entry : devices->fallback;
     if (entry)
         return entry >> 16;
@@ -109,6 +116,7 @@ void tinkerforge_copy_types(OledContext *from, OledContext *to)
     GHashTableIter entries;
     void *uid;
     void *entry;
+    devices_of(to)->latest = 0;
     g_hash_table_iter_init(&entries, devices_of(from)->types);
     while (g_hash_table_iter_next(&entries, &uid, &entry))
         g_hash_table_insert(devices_of(to)->types, uid, entry);

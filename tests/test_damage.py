@@ -219,6 +219,11 @@ class Undamaged(Case):
                 found = self.raw(native(pieces, "" if view == "no hint" else protocol, times))
                 self.assertTrue(found == [m.data for m in trial.sent], (protocol, view))
 
+    def test_a_host_that_keeps_making_mistakes(self):
+        traffic, _ = timed(START + "> 70 01 | < 06 | " + " | ".join(f"> {0xA0 + i:X} | < 15" for i in range(12)) + " | > 45 | < 06")
+        for pieces in (traffic, undirected(traffic)):
+            self.assertEqual(self.raw(native(pieces, "goldelox")), [data for _, data in traffic])
+
     def test_a_pause_before_pixels_that_look_like_commands(self):
         for inside in ("45 55 45 0C", "70 00 " * 40, "50 01 01 FF FF 72 00 00 7F 7F F8 00 45"):
             image = B("49 00 00 40 01 10") + B(inside).ljust(128, b"\xee")

@@ -30,6 +30,14 @@ class Docs(Case):
             for target in re.findall(r"\]\(([^)#]+)", page.read_text()):
                 self.assertTrue((page.parent / target).exists(), f"{page.name}: {target}")
 
+    def test_the_layout_is_as_the_architecture_page_says(self):
+        order = re.findall(r"^plugin/(\w+)/ ", (TOP / "docs/architecture.md").read_text(), re.M)
+        self.assertEqual(sorted(order), sorted(path.name for path in (TOP / "plugin").iterdir() if path.is_dir()))
+        for source in (*TOP.glob("plugin/**/*.[ch]"), *TOP.glob("capture/**/*.[ch]")):
+            top, folder = source.relative_to(TOP).parts[:2]
+            allowed = order[order.index(folder):] if top == "plugin" else [*order[1:], "common", folder]
+            self.assertLessEqual(set(re.findall(r'#include "(\w+)/', source.read_text())), set(allowed), source)
+
     def test_the_samples_are_what_their_transcripts_give(self):
         for source in SAMPLES.glob("*.txt"):
             self.assertEqual(self.imported(source, "--simulated").read_bytes(), source.with_suffix(".pcap").read_bytes(), source.name)

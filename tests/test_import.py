@@ -194,7 +194,7 @@ class RealPrograms(Importing):
     def test_strace(self):
         log = self.strace_log("-xx", "-s", "999", "-ttt", "-e", "trace=openat,close,read,write,writev")
         self.check_saved_forms(log, TRAFFIC)
-        self.assert_recent(self.imported(log), 0.15)
+        self.assert_recent(self.imported(log), 0.09)  # a read may be dated by its start
         for words in (["-xx", "-y", "-tt"], []):
             self.check(self.strace_log("-s", "999", *words), TRAFFIC)
 

@@ -185,7 +185,7 @@ void oled_autodecoder_feed(OledAutodecoder *autodecoder, const OledChunk *chunk)
         adopt(autodecoder, protocol, &unfed, unseen.data);
     if (autodecoder->decoder)
         oled_decoder_feed(autodecoder->decoder, &unfed);
-    else
+    else if (autodecoder->bytes)
         keep(autodecoder, chunk);
     autodecoder->fed = 0;
 }

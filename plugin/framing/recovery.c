@@ -345,7 +345,7 @@ static void learn_habits(OledRecovery *recovery, const OledMessage *message,
 static void learn_junk(OledRecovery *recovery, const OledMessage *message,
                        const OledPassage *passage)
 {
-    bool after_message = recovery->trial && recovery->trial < TRIAL;
+    bool after_message = recovery->trial && recovery->trial < TRIAL && !recovery->in_step;
     raise_bar(recovery, after_message && !passage->before ? FALSE_START : 0);
     /* Breaks that fall amid junk again and again are an adapter's batches. */
     if (passage->before == OLED_SEAM_BREAK && recovery->trial &&
@@ -360,7 +360,8 @@ void oled_recovery_learn(OledRecovery *recovery, OledVerdict verdict, const Oled
 {
     unsigned flags = message->spec ? message->spec->flags : 0;
     bool junk = verdict == OLED_JUNK || ((flags & OLED_NOT_UNDERSTOOD) && message->len == 1);
-    bool proves = !recovery->proven && message->spec && oled_message_is_valid(message);
+    bool proves =
+        !recovery->proven && message->spec && (message->len > 2 || oled_message_is_valid(message));
     /* A capture can start in an area of one colour that reads as one command over and over. */
     bool unlikely = (flags & OLED_UNLIKELY) || (!recovery->proven && (message->len > 2 || !proves));
     bool dull = (junk || unlikely || recovery->trial) && oled_is_dull(&recovery->memory, message) &&
@@ -381,6 +382,9 @@ void oled_recovery_learn(OledRecovery *recovery, OledVerdict verdict, const Oled
         if (!recovery->trial || (passage->before >= OLED_SEAM_SILENCE && message->len > 1))
             oled_recovery_confirm(recovery);
     }
+    recovery->commanded |= message->spec && message->dir == OLED_HOST && !junk && !dull;
+    recovery->in_step =
+        recovery->commanded && message->peer != OLED_NONE && !oled_is_data(message->spec);
     recovery->last_time = message->time;
 }
 

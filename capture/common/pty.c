@@ -232,8 +232,8 @@ OledPtyInput oled_pty_read(OledPty *pty)
     if (!first)
         first = take_events(pty);
     input.line_first = first != WROTE;
-    if (!input.line_first)
-        input.len = take_bytes(pty, input.len, BUFFER_SIZE);
+    /* The application may have both written and changed the rate since the read above. */
+    input.len = take_bytes(pty, input.len, input.line_first ? FLOOD_SIZE : BUFFER_SIZE);
     return input;
 }
 

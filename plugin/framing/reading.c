@@ -22,6 +22,7 @@ static void follow(OledReading *reading)
 {
     OledCue *cue = &reading->cue;
     const OledMessage *message = &reading->message;
+    g_assert(message->spec);
     const OledSpec *reply = message->spec->reply;
     bool solicited = message->dir == OLED_DISPLAY && !(message->spec->flags & OLED_UNSOLICITED);
     reading->answers = solicited && cue->pending;

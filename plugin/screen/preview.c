@@ -59,8 +59,9 @@ static void measure_row(OledPreview *preview, const OledScreen *screen, int y)
     int16_t *restrict distances = preview->distances + HALO;
     int16_t *restrict across = preview->across + (ptrdiff_t)(y + HALO) * 2 * width;
     for (int x = 0; x < width; x++)
-        distances[x] = x && pixels[x] == pixels[x - 1] ? distances[x - 1]
-                                                       : distance(pixels[x], preview->background);
+        distances[x] =
+            (int16_t)(x && pixels[x] == pixels[x - 1] ? distances[x - 1]
+                                                      : distance(pixels[x], preview->background));
     memcpy(across + width, distances, width * sizeof *distances);
     for (int x = 0; x < width; x++)
         across[x] = MAX(MAX(MAX(distances[x - 2], distances[x - 1]), distances[x]),

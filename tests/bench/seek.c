@@ -15,7 +15,8 @@ int main(int argc, char **argv)
     g_set_prgname("seek");
     if (argc != 2)
         oled_die("give a capture");
-    g_autoptr(Capture) capture = capture_load(argv[1], &(OledArguments){0}, &(Selection){0});
+    g_autoptr(Capture) capture = capture_load(
+        argv[1], &(OledArguments){.settings = oled_default_context()}, &(Selection){0});
     g_autoptr(GRand) dice = g_rand_new_with_seed(1);
     int32_t count = (int32_t)oled_history_length(capture->history);
     for (int i = 0; i <= REQUESTS; i++) {

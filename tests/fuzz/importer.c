@@ -36,8 +36,9 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
         size_t given = 0;
         for (unsigned i = 0; i < import.pieces->len; i++)
             found += g_array_index(import.pieces, ImportPiece, i).len;
-        import_detect(&import, NULL);
-        import_emit(&import, NULL, 0, count, &given);
+        g_autoptr(OledContext) settings = oled_default_context();
+        import_detect(&import, settings);
+        import_emit(&import, settings, 0, count, &given);
         g_assert(given == found);
     }
     import_clear(&import);

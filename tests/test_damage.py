@@ -91,6 +91,9 @@ class Pairing(Damaged):
         self.assertEqual(self.pairs(self.read(text)), [(2, 1), (5, 4), (7, 6)])
         self.assertEqual(len(pixels(self.render(capture_of(text, "goldelox")), RED)), 128 * 128)
 
+    def test_a_nak_goes_to_the_command_that_deserves_it(self):
+        self.assertEqual(self.pairs(self.read(START + "> 45 | > 46 09 | < 15")), [(2, 1), (5, 4)])
+
     def test_a_host_that_always_waits_is_back_in_step_after_one_reply(self):
         found = self.read(START + "> 45 | < 06 | " * 9 + "> 70 00 | > 70 01 | < 06 | > 46 07 | < 15")
         self.assertEqual(self.pairs(found)[-1], (25, 24))

@@ -155,6 +155,13 @@ bool oled_layout_has_literal(const OledPart *layout)
     return false;
 }
 
+bool oled_layout_has_terminator(const OledPart *layout)
+{
+    while (layout->kind != OLED_PART_END && layout->kind != OLED_PART_TERMINATED)
+        layout++;
+    return layout->kind == OLED_PART_TERMINATED;
+}
+
 static uint8_t value_byte(const OledField *field, const OledValue *value, uint32_t i, uint32_t size)
 {
     if (value->data)

@@ -140,6 +140,7 @@ OledMatch oled_layout_match(const OledPart *layout, const uint8_t *data, uint32_
 /* The bytes taken by the parts whose size does not vary. */
 uint32_t oled_layout_size(const OledPart *layout);
 bool oled_layout_has_literal(const OledPart *layout);
+bool oled_layout_has_terminator(const OledPart *layout);
 
 /* A value for oled_layout_build(): bytes if data is set, else a number. */
 typedef struct {

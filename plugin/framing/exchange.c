@@ -297,11 +297,22 @@ static OledPending *find_from(const OledExchange *exchange, OledPending *pending
     return NULL;
 }
 
+static bool deserves_refusal(const OledPending *pending)
+{
+    const OledMessage *request = &pending->request;
+    return (request->spec->reply->flags & OLED_REFUSAL) ||
+           (request->len < OLED_PENDING_BYTES && !oled_message_is_valid(request));
+}
+
 static void answer_in_order(OledExchange *exchange, OledMessage *reply)
 {
-    if (reply->spec->flags & OLED_REFUSAL)
-        reply->flags |= OLED_REFUSES;
     OledPending *likeliest = expected(exchange, exchange->arrival.began);
+    if (reply->spec->flags & OLED_REFUSAL) {
+        reply->flags |= OLED_REFUSES;
+        if (likeliest && oled_exchange_host_waits(exchange) && !deserves_refusal(likeliest) &&
+            exchange->live.length == 2 && deserves_refusal(newest_of(exchange)))
+            likeliest = newest_of(exchange);
+    }
     OledPending *starts[] = {likeliest, oldest_of(exchange), newest_of(exchange)};
     OledPending *pending = NULL;
     for (size_t i = 0; !pending && i < G_N_ELEMENTS(starts); i++)

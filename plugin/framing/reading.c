@@ -2,6 +2,7 @@
 #include "framing/reading.h"
 
 #define ANSWER_BITS 4
+#define TEXT_PER_STEP 64
 
 OledReading oled_reading(const OledWire *wire, const OledCue *cue, unsigned origin)
 {
@@ -43,38 +44,37 @@ static OledMatch frame(OledReading *reading, uint32_t end)
     return oled_frame(&reading->cue, &reading->message);
 }
 
-/* Chunk by chunk, so that the result is the same whenever the later ones arrive. */
-static OledMatch frame_up_to(OledReading *reading, uint32_t end, OledSeam barrier)
+/* The bytes before a barrier are tried alone, so that the result is the same whenever the rest
+ * came. */
+static OledMatch frame_up_to(OledReading *reading, uint32_t end, OledSeam barrier, unsigned inner)
 {
     const OledWire *wire = reading->wire;
-    for (unsigned i = reading->origin; barrier && i < wire->count; i++) {
-        uint32_t offset = oled_wire_offset(wire, i);
-        if (offset == reading->at || wire->origins[i].seam == OLED_SEAMLESS)
-            continue;
-        OledMatch match = frame(reading, offset);
-        if (match != OLED_MORE)
-            return match;
-        if (wire->origins[i].seam >= barrier)
-            return OLED_NO;
-    }
-    return frame(reading, end);
+    unsigned stop = barrier ? oled_wire_find_seam(wire, inner, barrier) : wire->count;
+    if (stop == wire->count)
+        return frame(reading, end);
+    return frame(reading, oled_wire_offset(wire, stop)) == OLED_YES ? OLED_YES : OLED_NO;
 }
 
 OledMatch oled_reading_step(OledReading *reading, uint32_t end, OledSeam barrier)
 {
     const OledWire *wire = reading->wire;
-    OledMatch match = reading->at < end ? frame_up_to(reading, end, barrier) : OLED_MORE;
+    if (reading->at >= end)
+        return OLED_MORE;
+    unsigned inner = reading->origin;
+    bool at_chunk = inner < wire->count && oled_wire_offset(wire, inner) == reading->at;
+    inner += at_chunk;
+    OledMatch match = frame_up_to(reading, end, barrier, inner);
     if (match != OLED_YES)
         return match;
-    uint32_t start = reading->at;
+    reading->before = at_chunk ? wire->origins[reading->origin].seam : OLED_SEAMLESS;
     reading->at += reading->message.len;
-    reading->before = reading->within = OLED_SEAMLESS;
-    for (; reading->origin < wire->count && oled_wire_offset(wire, reading->origin) < reading->at;
-         reading->origin++) {
-        OledSeam *seam =
-            oled_wire_offset(wire, reading->origin) == start ? &reading->before : &reading->within;
-        *seam = MAX(*seam, wire->origins[reading->origin].seam);
-    }
+    reading->origin = oled_wire_find(wire, inner, reading->at);
+    reading->within = inner < reading->origin ? OLED_SEAM_TURN : OLED_SEAMLESS;
+    while (reading->within && oled_wire_find_seam(wire, inner, reading->within) >= reading->origin)
+        reading->within--;
+    reading->work += 1 + (oled_layout_has_terminator(reading->message.layout)
+                              ? reading->message.len / TEXT_PER_STEP
+                              : 0);
     follow(reading);
     reading->count++;
     if (!oled_is_dull(&reading->memory, &reading->message))

@@ -12,7 +12,8 @@ typedef struct {
     uint32_t at;     /* the end of those messages, within the wire's data */
     unsigned origin; /* the first that starts there or later */
     unsigned count;
-    int bits; /* of evidence */
+    unsigned work; /* the same, but a long text counts as several */
+    int bits;      /* of evidence */
     OledMemory memory;
 
     /* The last message. */

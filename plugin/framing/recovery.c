@@ -55,13 +55,6 @@ typedef struct {
     bool substantial; /* the fresh reading is more than single bytes, as a person types them */
 } Contest;
 
-static bool has_terminator(const OledPart *layout)
-{
-    while (layout->kind != OLED_PART_END && layout->kind != OLED_PART_TERMINATED)
-        layout++;
-    return layout->kind == OLED_PART_TERMINATED;
-}
-
 static Winner advance_plain(Contest *contest, uint32_t end, bool fresh_ends_there)
 {
     OledReading *plain = &contest->plain;
@@ -79,10 +72,10 @@ static Winner advance_plain(Contest *contest, uint32_t end, bool fresh_ends_ther
                 (!contest->may_wait && !(fresh_ends_there && plain->at == end)))
                 return PLAIN;
             contest->plain_fails = plain->bits < 0 && contest->seam >= OLED_SEAM_SILENCE;
-            if (has_terminator(plain->message.layout))
+            if (oled_layout_has_terminator(plain->message.layout))
                 plain->bits += TERMINATOR_BITS;
         }
-        if (plain->bits - contest->fresh.bits >= STREAK_BITS)
+        if (plain->bits - contest->fresh.bits >= STREAK_BITS || plain->work > 2 * MAX_WEIGHED)
             return PLAIN;
     }
     return UNDECIDED;
@@ -167,7 +160,7 @@ static Winner weigh_seam(const OledRecovery *recovery, const OledWire *wire, con
     if (wire->dir != OLED_HOST)
         oled_reading_pass_reply(&contest.fresh);
 
-    while (contest.fresh.count < MAX_WEIGHED) {
+    while (contest.fresh.work < MAX_WEIGHED) {
         int earlier_bits = contest.fresh.bits;
         OledMatch match = oled_reading_step(&contest.fresh, wire->len, OLED_SEAM_SILENCE);
         if (match == OLED_NO)
@@ -204,15 +197,8 @@ static bool is_inside(const OledWire *wire, const OledCue *cue, unsigned origin,
 
 static unsigned first_unweighed(const OledRecovery *recovery, const OledWire *wire)
 {
-    unsigned low = wire->first;
-    for (unsigned high = wire->count; low < high;) {
-        unsigned middle = low + (high - low) / 2;
-        if (wire->origins[middle].start < recovery->weighed)
-            low = middle + 1;
-        else
-            high = middle;
-    }
-    return low;
+    uint64_t from = MAX(recovery->weighed, wire->position);
+    return oled_wire_find(wire, wire->first, (uint32_t)(from - wire->position));
 }
 
 static OledVerdict weigh_seams(OledRecovery *recovery, const OledWire *wire, const OledCue *cue,
@@ -266,7 +252,7 @@ static OledMatch clears_bar(const OledRecovery *recovery, const OledWire *wire, 
     OledReading reading = oled_reading(wire, cue, wire->first);
     memcpy(reading.memory.bytes, recovery->memory.bytes, sizeof reading.memory.bytes);
     OledSeam barrier = OLED_SEAMLESS;
-    while (reading.count < MAX_CONFIRMING) {
+    while (reading.work < MAX_CONFIRMING) {
         OledMatch match = oled_reading_step(&reading, wire->len, barrier);
         if (match == OLED_MORE && closing == OLED_TURN_TAKEN && reading.at == wire->len)
             return OLED_YES;

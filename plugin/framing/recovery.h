@@ -23,12 +23,11 @@ typedef struct {
     bool started;     /* there has been a message since the start or the last gap */
 
     /* Doubt. */
-    uint8_t junk;   /* rises with each junk byte, and halves with each message */
-    uint8_t bar;    /* the bits of evidence that a message amid junk needs */
-    uint8_t trial;  /* messages that must yet follow the last junk before the doubt ends */
-    bool commanded; /* there has been a request that was not dull */
-    bool in_step; /* and the last message was an answer, so junk is a new mistake, not a false start
-                   */
+    uint8_t junk;      /* rises with each junk byte, and halves with each message */
+    uint8_t bar;       /* the bits of evidence that a message amid junk needs */
+    uint8_t trial;     /* messages that must yet follow the last junk before the doubt ends */
+    bool commanded;    /* there has been a request that was not dull */
+    bool in_step;      /* and the last message was an answer, so junk is no false start */
     uint8_t batches;   /* breaks before junk */
     OledMemory memory; /* kept up while there is doubt */
 

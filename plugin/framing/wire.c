@@ -32,9 +32,17 @@ static void add_origin(OledWire *wire, OledOrigin origin)
 void oled_wire_push(OledWire *wire, const OledChunk *chunk, OledSeam seam)
 {
     uint64_t start = wire->position + wire->len;
-    add_origin(wire, (OledOrigin){start, start + chunk->len, chunk->time, chunk->frame,
-                                  MAX(seam, wire->next.seam), wire->next.answered});
-    wire->next = (OledOrigin){.time = chunk->time};
+    OledOrigin *next = &wire->next;
+    next->start = start;
+    next->end = start + chunk->len;
+    next->time = chunk->time;
+    next->frame = chunk->frame;
+    next->seam = MAX(seam, next->seam);
+    for (int kind = 0; kind < next->seam; kind++)
+        next->seams[kind]++;
+    add_origin(wire, *next);
+    next->seam = OLED_SEAMLESS;
+    next->answered = false;
     wire->chunk_start = MIN(wire->chunk_start, start);
     wire->borrowed = wire->len == 0;
     if (wire->borrowed) {
@@ -87,4 +95,30 @@ OledPassage oled_wire_take(OledWire *wire, OledMessage *message)
     }
     wire->first = (unsigned)(origin - wire->origins);
     return passage;
+}
+
+/* A message can span as many chunks as it has bytes, and is looked at again with each. */
+static unsigned bisect(const OledWire *wire, unsigned low, OledSeam seam, uint64_t least)
+{
+    for (unsigned high = wire->count; low < high;) {
+        unsigned middle = low + (high - low) / 2;
+        const OledOrigin *origin = &wire->origins[middle];
+        if (seam ? origin->seams[seam - 1] == least : origin->start < least)
+            low = middle + 1;
+        else
+            high = middle;
+    }
+    return low;
+}
+
+unsigned oled_wire_find(const OledWire *wire, unsigned from, uint32_t offset)
+{
+    return bisect(wire, from, OLED_SEAMLESS, wire->position + offset);
+}
+
+unsigned oled_wire_find_seam(const OledWire *wire, unsigned from, OledSeam seam)
+{
+    if (from == wire->count || wire->origins[from].seam >= seam)
+        return from;
+    return bisect(wire, from, seam, wire->origins[from].seams[seam - 1]);
 }

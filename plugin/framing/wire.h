@@ -25,6 +25,7 @@ typedef struct {
     uint64_t start, end; /* stream positions */
     int64_t time;
     uint32_t frame;
+    uint32_t seams[OLED_SEAM_TURN]; /* so far, this one included: of each kind or a stronger */
     uint8_t seam;
     bool answered; /* the turn before it was a reply */
 } OledOrigin;
@@ -39,7 +40,7 @@ typedef struct {
     GByteArray *buffer;
     bool borrowed;        /* `data` is the chunk's */
     uint64_t chunk_start; /* UINT64_MAX between chunks */
-    OledOrigin next;      /* the last chunk's time, and any seam marked since */
+    OledOrigin next;      /* the last chunk's time and counts, and any seam marked since */
 } OledWire;
 
 /* How a message's bytes arrived. */
@@ -60,6 +61,11 @@ void oled_wire_keep(OledWire *wire);
 void oled_wire_mark(OledWire *wire, OledSeam seam, bool answered);
 /* Takes a message's bytes off the front, and fills in its frames, time and offset. */
 OledPassage oled_wire_take(OledWire *wire, OledMessage *message);
+
+/* From origin `from` on, the first that starts at or after an offset in `data`; and the first with
+ * a seam at least that strong. Both give `count` if there is none. */
+unsigned oled_wire_find(const OledWire *wire, unsigned from, uint32_t offset);
+unsigned oled_wire_find_seam(const OledWire *wire, unsigned from, OledSeam seam);
 
 /* Where a chunk starts within `data`; 0 also if it starts earlier. */
 static inline uint32_t oled_wire_offset(const OledWire *wire, unsigned origin)

@@ -42,9 +42,10 @@ def drpc100(dice: Dice, number: int) -> Exchange:
     text, page = words(dice), bytes([dice.randrange(2), dice.randrange(256)])
     if number < 3:
         return b"\5" + page + picture(dice, 1024), b"^"
-    return dice.choice([(bytes([4, dice.randrange(8), dice.randrange(10), len(text)]) + text, b"^")] * 3 + [
+    choices: list[Exchange] = [(bytes([4, dice.randrange(8), dice.randrange(10), len(text)]) + text, b"^")] * 3 + [
         (b"\6" + page, b"^"), (bytes([7, dice.randrange(8), dice.randrange(21), dice.randrange(3)]), b"^"),
-        (B("FC"), b"^"), (B("FD"), b"D")])
+        (B("FC"), b"^"), (B("FD"), b"D")]
+    return dice.choice(choices)
 
 
 def oledicd(dice: Dice, number: int) -> Exchange:
@@ -59,7 +60,8 @@ def goldelox(dice: Dice, number: int) -> Exchange:
     if number < 4:
         return B("49 00 00 80 80 10") + picture(dice, 32768) if number else b"U", b"\6"
     if dice.random() < 0.1:
-        return dice.choice([(bytes([0x52, x, y]), colour)] * 4 + [(B("40 52 00 00") + bytes([x]), picture(dice, 512))])
+        reads: list[Exchange] = [(bytes([0x52, x, y]), colour)] * 4 + [(B("40 52 00 00") + bytes([x]), picture(dice, 512))]
+        return dice.choice(reads)
     return dice.choice([bytes([0x73, x // 12, y // 8, 0]) + colour + words(dice) + b"\0", bytes([0x72, x, y, x + 30, y + 20]) + colour,
                         bytes([0x4C, x, y, y, x]) + colour, bytes([0x50, x, y]) + colour, b"E", bytes([0x70, x % 2])]), b"\6"
 
@@ -218,7 +220,8 @@ def score(trial: Trial, found: list[list[str]], lines: list[list[str]]) -> None:
             trial.false += 1
             continue
         seen.add(id(message))
-        paired = truth.get((lines[int(request)][1], *lines[int(request)][2:4], ">")) if request != "-1" else None
+        asked = lines[int(request)]
+        paired = truth.get((asked[1], asked[2], asked[3], ">")) if request != "-1" else None
         late = message.burst > trial.last_burst
         if message.whole and paired is not message.request and (paired or late):
             trial.mispaired += 1

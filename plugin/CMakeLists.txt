@@ -6,8 +6,8 @@ list(FILTER protocol_sources EXCLUDE REGEX "/screen/png[^/]*\\.c$")
 add_library(protocols STATIC ${protocol_sources})
 target_include_directories(protocols PUBLIC .)
 target_link_libraries(protocols PUBLIC PkgConfig::GLIB)
-# These loops run over every pixel, for every packet shown.
-set_source_files_properties(screen/screen.c screen/preview.c screen/mono.c PROPERTIES COMPILE_OPTIONS -O3)
+# These loops run over every pixel, for every packet shown. Inlined, they would not be vectorised.
+set_source_files_properties(screen/screen.c screen/preview.c screen/mono.c PROPERTIES COMPILE_OPTIONS "-O3;-fno-lto")
 
 if(PNG_FOUND)
   add_library(screen-png STATIC screen/png.c screen/png-live.c)

@@ -368,7 +368,8 @@ void oled_exchange_hear(OledExchange *exchange, OledMessage *message, OledArriva
                     : FULL_CREDIT;
         if (!(exchange->flags & OLED_DECODE_DEVICE))
             (protocol->pair ? protocol->pair : pair_in_order)(exchange, message);
-        oled_check_ranges(message);
+        if (!(exchange->flags & OLED_DECODE_LENIENT))
+            oled_check_ranges(message);
     }
     const OledMessage *request = (OledMessage *)exchange->answered;
     report_outcome(message, request);

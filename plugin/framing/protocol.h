@@ -16,6 +16,7 @@ enum {
     OLED_DECODE_EXACT = 1 << 2,      /* no byte is lost: frame as the device would */
     OLED_DECODE_DOUBTFUL = 1 << 3,   /* may be no serial line at all: detect on more evidence */
     OLED_DECODE_DEVICE = 1 << 4,     /* we are the display, so no request awaits anything */
+    OLED_DECODE_LENIENT = 1 << 5,    /* only where messages end matters, so values go unchecked */
 };
 
 typedef struct {

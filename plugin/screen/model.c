@@ -52,6 +52,7 @@ OledView *oled_model_view(const OledModel *model, const void *state, uint32_t de
         oled_screen_invert(view->screen);
     if (view->power == 0)
         oled_screen_clear(view->screen, OLED_BLACK);
+    view->unknown = oled_screen_count_unknown(view->screen);
     return view;
 }
 
@@ -80,9 +81,8 @@ void oled_view_describe(GString *out, const OledView *view)
         g_string_append(out, ", inverted");
     describe_level(out, "contrast", view->contrast);
     describe_level(out, "brightness", view->brightness);
-    unsigned unknown = oled_screen_count_unknown(view->screen);
-    if (unknown)
-        g_string_append_printf(out, ", %u pixels unknown", unknown);
+    if (view->unknown)
+        g_string_append_printf(out, ", %u pixels unknown", view->unknown);
 }
 
 void oled_view_free(OledView *view)

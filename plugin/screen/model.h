@@ -12,6 +12,7 @@
 typedef struct {
     OledScreen *screen; /* with inversion and power applied */
     int power, inverted, contrast, brightness;
+    unsigned unknown;   /* pixels */
     GPtrArray *details; /* of strings: the rest of the state, a line each */
 } OledView;
 

@@ -8,6 +8,7 @@
 
 #define LONGEST_RUN 86 /* pixels: 258 bytes */
 #define END_OF_BLOCK 256
+#define SYMBOLS 286
 #define FIXED_BLOCK 2
 #define DISTANCE_OF_3 8 /* code 2, with its five bits reversed */
 
@@ -17,31 +18,39 @@ typedef struct {
     uLong adler;
 } Row;
 
+typedef struct {
+    uint16_t bits, length;
+} Code;
+
 struct OledLivePng {
     int width, height;
     bool mono;
     Row *rows;
     uint8_t *raw; /* a row before compression */
     GByteArray *file;
+    Code codes[SYMBOLS];
 };
 
 typedef struct {
+    const Code *codes;
     uint8_t *at;
     uint64_t bits;
     unsigned count;
 } Bits;
 
-static void put_bits(Bits *out, unsigned bits, unsigned count)
+/* Writes eight bytes, of which only the finished ones count. */
+static inline void put_bits(Bits *out, unsigned bits, unsigned count)
 {
-    out->bits |= (uint64_t)bits << out->count;
-    for (out->count += count; out->count >= 8; out->count -= 8) {
-        *out->at++ = (uint8_t)out->bits;
-        out->bits >>= 8;
-    }
+    uint64_t all = out->bits | (uint64_t)bits << out->count;
+    count += out->count;
+    memcpy(out->at, &(uint64_t){GUINT64_TO_LE(all)}, sizeof all);
+    out->at += count / 8;
+    out->bits = all >> count / 8 * 8;
+    out->count = count % 8;
 }
 
 /* RFC 1951, 3.2.6. A code goes out with its highest bit first. */
-static void put_symbol(Bits *out, unsigned symbol)
+static Code code_of(unsigned symbol)
 {
     static const struct {
         unsigned first, code, length;
@@ -52,7 +61,12 @@ static void put_symbol(Bits *out, unsigned symbol)
     code = (code & 0x3333) << 2 | (code >> 2 & 0x3333);
     code = (code & 0x0F0F) << 4 | (code >> 4 & 0x0F0F);
     code = (code & 0x00FF) << 8 | code >> 8;
-    put_bits(out, code >> (16 - ranges[i].length), ranges[i].length);
+    return (Code){(uint16_t)(code >> (16 - ranges[i].length)), (uint16_t)ranges[i].length};
+}
+
+static inline void put_symbol(Bits *out, unsigned symbol)
+{
+    put_bits(out, out->codes[symbol].bits, out->codes[symbol].length);
 }
 
 /* RFC 1951, 3.2.5: the last pixel again, that many times. */
@@ -100,7 +114,7 @@ static void compress_row(OledLivePng *png, const OledScreen *screen, int y)
 {
     const OledPixel *pixels = screen->pixels + (ptrdiff_t)y * png->width;
     Row *row = &png->rows[y];
-    Bits out = {.at = row->data};
+    Bits out = {png->codes, .at = row->data};
     memset(png->raw, 0, raw_size(png)); /* its first byte says "no filter" */
     for (int x = 0; png->mono && x < png->width; x++)
         png->raw[1 + x / 8] |= (pixels[x] & 1) << (7 - x % 8);
@@ -162,8 +176,10 @@ OledLivePng *oled_live_png_new(int width, int height)
     OledLivePng *png = g_new(OledLivePng, 1);
     *png = (OledLivePng){width, height, .rows = g_new(Row, height),
                          .raw = g_malloc(1 + 3 * (size_t)width), .file = g_byte_array_new()};
+    for (unsigned symbol = 0; symbol < SYMBOLS; symbol++)
+        png->codes[symbol] = code_of(symbol);
     for (int y = 0; y < height; y++)
-        png->rows[y].data = g_malloc(4 * (size_t)width + 16); /* a byte takes at most nine bits */
+        png->rows[y].data = g_malloc(4 * (size_t)width + 24); /* a byte takes at most nine bits */
     return png;
 }
 

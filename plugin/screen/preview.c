@@ -15,6 +15,10 @@ struct OledPreview {
     int width, height;
     bool dots;
     uint32_t background;
+    OledPixel *counted; /* the pixels that `counts` has, by colour */
+    int *counts;
+    OledPixel commonest;
+    int runner_up;      /* no other colour has more pixels */
     int16_t *distances; /* of one row's pixels from the background, with blank margins */
     /* For each row: the highest distance within HALO pixels across, and then the distances. */
     int16_t *across;
@@ -22,23 +26,40 @@ struct OledPreview {
     GPtrArray *rows;
 };
 
-/* By majority vote, which finds the background if it covers half of the picture. */
-static uint32_t background_of(const OledScreen *screen)
+static void count_row(OledPreview *preview, const OledPixel *pixels, int sign)
 {
-    OledPixel leader = OLED_BLACK;
-    int lead = 0;
-    int area = screen->width * screen->height;
-    for (int i = 0, run; i < area; i += run) {
-        OledPixel pixel = screen->pixels[i];
-        for (run = 1; i + run < area && screen->pixels[i + run] == pixel;)
-            run++;
-        lead += (pixel & OLED_COLOUR_MASK) == leader ? run : -run;
-        if (lead < 0) {
-            leader = pixel & OLED_COLOUR_MASK;
-            lead = -lead;
+    for (int x = 0, run; x < preview->width; x += run) {
+        OledPixel colour = pixels[x] & OLED_COLOUR_MASK;
+        run = oled_run_length(pixels + x, preview->width - x);
+        preview->counts[colour] += sign * run;
+        if (colour != preview->commonest)
+            preview->runner_up = MAX(preview->runner_up, preview->counts[colour]);
+    }
+}
+
+static uint32_t background_of(OledPreview *preview, const OledScreen *screen, OledRows changed)
+{
+    const int *counts = preview->counts;
+    for (int y = changed.first; y < changed.end; y++) {
+        ptrdiff_t at = (ptrdiff_t)y * preview->width;
+        count_row(preview, preview->counted + at, -1);
+        memcpy(preview->counted + at, screen->pixels + at, preview->width * sizeof(OledPixel));
+        count_row(preview, preview->counted + at, 1);
+    }
+    if (counts[OLED_BLACK] + counts[OLED_WHITE] == preview->width * preview->height)
+        return MONOCHROME;
+    if (counts[preview->commonest] <= preview->runner_up) {
+        preview->commonest = OLED_BLACK;
+        preview->runner_up = 0;
+        for (OledPixel colour = 1; colour <= OLED_COLOUR_MASK; colour++) {
+            if (counts[colour] <= preview->runner_up)
+                continue;
+            preview->runner_up = MIN(counts[colour], counts[preview->commonest]);
+            preview->commonest =
+                counts[colour] > counts[preview->commonest] ? colour : preview->commonest;
         }
     }
-    return oled_pixel_rgb(leader);
+    return oled_pixel_rgb(preview->commonest);
 }
 
 static int16_t distance(OledPixel pixel, uint32_t background)
@@ -58,10 +79,11 @@ static void measure_row(OledPreview *preview, const OledScreen *screen, int y)
     const OledPixel *pixels = screen->pixels + (ptrdiff_t)y * width;
     int16_t *restrict distances = preview->distances + HALO;
     int16_t *restrict across = preview->across + (ptrdiff_t)(y + HALO) * 2 * width;
-    for (int x = 0; x < width; x++)
-        distances[x] =
-            (int16_t)(x && pixels[x] == pixels[x - 1] ? distances[x - 1]
-                                                      : distance(pixels[x], preview->background));
+    for (int x = 0; x < width;) {
+        int16_t value = distance(pixels[x], preview->background);
+        for (int end = x + oled_run_length(pixels + x, width - x); x < end; x++)
+            distances[x] = value;
+    }
     memcpy(across + width, distances, width * sizeof *distances);
     for (int x = 0; x < width; x++)
         across[x] = MAX(MAX(MAX(distances[x - 2], distances[x - 1]), distances[x]),
@@ -114,10 +136,13 @@ OledPreview *oled_preview_new(int width, int height, int max_rows)
                              height,
                              height / 2 > max_rows,
                              .background = MONOCHROME - 1,
+                             .counted = g_new0(OledPixel, (size_t)width * height),
+                             .counts = g_new0(int, OLED_COLOUR_MASK + 1),
                              .distances = g_new0(int16_t, width + 2 * HALO),
                              .across = g_new0(int16_t, 2 * (size_t)width * (height + 2 * HALO)),
                              .ink = g_new0(uint8_t, (size_t)(width + 1) * (height + 3)),
                              .rows = g_ptr_array_new_with_free_func(g_free)};
+    preview->counts[OLED_BLACK] = width * height;
     for (int y = 0; y < height; y += preview->dots ? 4 : 2)
         g_ptr_array_add(preview->rows, g_malloc(3 * (size_t)(width / 2 + 4)));
     return preview;
@@ -125,6 +150,8 @@ OledPreview *oled_preview_new(int width, int height, int max_rows)
 
 void oled_preview_free(OledPreview *preview)
 {
+    g_free(preview->counted);
+    g_free(preview->counts);
     g_free(preview->distances);
     g_free(preview->across);
     g_free(preview->ink);
@@ -136,7 +163,7 @@ GPtrArray *oled_preview_update(OledPreview *preview, const OledScreen *screen, O
 {
     if (changed.first >= changed.end)
         return preview->rows;
-    uint32_t background = oled_screen_is_monochrome(screen) ? MONOCHROME : background_of(screen);
+    uint32_t background = background_of(preview, screen, changed);
     if (background != preview->background)
         changed = (OledRows){0, screen->height};
     preview->background = background;

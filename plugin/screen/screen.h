@@ -7,6 +7,7 @@
 #include <glib.h>
 #include <stdbool.h>
 #include <stdint.h>
+#include <string.h>
 
 /* RGB565 in the low 16 bits. */
 typedef uint32_t OledPixel;
@@ -45,6 +46,17 @@ OledRows oled_screen_follow(OledScreen *screen, const OledScreen *model);
 static inline bool oled_screen_contains(const OledScreen *screen, int x, int y)
 {
     return x >= 0 && y >= 0 && x < screen->width && y < screen->height;
+}
+
+/* How many of `count` pixels, from the first on, are the same as the first. */
+static inline int oled_run_length(const OledPixel *pixels, int count)
+{
+    int run = 1;
+    while (run + 4 <= count && memcmp(pixels + run - 1, pixels + run, 4 * sizeof *pixels) == 0)
+        run += 4;
+    while (run < count && pixels[run] == pixels[0])
+        run++;
+    return run;
 }
 
 /* Both clip. */

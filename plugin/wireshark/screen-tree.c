@@ -147,7 +147,7 @@ static void add_view(proto_tree *parent, packet_info *pinfo, tvbuff_t *tvb, cons
         add_preview(tree, tvb);
     add_number(tree, hf_width, tvb, view->screen->width);
     add_number(tree, hf_height, tvb, view->screen->height);
-    add_number(tree, hf_unknown, tvb, (int)oled_screen_count_unknown(view->screen));
+    add_number(tree, hf_unknown, tvb, (int)view->unknown);
     add_number(tree, hf_power, tvb, view->power);
     add_number(tree, hf_inverted, tvb, view->inverted);
     add_number(tree, hf_contrast, tvb, view->contrast);

@@ -86,6 +86,9 @@ class Pairing(Damaged):
                 self.assertEqual([(int(m["oledicd.register"], 0), int(m["oledicd.value"], 0)) for m in found.messages if m["oled.dir"] == "1"],
                                  [(0, 0xB0), (2, 0xB2), (3, 0xB3)], (left, step))
 
+    def test_a_reply_of_another_length_shows_that_one_was_lost(self):
+        self.assertEqual(self.pairs(self.read("> 48 01 4E | > 44 4D 44 48 02 72 | < 77 0A 0D", "oledicd")), [(3, 2)])
+
     def test_after_a_lost_ack_a_nak_refuses_its_own_command(self):
         text = START + "@0.2 > 45 | @0.4 > 72 00 00 7F 7F F8 00 | < 06 | @0.6 > 70 05 | < 15"
         self.assertEqual(self.pairs(self.read(text)), [(2, 1), (5, 4), (7, 6)])

@@ -6,7 +6,8 @@ struct OledCutter {
     OledAutodecoder *autodecoder; /* NULL without a protocol */
     OledRecordSink sink;
     void *user;
-    uint32_t fed; /* records so far */
+    int64_t clock; /* the last time that a record had */
+    uint32_t fed;  /* records so far */
 
     /* Only the wire that spoke last can have bytes waiting. */
     OledRecord last;
@@ -40,7 +41,8 @@ static void on_message(const OledMessage *message, void *user)
     OledCutter *cutter = user;
     uint64_t end = cutter->framed[message->wire] += message->len;
     if (end > cutter->given[message->wire])
-        give(cutter, end - cutter->given[message->wire], message->time);
+        give(cutter, end - cutter->given[message->wire],
+             cutter->last.time == OLED_NO_TIME ? OLED_NO_TIME : message->time);
 }
 
 OledCutter *oled_cutter_new(const OledProtocol *protocol, const OledContext *settings,
@@ -88,6 +90,7 @@ void oled_cutter_feed(OledCutter *cutter, const OledRecord *record)
     if (cutter->autodecoder) {
         OledRecord numbered = *record;
         numbered.frame = ++cutter->fed;
+        numbered.time = cutter->clock = record->time == OLED_NO_TIME ? cutter->clock : record->time;
         oled_record_feed(&numbered, cutter->autodecoder);
     }
 }

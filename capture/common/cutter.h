@@ -5,6 +5,9 @@
 
 #include "framing/autodecoder.h"
 
+/* For a record whose time is not known. */
+#define OLED_NO_TIME INT64_MIN
+
 typedef struct OledCutter OledCutter;
 typedef void (*OledRecordSink)(const OledRecord *record, void *user);
 

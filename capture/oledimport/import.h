@@ -3,8 +3,9 @@
 #pragma once
 
 #include "common/cli.h"
+#include "common/cutter.h"
 
-#define IMPORT_NO_TIME INT64_MIN
+#define IMPORT_NO_TIME OLED_NO_TIME
 /* The largest input. */
 #define IMPORT_MAX_SIZE (1U << 28)
 /* The most ports, channels or analysers that one input may name. */

@@ -56,8 +56,11 @@ OledMatch oled_frame_from(const OledCue *cue, OledMessage *message, OledDir dir)
 /* Bare data means something only as the answer to a request. */
 static OledMatch frame_data_reply(const OledCue *cue, OledMessage *message)
 {
-    if (cue->claimant)
-        return oled_frame_as(message, cue->claimant, false);
+    if (cue->claimant) {
+        OledMatch match = oled_frame_as(message, cue->claimant, false);
+        bool other = match == OLED_NO && oled_is_data(cue->after);
+        return other ? oled_frame_as(message, cue->after, false) : match;
+    }
     if (cue->pending)
         return OLED_NO;
 

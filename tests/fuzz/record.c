@@ -39,7 +39,8 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
         at += run.used;
     }
 
-    Config config = {0};
+    g_autoptr(OledContext) settings = oled_default_context();
+    Config config = {.settings = settings};
     Printer *printer = printer_new(&config);
     Segments *segments = segments_new(&config, DLT_EN10MB, printer);
     segments_feed(segments, 0, 1, data, size / 2);

@@ -147,6 +147,9 @@ class Counting(Recording):
     def test_a_pulse_that_is_over_before_the_lines_are_read(self):
         self.assertEqual(self.events(((0, 0, 0, 0, 1), "", 2)), [(MODEM, 32, b""), (MODEM, 0, b"")])
 
+    def test_a_change_that_the_drivers_wait_misses_is_found_with_the_next_byte(self):
+        self.assertEqual(self.events(((0, 0, 0, 0), "41", 1), ((0, 0, 0, 0, 1), "42", 4))[-1], (MODEM, 0, b""))
+
 
 class Proxy(Recording):
     def sent(self, *steps, words=()):

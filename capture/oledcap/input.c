@@ -78,6 +78,24 @@ static void give_unmarked(Input *input)
     }
 }
 
+static uint8_t moved_lines(const Input *input)
+{
+    const OledPortCounts *told = &input->told;
+    const OledPortCounts *now = &input->counted;
+    return (now->cts != told->cts ? OLED_CTS : 0) | (now->dcd != told->dcd ? OLED_DCD : 0) |
+           (now->dsr != told->dsr ? OLED_DSR : 0) | (now->ri != told->ri ? OLED_RI : 0);
+}
+
+static uint8_t take_changes(Input *input)
+{
+    uint8_t moved = moved_lines(input);
+    input->told.cts = input->counted.cts;
+    input->told.dcd = input->counted.dcd;
+    input->told.dsr = input->counted.dsr;
+    input->told.ri = input->counted.ri;
+    return moved;
+}
+
 void input_take(Input *input, uint8_t *data, size_t len)
 {
     if (!oled_port_marks_errors(input->port)) {
@@ -100,21 +118,10 @@ void input_take(Input *input, uint8_t *data, size_t len)
         at += run.used;
     }
     give_marked(input, marked, count);
-    give_unmarked(input);
-}
-
-static uint8_t take_changes(Input *input)
-{
-    OledPortCounts *told = &input->told;
-    const OledPortCounts *now = &input->counted;
-    uint8_t moved = (now->cts != told->cts ? OLED_CTS : 0) |
-                    (now->dcd != told->dcd ? OLED_DCD : 0) |
-                    (now->dsr != told->dsr ? OLED_DSR : 0) | (now->ri != told->ri ? OLED_RI : 0);
-    told->cts = now->cts;
-    told->dcd = now->dcd;
-    told->dsr = now->dsr;
-    told->ri = now->ri;
-    return moved;
+    if (moved_lines(input))
+        input_look(input);
+    else
+        give_unmarked(input);
 }
 
 static void give_lines(Input *input, uint8_t lines)
@@ -148,6 +155,8 @@ void input_start(Input *input, const OledPort *port, InputSink sink, void *user)
     oled_port_counts(port, &input->counted);
     input->told = input->counted;
     uint8_t lines;
-    if (oled_port_modem_lines(port, &lines))
-        give_lines(input, lines);
+    if (!oled_port_modem_lines(port, &lines))
+        return;
+    give_lines(input, lines);
+    input->uncounted = lines; /* ftdi_sio counts them with the chip's first report */
 }

@@ -9,6 +9,8 @@
 
 #define FIRST_RETRY (50 * OLED_MS)
 #define LAST_RETRY (500 * OLED_MS)
+/* The wait for a modem line misses a change that comes just before it begins. */
+#define SECOND_LOOK (50 * OLED_MS)
 /* This many errors within this many bytes is more than noise makes. */
 #define SUSPECT_ERRORS 12
 #define SUSPECT_BYTES 100
@@ -82,12 +84,16 @@ static void begin(Wire *wire)
     input_start(&wire->input, wire->port, on_input, wire);
     if (wire->input.lines >= 0)
         wire->modem = modem_watch_new(wire->port);
+    wire->look_at = wire->modem ? oled_now() + SECOND_LOOK : OLED_NEVER;
 }
 
 bool wire_open(Wire *wire, const Config *config, const char *path, OledDir dir, GError **error)
 {
-    *wire =
-        (Wire){.config = config, .dir = dir, .settings = config->port, .finder = finder_new(path)};
+    *wire = (Wire){.config = config,
+                   .dir = dir,
+                   .settings = config->port,
+                   .finder = finder_new(path),
+                   .look_at = OLED_NEVER};
     wire->port = oled_port_open(path, &wire->settings, error);
     return wire->port != NULL;
 }
@@ -160,7 +166,7 @@ void wire_pollfds(const Wire *wire, short events, struct pollfd *fds)
 
 int64_t wire_deadline(const Wire *wire)
 {
-    return wire->port ? OLED_NEVER : wire->retry_at;
+    return wire->port ? wire->look_at : wire->retry_at;
 }
 
 bool wire_service(Wire *wire, const struct pollfd *fds)
@@ -172,6 +178,10 @@ bool wire_service(Wire *wire, const struct pollfd *fds)
     }
     if (fds[1].revents && wire->modem) {
         modem_watch_clear(wire->modem);
+        wire->look_at = oled_now() + SECOND_LOOK;
+        look(wire);
+    } else if (wire->look_at != OLED_NEVER && oled_now() >= wire->look_at) {
+        wire->look_at = OLED_NEVER;
         look(wire);
     }
     if (!(fds[0].revents & (POLLIN | POLLHUP | POLLERR)))

@@ -37,6 +37,7 @@ typedef struct {
     unsigned recent_bytes, recent_errors;
     bool blamed_rate;
     ModemWatch *modem;
+    int64_t look_at; /* at the modem lines, unasked */
     bool flow_control;
 } Wire;
 

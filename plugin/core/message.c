@@ -157,6 +157,6 @@ OledMessage oled_message_copy(const OledMessage *message)
 void oled_message_clear(OledMessage *message)
 {
     g_free((void *)message->data);
-    g_clear_pointer(&message->notes, g_array_unref);
+    oled_drop_notes(message);
     *message = (OledMessage){0};
 }

@@ -64,7 +64,7 @@ static void hand_over(OledDecoder *decoder, OledMessage *message)
 {
     message->protocol = decoder->place;
     decoder->sink(message, decoder->user);
-    g_clear_pointer(&message->notes, g_array_unref);
+    oled_drop_notes(message);
 }
 
 static void give_junk(OledDecoder *decoder, Side *side)

@@ -127,6 +127,11 @@ class DamagedTcp(Case):
         self.assertEqual(found.frames[5]["oled.lost"], "20")
         self.assertNotIn("_ws.malformed", found.frames[5])
 
+    def test_a_long_capture_keeps_every_message(self):
+        calls = [(">", tfp.packet(1, i.to_bytes(64, "big"))) for i in range(70000)]  # several blocks of storage
+        capture = tcp(tfp.identified(263) + calls)
+        self.assertEqual(self.lines(capture, "oled.raw", "-2", "-o", "oled.screens:FALSE")[5:], [data.hex() for _, data in calls])
+
     def test_thousands_of_uids_and_connections(self):
         packets = [packet for i in range(3000) for packet in connection(
             tfp.identified(263, 1000 + i) + [(">", tfp.write_line(0, 0, b"x", uid=1000 + i, seq=2))], client=10000 + i)]

@@ -190,7 +190,7 @@ Capture *capture_load(const char *path, const OledArguments *arguments, const Se
     Capture *capture = g_new0(Capture, 1);
     capture->path = path;
     capture->selective = selection->device != NULL;
-    capture->history = oled_history_new(oled_context_new(arguments->settings));
+    capture->history = oled_history_new(oled_context_new(arguments->settings), NULL);
     capture->displays = g_array_new(FALSE, FALSE, sizeof(Display));
     capture->events = g_array_new(FALSE, FALSE, sizeof(Event));
     capture->places = g_hash_table_new_full(g_int64_hash, g_int64_equal, g_free, NULL);

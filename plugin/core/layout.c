@@ -162,6 +162,14 @@ bool oled_layout_has_terminator(const OledPart *layout)
     return layout->kind == OLED_PART_TERMINATED;
 }
 
+bool oled_layout_has_limits(const OledPart *layout)
+{
+    for (const OledPart *part = layout; part->kind != OLED_PART_END; part++)
+        if (part->ranged || part->listed || part->kind == OLED_PART_TERMINATED)
+            return true;
+    return false;
+}
+
 static uint8_t value_byte(const OledField *field, const OledValue *value, uint32_t i, uint32_t size)
 {
     if (value->data)

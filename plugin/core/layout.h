@@ -141,6 +141,8 @@ OledMatch oled_layout_match(const OledPart *layout, const uint8_t *data, uint32_
 uint32_t oled_layout_size(const OledPart *layout);
 bool oled_layout_has_literal(const OledPart *layout);
 bool oled_layout_has_terminator(const OledPart *layout);
+/* Whether any bytes could be wrong for one of its arguments. */
+bool oled_layout_has_limits(const OledPart *layout);
 
 /* A value for oled_layout_build(): bytes if data is set, else a number. */
 typedef struct {

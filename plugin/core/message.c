@@ -130,6 +130,8 @@ static OledNote *add_range_fault(OledMessage *message, const OledArg *arg)
 
 void oled_check_ranges(OledMessage *message)
 {
+    if (!oled_layout_has_limits(message->layout))
+        return;
     OledCursor cursor = oled_message_args(message);
     OledArg arg;
     while (oled_cursor_next(&cursor, &arg)) {

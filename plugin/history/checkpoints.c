@@ -40,9 +40,15 @@ OledCheckpoints *oled_checkpoints_new(const OledModel *model, OledPlayer play, c
 }
 
 /* Both arrays' elements begin with the number that they rise by. */
+static uint32_t first_number(const void *items, uint32_t index)
+{
+    GArray *array = (GArray *)items;
+    return *(const uint32_t *)(array->data + (size_t)index * g_array_get_element_size(array));
+}
+
 static uint32_t count_up_to(GArray *array, uint32_t value)
 {
-    return oled_count_up_to(array, 0, value);
+    return oled_count_up_to(first_number, array, array->len, value);
 }
 
 static void drop_cursor(OledCheckpoints *checkpoints)

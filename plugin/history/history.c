@@ -1,12 +1,12 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 #include "history/history.h"
 
-#include "core/array.h"
+#include <string.h>
 
 struct OledHistory {
     OledContext *context;
-    GArray *entries;
-    GStringChunk *bytes;
+    OledPile entries, bytes;
+    GPtrArray *notes; /* of the entries that have any */
     GPtrArray *channels;
     GHashTable *devices[OLED_MAX_PROTOCOLS]; /* checkpoints by address, where that is global */
     struct {
@@ -18,7 +18,7 @@ struct OledHistory {
 
 static OledEntry *entry_at(const OledHistory *history, uint32_t index)
 {
-    return &g_array_index(history->entries, OledEntry, index);
+    return oled_pile_at(&history->entries, sizeof(OledEntry), index);
 }
 
 const OledEntry *oled_history_entry(const OledHistory *history, uint32_t index)
@@ -28,7 +28,7 @@ const OledEntry *oled_history_entry(const OledHistory *history, uint32_t index)
 
 uint32_t oled_history_length(const OledHistory *history)
 {
-    return history->entries->len;
+    return history->entries.len;
 }
 
 const OledProtocol *oled_entry_protocol(const OledEntry *entry)
@@ -124,21 +124,22 @@ static void store(const OledMessage *message, void *user)
 {
     OledChannel *channel = user;
     OledHistory *history = channel->history;
-    OledEntry entry = {*message, channel};
-    entry.message.data = (const uint8_t *)g_string_chunk_insert_len(
-        history->bytes, (const char *)message->data, message->len);
+    OledEntry *entry = oled_pile_add(&history->entries, sizeof *entry);
+    OledMessage *stored = &entry->message;
+    *stored = *message;
+    entry->channel = channel;
+    stored->data =
+        memcpy(oled_pile_add(&history->bytes, message->len), message->data, message->len);
     if (message->notes)
-        g_array_ref(message->notes);
-    OLED_ARRAY_PUSH(history->entries, OledEntry) = entry;
+        g_ptr_array_add(history->notes, g_array_ref(message->notes));
 
-    OledMessage *stored = &entry_at(history, message->index)->message;
     if (message->peer != OLED_NONE)
         link_request(history, stored);
     for (unsigned i = 0; i < oled_note_count(message); i++)
         if (oled_note(message, i)->fault == &oled_faults[OLED_FAULT_NO_REPLY])
             entry_at(history, oled_note(message, i)->value)->message.flags |= OLED_REPORTED;
     if (oled_model_wants(stored))
-        oled_checkpoints_append(checkpoints_of(history, &entry), message->index,
+        oled_checkpoints_append(checkpoints_of(history, entry), message->index,
                                 message->dir == OLED_HOST || !(stored->flags & OLED_INFORMS));
 }
 
@@ -152,18 +153,13 @@ static void free_channel(void *data)
     g_free(channel);
 }
 
-static void clear_entry(void *data)
-{
-    g_clear_pointer(&((OledEntry *)data)->message.notes, g_array_unref);
-}
-
-OledHistory *oled_history_new(OledContext *context)
+OledHistory *oled_history_new(OledContext *context, OledPileAdvisor advise)
 {
     OledHistory *history = g_new0(OledHistory, 1);
     history->context = context;
-    history->entries = g_array_new(FALSE, FALSE, sizeof(OledEntry));
-    g_array_set_clear_func(history->entries, clear_entry);
-    history->bytes = g_string_chunk_new((size_t)256 * 1024);
+    oled_pile_init(&history->entries, advise);
+    oled_pile_init(&history->bytes, advise);
+    history->notes = g_ptr_array_new_with_free_func((GDestroyNotify)g_array_unref);
     history->channels = g_ptr_array_new_with_free_func(free_channel);
     return history;
 }
@@ -173,8 +169,9 @@ void oled_history_free(OledHistory *history)
     for (unsigned i = 0; i < OLED_MAX_PROTOCOLS; i++)
         g_clear_pointer(&history->devices[i], g_hash_table_unref);
     g_ptr_array_unref(history->channels);
-    g_array_unref(history->entries);
-    g_string_chunk_free(history->bytes);
+    g_ptr_array_unref(history->notes);
+    oled_pile_clear(&history->entries);
+    oled_pile_clear(&history->bytes);
     oled_context_free(history->context);
     g_free(history);
 }

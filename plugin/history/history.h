@@ -3,6 +3,7 @@
  * asked for; checkpoints are laid down on the way there. */
 #pragma once
 
+#include "core/pile.h"
 #include "framing/autodecoder.h"
 #include "history/checkpoints.h"
 
@@ -22,14 +23,14 @@ typedef struct {
     OledChannel *channel;
 } OledEntry;
 
-/* Takes over the context. */
-OledHistory *oled_history_new(OledContext *context);
+/* Takes over the context. `advise` may be NULL. */
+OledHistory *oled_history_new(OledContext *context, OledPileAdvisor advise);
 void oled_history_free(OledHistory *history);
 
 OledChannel *oled_history_add_channel(OledHistory *history, const OledProtocol *protocol,
                                       unsigned decoder_flags, const char *label);
 uint32_t oled_history_length(const OledHistory *history);
-/* By OledMessage.index. Valid until more bytes are fed. */
+/* By OledMessage.index. */
 const OledEntry *oled_history_entry(const OledHistory *history, uint32_t index);
 const OledProtocol *oled_entry_protocol(const OledEntry *entry);
 /* Whether the capture so far shows that the device refused this request. */

@@ -92,13 +92,22 @@ static bool continues_latest(const packet_info *pinfo, uint32_t seq, OledDir *di
            addresses_equal(&pinfo->dst, &latest->addresses[!*dir]);
 }
 
-static Connection *find_connection(packet_info *pinfo, const OledProtocol *protocol, OledDir *dir)
+static Connection *find_connection(packet_info *pinfo, const OledProtocol *protocol, bool direct,
+                                   OledDir *dir)
 {
     conversation_t *conversation = find_or_create_conversation(pinfo);
-    bool from_client = is_from_client(pinfo, conversation);
     Connection *connection = conversation_get_proto_data(conversation, proto_oled);
+    if (!connection) {
+        connection =
+            add_connection(pinfo, conversation, is_from_client(pinfo, conversation), protocol);
+        if (direct) /* spares TCP its search by port */
+            conversation_set_dissector_from_frame_number(
+                conversation, pinfo->num, find_dissector(protocol ? protocol->prefix : "oled"));
+    }
+    bool from_client = pinfo->srcport == connection->ports[OLED_HOST] &&
+                       addresses_equal(&pinfo->src, &connection->addresses[OLED_HOST]);
     *dir = from_client ? OLED_HOST : OLED_DISPLAY;
-    return connection ? connection : add_connection(pinfo, conversation, from_client, protocol);
+    return connection;
 }
 
 int oled_dissect_tcp(tvbuff_t *tvb, packet_info *pinfo, proto_tree *tree,
@@ -109,7 +118,7 @@ int oled_dissect_tcp(tvbuff_t *tvb, packet_info *pinfo, proto_tree *tree,
     bool fresh = segment && !PINFO_FD_VISITED(pinfo);
     OledDir dir;
     if (!fresh || !continues_latest(pinfo, segment->seq, &dir))
-        latest = find_connection(pinfo, protocol, &dir);
+        latest = find_connection(pinfo, protocol, segment != NULL, &dir);
 
     OledDelivery delivery = {.link = latest->link, .record = {.dir = dir, .flags = latest->flags}};
     if (fresh)

@@ -3,26 +3,25 @@
 
 #include "fields.h"
 
-#include "core/array.h"
 #include "core/search.h"
 
 static struct {
     OledHistory *history;
-    GArray *slices; /* in order of frame */
+    OledPile slices; /* in order of frame */
     GHashTable *links;
 } found;
 
 void oled_first_pass_open(OledContext *context)
 {
-    found.history = oled_history_new(context);
-    found.slices = g_array_new(FALSE, FALSE, sizeof(OledSlice));
+    found.history = oled_history_new(context, ask_for_large_pages);
+    oled_pile_init(&found.slices, ask_for_large_pages);
     found.links = g_hash_table_new_full(oled_channel_hash, oled_channel_equal, g_free, NULL);
 }
 
 void oled_first_pass_close(void)
 {
     g_clear_pointer(&found.history, oled_history_free);
-    g_clear_pointer(&found.slices, g_array_unref);
+    oled_pile_clear(&found.slices);
     g_clear_pointer(&found.links, g_hash_table_unref);
 }
 
@@ -51,13 +50,17 @@ OledLink *oled_first_pass_add(const OledRecord *record, const OledProtocol *prot
 
 static OledSlice *slice_at(uint32_t index)
 {
-    return &g_array_index(found.slices, OledSlice, index);
+    return oled_pile_at(&found.slices, sizeof(OledSlice), index);
 }
 
-uint32_t oled_first_pass_end(const OledSlice *slice)
+static uint32_t frame_of(const void *slices, uint32_t index)
 {
-    bool last = slice == slice_at(found.slices->len - 1);
-    return last ? oled_history_length(found.history) : slice[1].first_entry;
+    return ((const OledSlice *)oled_pile_at(slices, sizeof(OledSlice), index))->frame;
+}
+
+static uint32_t first_entry_of(const void *slices, uint32_t index)
+{
+    return ((const OledSlice *)oled_pile_at(slices, sizeof(OledSlice), index))->first_entry;
 }
 
 /* Points the earlier slices that hold parts of this message to the frame that shows it. */
@@ -101,15 +104,17 @@ const OledSlice *oled_first_pass_feed(packet_info *pinfo, OledLink *link, const 
                                       int32_t shift, bool cut)
 {
     OledAutodecoder *autodecoder = link->channel->autodecoder;
-    uint32_t index = found.slices->len;
-    OledSlice slice = {
+    uint32_t index = found.slices.len;
+    uint16_t ordinal =
+        index && is_of(slice_at(index - 1), pinfo) ? slice_at(index - 1)->ordinal + 1 : 0;
+    OledSlice *slice = oled_pile_add(&found.slices, sizeof *slice);
+    *slice = (OledSlice){
         .frame = pinfo->num,
         .file_offset = (uint32_t)pinfo->fd->file_off,
         .first_entry = oled_history_length(found.history),
         .next_open = OLED_NONE,
         .shift = shift,
-        .ordinal =
-            index && is_of(slice_at(index - 1), pinfo) ? slice_at(index - 1)->ordinal + 1 : 0,
+        .ordinal = ordinal,
     };
     if (shift > 0)
         oled_autodecoder_gap(autodecoder, record->dir);
@@ -118,19 +123,19 @@ const OledSlice *oled_first_pass_feed(packet_info *pinfo, OledLink *link, const 
         oled_autodecoder_gap(autodecoder, record->dir);
     link->bytes += record->len;
 
-    for (uint32_t i = slice.first_entry; i < oled_history_length(found.history); i++)
+    slice->end_entry = oled_history_length(found.history);
+    for (uint32_t i = slice->first_entry; i < slice->end_entry; i++)
         close_slices(link, &oled_history_entry(found.history, i)->message, pinfo->num);
     const OledDecoder *decoder = oled_autodecoder_decoder(autodecoder);
-    slice.detected = decoder != NULL;
+    slice->detected = decoder != NULL;
     if (decoder)
-        slice.protocol = (uint8_t)oled_protocol_index(oled_autodecoder_protocol(autodecoder));
+        slice->protocol = (uint8_t)oled_protocol_index(oled_autodecoder_protocol(autodecoder));
     if (oled_record_has_bytes(record))
-        slice.held = (uint32_t)MIN(record->len,
-                                   decoder ? oled_decoder_held(decoder, record->dir) : UINT32_MAX);
-    OLED_ARRAY_PUSH(found.slices, OledSlice) = slice;
-    if (slice.held)
+        slice->held = (uint32_t)MIN(record->len,
+                                    decoder ? oled_decoder_held(decoder, record->dir) : UINT32_MAX);
+    if (slice->held)
         open_slice(link, record->dir, index);
-    return slice_at(index);
+    return slice;
 }
 
 static unsigned next_ordinal(packet_info *pinfo)
@@ -143,14 +148,14 @@ static unsigned next_ordinal(packet_info *pinfo)
 
 uint32_t oled_first_pass_frame_of(uint32_t entry)
 {
-    return slice_at(oled_count_up_to(found.slices, offsetof(OledSlice, first_entry), entry) - 1)
+    return slice_at(oled_count_up_to(first_entry_of, &found.slices, found.slices.len, entry) - 1)
         ->frame;
 }
 
 const OledSlice *oled_first_pass_recall(packet_info *pinfo)
 {
     unsigned ordinal = next_ordinal(pinfo);
-    uint32_t low = oled_count_up_to(found.slices, offsetof(OledSlice, frame), pinfo->num);
+    uint32_t low = oled_count_up_to(frame_of, &found.slices, found.slices.len, pinfo->num);
     /* Of the frames that have borne this number, the last is the one that kept it. */
     if (low == 0 || !is_of(slice_at(low - 1), pinfo) || ordinal > slice_at(low - 1)->ordinal)
         return NULL;
@@ -161,7 +166,7 @@ void oled_tap_slice(int tap, packet_info *pinfo, const OledSlice *slice)
 {
     if (!have_tap_listener(tap))
         return;
-    OledSpan span = {slice->first_entry, oled_first_pass_end(slice)};
+    OledSpan span = {slice->first_entry, slice->end_entry};
     if (span.first < span.end)
         tap_queue_packet(tap, pinfo, wmem_memdup(pinfo->pool, &span, sizeof span));
 }

@@ -24,7 +24,7 @@ typedef struct {
 typedef struct {
     uint32_t frame;
     uint32_t file_offset; /* a read filter gives the number of a rejected frame to the next */
-    uint32_t first_entry;
+    uint32_t first_entry, end_entry;
     uint32_t completed_in; /* the frame that shows the message its last bytes belong to */
     uint32_t held;         /* how many such bytes it ends with */
     uint32_t next_open;
@@ -60,8 +60,6 @@ const OledSlice *oled_first_pass_feed(packet_info *pinfo, OledLink *link, const 
 const OledSlice *oled_first_pass_recall(packet_info *pinfo);
 /* The frame that shows an entry. That is later than its last byte if it was held back. */
 uint32_t oled_first_pass_frame_of(uint32_t entry);
-/* The index after the last of the slice's entries. */
-uint32_t oled_first_pass_end(const OledSlice *slice);
 
 /* What the listeners of "oled" and of the object tap get: entries of the history. */
 typedef struct {

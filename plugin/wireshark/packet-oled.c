@@ -109,7 +109,7 @@ static bool has_room(proto_tree *tree)
 static void show_messages(tvbuff_t *tvb, packet_info *pinfo, proto_tree *tree,
                           const OledSlice *slice, GString *info)
 {
-    uint32_t end = oled_first_pass_end(slice);
+    uint32_t end = slice->end_entry;
     uint32_t unlisted = 0;
     uint32_t unshown = 0;
     unsigned experts = 0;
@@ -123,7 +123,7 @@ static void show_messages(tvbuff_t *tvb, packet_info *pinfo, proto_tree *tree,
         }
         if (!has_room(tree))
             unshown++;
-        else
+        else if (tree || entry->message.notes || PINFO_FD_VISITED(pinfo))
             oled_message_tree_add(tree, pinfo, tvb, entry, &experts);
     }
     if (unshown || experts > OLED_MAX_EXPERTS)
@@ -189,15 +189,15 @@ static void show_slice(tvbuff_t *tvb, packet_info *pinfo, proto_tree *root,
 
     col_set_str(pinfo->cinfo, COL_PROTOCOL,
                 slice->detected ? oled_protocols[slice->protocol]->column : "OLED");
-    if (slice->ordinal == 0)
-        col_add_str(pinfo->cinfo, COL_INFO, info->str);
+    if (slice->ordinal == 0) /* The column would copy a byte at a time. */
+        col_set_str(pinfo->cinfo, COL_INFO, wmem_memdup(pinfo->pool, info->str, info->len + 1));
     else
         col_append_sep_str(pinfo->cinfo, COL_INFO, "; ", info->str);
 }
 
 static void name_ends(packet_info *pinfo, const OledRecord *record, const OledSlice *slice)
 {
-    for (uint32_t i = slice->first_entry; i < oled_first_pass_end(slice); i++) {
+    for (uint32_t i = slice->first_entry; i < slice->end_entry; i++) {
         const OledEntry *entry = oled_history_entry(oled_first_pass_history(), i);
         if (entry->message.spec && entry->message.frame == slice->frame) {
             set_ends(pinfo, entry->message.dir, entry);

@@ -37,7 +37,7 @@ static Pass run(const OledProtocol *protocol, const uint8_t *data, size_t size, 
     int64_t time = 0;
     OledContext *context = oled_default_context();
     g_free(oled_context_set(context, "tfoled.secret", "secret"));
-    Pass pass = {oled_history_new(context),
+    Pass pass = {oled_history_new(context, NULL),
                  NULL,
                  {g_byte_array_new(), g_byte_array_new(), g_byte_array_new()}};
     pass.channel = oled_history_add_channel(pass.history, protocol, data[0] & 0x1F, "");

@@ -7,7 +7,6 @@
 /* A detected protocol earns credit, in bits of evidence, and loses it by junk. Detection goes on
  * until the credit is full, and starts again when it is gone. */
 #define FULL_CREDIT 256
-#define JUNK_BYTE 4
 
 struct OledAutodecoder {
     const OledProtocol *protocol;
@@ -33,8 +32,9 @@ struct OledAutodecoder {
 static void earn(OledAutodecoder *autodecoder, const OledMessage *message)
 {
     const OledProtocol *protocol = autodecoder->protocol;
-    if (!message->spec || message->spec == protocol->unknown)
-        autodecoder->credit -= JUNK_BYTE * (int)MIN(message->len, FULL_CREDIT);
+    int against = oled_junk_evidence(protocol, message);
+    if (against)
+        autodecoder->credit += against;
     else if (autodecoder->credit < FULL_CREDIT)
         autodecoder->credit += oled_evidence(protocol, message);
     autodecoder->credit = CLAMP(autodecoder->credit, 0, FULL_CREDIT);

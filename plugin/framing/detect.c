@@ -14,7 +14,6 @@
 #define BAR_SURE 160     /* and one that has fitted for long */
 #define LEAD 8           /* over every other protocol */
 #define MAX_SCORE 200
-#define JUNK_BYTE (-4)
 #define ANSWER 10 /* a reply with fixed bytes, where one was awaited */
 #define INFERRED_ANSWER 4
 #define GREETING 6
@@ -80,9 +79,10 @@ static void weigh(const OledMessage *message, void *user)
     Candidate *candidate = user;
     candidate->position += message->len;
     bool dull = oled_is_dull(&candidate->memories[message->wire], message);
-    if (!message->spec || message->spec == candidate->protocol->unknown) {
+    int against = oled_junk_evidence(candidate->protocol, message);
+    if (against) {
         candidate->junk += message->len;
-        candidate->score += JUNK_BYTE * (int)MIN(message->len, 1000);
+        candidate->score += against;
     } else {
         candidate->score += evidence(candidate, message, dull);
     }

@@ -8,6 +8,8 @@
 #define WIDE_RANGE 1
 #define VALID_TEXT 4
 #define INVALID (-8)
+#define JUNK_BYTE (-4)
+#define LONGEST_JUNK 1000 /* by when no credit is left */
 #define CHECKSUM 16
 #define LOOKED_AT 12 /* bytes of a message, to tell whether it is dull */
 
@@ -42,6 +44,12 @@ int oled_evidence(const OledProtocol *protocol, const OledMessage *message)
     if (message->len == 1 && message->dir != OLED_HOST && message->peer == OLED_NONE)
         bits = MIN(bits, 1);
     return bits + (protocol->evidence ? protocol->evidence(message) : 0);
+}
+
+int oled_junk_evidence(const OledProtocol *protocol, const OledMessage *message)
+{
+    bool junk = !message->spec || message->spec == protocol->unknown;
+    return junk ? JUNK_BYTE * (int)MIN(message->len, LONGEST_JUNK) : 0;
 }
 
 int oled_evidence_after(const OledMessage *message, uint32_t offset)

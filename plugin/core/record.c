@@ -8,6 +8,7 @@
 /* From Wireshark's wsutil/exported_pdu_tlvs.h. */
 enum { TAG_END = 0, TAG_DISSECTOR_NAME = 12, TAG_ORIGINAL_FRAME = 30, TAG_DIRECTION = 35 };
 #define TAG_HEAD 4
+#define RATE_SLACK 0.035
 
 static void put_be(uint8_t *at, uint32_t value, int size)
 {
@@ -246,4 +247,17 @@ int64_t oled_line_time(OledLine line, uint64_t bytes)
 {
     int bits = 1 + line.data_bits + (line.parity != 'N') + line.stop_bits;
     return line.baud ? (int64_t)((double)bytes * bits * (double)OLED_SECOND / line.baud) : 0;
+}
+
+uint32_t oled_usual_rate(double rate)
+{
+    static const uint32_t usual[] = {110,    300,     600,     1200,   2400,   4800,   9600,
+                                     14400,  19200,   28800,   31250,  38400,  57600,  76800,
+                                     115200, 128000,  230400,  250000, 256000, 460800, 500000,
+                                     921600, 1000000, 2000000, 3000000};
+    double nearest = usual[0];
+    for (size_t i = 0; i < G_N_ELEMENTS(usual); i++)
+        nearest = ABS(usual[i] - rate) < ABS(nearest - rate) ? usual[i] : nearest;
+    rate = ABS(rate - nearest) <= RATE_SLACK * nearest ? nearest : rate;
+    return (uint32_t)CLAMP(rate + 0.5, 1, 1e9);
 }

@@ -43,6 +43,7 @@ enum {
     OLED_RECORD_NETWORK = 2,
     OLED_RECORD_SIMULATED = 4,
     OLED_RECORD_DOUBTFUL = 8,
+    OLED_RECORD_ADAPTER = 16,
 };
 /* OledRecord.detail, for each event that has one */
 enum { OLED_ERROR_FRAMING = 1, OLED_ERROR_PARITY = 2, OLED_ERROR_BAUD = 4 };
@@ -71,6 +72,8 @@ static inline OledLine oled_line_overlay(OledLine line, OledLine given)
     return line;
 }
 
+/* The usual rate that this is within a few percent of, or else itself. */
+uint32_t oled_usual_rate(double rate);
 /* The time that bytes take on the wire. */
 int64_t oled_line_time(OledLine line, uint64_t bytes);
 

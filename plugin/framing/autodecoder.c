@@ -195,6 +195,11 @@ bool oled_autodecoder_is_sure(const OledAutodecoder *autodecoder)
     return !autodecoder->guessed || autodecoder->credit == FULL_CREDIT;
 }
 
+bool oled_autodecoder_has_lead(const OledAutodecoder *autodecoder)
+{
+    return !autodecoder->detector || oled_detector_has_lead(autodecoder->detector);
+}
+
 void oled_autodecoder_gap(OledAutodecoder *autodecoder, OledDir wire)
 {
     if (autodecoder->decoder)

@@ -129,6 +129,14 @@ static bool one_is_clean(const OledDetector *detector)
     return false;
 }
 
+bool oled_detector_has_lead(const OledDetector *detector)
+{
+    for (const Candidate *candidate = detector->candidates; candidate->protocol; candidate++)
+        if (!candidate->junk || candidate->score >= BAR)
+            return true;
+    return false;
+}
+
 static const OledProtocol *winner(const OledDetector *detector)
 {
     const Candidate *best = detector->candidates;

@@ -23,3 +23,11 @@ const char *oled_flash_write(const OledProtocol *protocol, const OledMessage *re
         return request->spec->name;
     return protocol->writes_flash ? protocol->writes_flash(request) : NULL;
 }
+
+bool oled_has_usb_id(const OledProtocol *protocol, uint32_t id)
+{
+    for (const uint32_t *own = protocol ? protocol->usb_ids : NULL; own && *own; own++)
+        if (*own == id)
+            return true;
+    return false;
+}

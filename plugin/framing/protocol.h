@@ -64,6 +64,7 @@ typedef struct {
     uint32_t baud;      /* all five are 8N1 */
     uint16_t tcp_port, websocket_port;
     const char *websocket_name;
+    const uint32_t *usb_ids; /* vendor and product of devices that speak it over USB; ended by 0 */
 
     const OledTable *tables;  /* the default framer reads the first */
     const OledPart *envelope; /* layouts around the body; each may be NULL */
@@ -114,6 +115,9 @@ void oled_device_text(const OledProtocol *protocol, const OledMessage *message,
                       char text[OLED_DEVICE_TEXT]);
 /* How long the device may take from a request's last byte to its reply's first. */
 int64_t oled_work_time(const OledProtocol *protocol, const OledMessage *request);
+
+/* `protocol` may be NULL. */
+bool oled_has_usb_id(const OledProtocol *protocol, uint32_t id);
 
 /* The most that a list may hold. */
 #define OLED_MAX_PROTOCOLS 16

@@ -22,6 +22,7 @@ static int hf_both_wires = -1;
 static int hf_network = -1;
 static int hf_simulated = -1;
 static int hf_doubtful = -1;
+static int hf_adapter = -1;
 static int hf_detail = -1;
 static int hf_lines[6] = {-1, -1, -1, -1, -1, -1};
 static int hf_hint = -1;
@@ -33,7 +34,8 @@ static expert_field ei_hint = EI_INIT;
 
 static void add_header(proto_item *item, tvbuff_t *tvb, const OledRecord *record)
 {
-    static int *const flags[] = {&hf_both_wires, &hf_network, &hf_simulated, &hf_doubtful, NULL};
+    static int *const flags[] = {&hf_both_wires, &hf_network, &hf_simulated,
+                                 &hf_doubtful,   &hf_adapter, NULL};
     static int *const lines[] = {&hf_lines[0], &hf_lines[1], &hf_lines[2], &hf_lines[3],
                                  &hf_lines[4], &hf_lines[5], NULL};
     const OledLine *line = &record->line;
@@ -124,6 +126,7 @@ void oled_link_register(void)
         {&hf_network,    {"Network connection", "oled_link.network", FT_BOOLEAN, 8, NULL, OLED_RECORD_NETWORK, NULL, HFILL}},
         {&hf_simulated,  {"Simulated", "oled_link.simulated", FT_BOOLEAN, 8, NULL, OLED_RECORD_SIMULATED, "Not recorded from hardware", HFILL}},
         {&hf_doubtful,   {"Perhaps no serial line", "oled_link.doubtful", FT_BOOLEAN, 8, NULL, OLED_RECORD_DOUBTFUL, NULL, HFILL}},
+        {&hf_adapter,    {"Known to be a serial adapter", "oled_link.adapter", FT_BOOLEAN, 8, NULL, OLED_RECORD_ADAPTER, NULL, HFILL}},
         {&hf_detail,     {"Event detail", "oled_link.detail", FT_UINT8, BASE_HEX, NULL, 0, NULL, HFILL}},
         {&hf_lines[0],   {"CTS", "oled_link.cts", FT_BOOLEAN, 8, NULL, OLED_CTS, NULL, HFILL}},
         {&hf_lines[1],   {"DCD", "oled_link.dcd", FT_BOOLEAN, 8, NULL, OLED_DCD, NULL, HFILL}},

@@ -62,13 +62,14 @@ static bool called_by(packet_info *pinfo, int protocol)
 }
 
 static int proto_tcp = -1;
+static int proto_telnet = -1;
 
 static int dissect_bytes(tvbuff_t *tvb, packet_info *pinfo, proto_tree *tree, void *data,
                          void *protocol)
 {
     if (pinfo->ptype == PT_TCP)
         return oled_dissect_tcp(tvb, pinfo, tree, called_by(pinfo, proto_tcp) ? data : NULL,
-                                protocol);
+                                protocol, false);
     if (pinfo->ptype == PT_USB && data)
         return oled_dissect_usb(tvb, pinfo, tree, data, protocol);
     return dissect_serial(tvb, pinfo, tree, protocol);
@@ -78,12 +79,20 @@ static int dissect_websocket(tvbuff_t *tvb, packet_info *pinfo, proto_tree *tree
                              void *protocol)
 {
     (void)data;
-    return oled_dissect_tcp(tvb, pinfo, tree, NULL, protocol);
+    return oled_dissect_websocket(tvb, pinfo, tree, protocol);
+}
+
+static int dissect_telnet(tvbuff_t *tvb, packet_info *pinfo, proto_tree *tree, void *data)
+{
+    return data ? oled_dissect_tcp(tvb, pinfo, tree, data, NULL, true) : 0;
 }
 
 void oled_carriers_register(void)
 {
     register_cleanup_routine(oled_tcp_forget);
+    proto_telnet = proto_register_protocol_in_name_only("OLED Display Traffic over RFC 2217",
+                                                        "OLED over RFC 2217", "oled_rfc2217",
+                                                        proto_oled, FT_PROTOCOL);
     handles[0] = register_dissector_with_data("oled", dissect_bytes, proto_oled, NULL);
     for (unsigned i = 0; oled_protocols[i]; i++) {
         const OledProtocol *protocol = oled_protocols[i];
@@ -101,6 +110,7 @@ void oled_carriers_handoff(void)
 {
     static const char *const tables[] = {"rtacser.data", "tcp.port", "usb.device", "usb.product"};
     proto_tcp = proto_get_id_by_filter_name("tcp");
+    dissector_add_for_decode_as("tcp.port", create_dissector_handle(dissect_telnet, proto_telnet));
     for (unsigned i = 0; handles[i]; i++)
         for (size_t table = 0; table < G_N_ELEMENTS(tables); table++)
             dissector_add_for_decode_as(tables[table], handles[i]);
@@ -108,6 +118,8 @@ void oled_carriers_handoff(void)
         const OledProtocol *protocol = oled_protocols[i];
         if (protocol->tcp_port)
             dissector_add_uint("tcp.port", protocol->tcp_port, handles[i + 1]);
+        for (const uint32_t *id = protocol->usb_ids; id && *id; id++)
+            dissector_add_uint("usb.product", *id, handles[i + 1]);
         if (protocol->websocket_name) {
             dissector_add_uint("ws.port", protocol->websocket_port, websocket_handles[i]);
             dissector_add_string("ws.protocol", protocol->websocket_name, websocket_handles[i]);

@@ -5,6 +5,9 @@
 
 #include "packet-oled.h"
 #include "preferences.h"
+#include "telnet.h"
+
+#define PLAUSIBLE_START 80 /* bytes */
 
 static bool is_from_client(const packet_info *pinfo, const conversation_t *conversation)
 {
@@ -29,6 +32,8 @@ typedef struct {
     /* By OledDir. */
     address addresses[2];
     uint32_t ports[2];
+    Telnet *telnet;               /* NULL unless it speaks that */
+    uint32_t since, telnet_since; /* frames */
 } Connection;
 
 static Connection *latest;
@@ -60,8 +65,9 @@ static Connection *add_connection(packet_info *pinfo, conversation_t *conversati
         record.flags |= OLED_RECORD_BOTH_WIRES;
 
     Connection *connection = wmem_new(wmem_file_scope(), Connection);
-    *connection =
-        (Connection){.link = oled_first_pass_add(&record, protocol, false), .flags = record.flags};
+    *connection = (Connection){.link = oled_first_pass_add(&record, protocol, false),
+                               .flags = record.flags,
+                               .since = pinfo->num};
     copy_address_wmem(wmem_file_scope(), &connection->addresses[!from_client], &pinfo->src);
     copy_address_wmem(wmem_file_scope(), &connection->addresses[from_client], &pinfo->dst);
     connection->ports[!from_client] = pinfo->srcport;
@@ -110,19 +116,90 @@ static Connection *find_connection(packet_info *pinfo, const OledProtocol *proto
     return connection;
 }
 
+static void follow_telnet(tvbuff_t *tvb, packet_info *pinfo, Connection *connection, OledDir dir,
+                          int32_t shift)
+{
+    OledSteps steps = oled_steps_begin(
+        tvb, pinfo, (OledStep){connection->link, .dir = dir, .flags = connection->flags});
+    unsigned cut = tvb_reported_length(tvb) - tvb_captured_length(tvb);
+    if (shift > 0)
+        oled_steps_lost(&steps, OLED_LOST_IN_CAPTURE, (uint32_t)shift);
+    telnet_read(connection->telnet, MAX(-shift, 0), &steps);
+    if (cut)
+        oled_steps_lost(&steps, OLED_LOST_IN_CAPTURE, cut);
+    oled_steps_end(&steps);
+}
+
+static void show_telnet(tvbuff_t *tvb, packet_info *pinfo, proto_tree *tree)
+{
+    if (oled_steps_dissect(tvb, pinfo, tree))
+        return;
+    col_set_str(pinfo->cinfo, COL_PROTOCOL, "OLED");
+    col_set_str(pinfo->cinfo, COL_INFO, "Telnet negotiation");
+    proto_tree_add_protocol_format(tree, proto_oled, tvb, 0, -1,
+                                   "Telnet negotiation with a device server");
+}
+
 int oled_dissect_tcp(tvbuff_t *tvb, packet_info *pinfo, proto_tree *tree,
-                     const struct tcpinfo *segment, const OledProtocol *protocol)
+                     const struct tcpinfo *segment, const OledProtocol *protocol, bool telnet)
 {
     if (pinfo->flags.in_error_pkt) /* quoted by ICMP */
         return 0;
-    bool fresh = segment && !PINFO_FD_VISITED(pinfo);
+    bool first_pass = !PINFO_FD_VISITED(pinfo);
+    bool fresh = segment && first_pass;
     OledDir dir;
     if (!fresh || !continues_latest(pinfo, segment->seq, &dir))
-        latest = find_connection(pinfo, protocol, segment != NULL, &dir);
+        latest = find_connection(pinfo, protocol, segment && !telnet, &dir);
+    if (fresh && !latest->telnet &&
+        (telnet || (!(latest->flags & OLED_RECORD_NETWORK) &&
+                    telnet_is_announced(tvb, !latest->link->has_seq[dir])))) {
+        latest->telnet = wmem_new0(wmem_file_scope(), Telnet);
+        latest->telnet_since = pinfo->num;
+    }
 
     OledDelivery delivery = {.link = latest->link, .record = {.dir = dir, .flags = latest->flags}};
     if (fresh)
         delivery.shift =
             follow_sequence(delivery.link, dir, segment->seq, tvb_reported_length(tvb));
-    return oled_dissect(tvb, pinfo, tree, &delivery) ? (int)tvb_captured_length(tvb) : 0;
+    if (!latest->telnet || pinfo->num < latest->telnet_since)
+        return oled_dissect(tvb, pinfo, tree, &delivery) ? (int)tvb_captured_length(tvb) : 0;
+    if (first_pass)
+        follow_telnet(tvb, pinfo, latest, dir, delivery.shift);
+    show_telnet(tvb, pinfo, tree);
+    return (int)tvb_captured_length(tvb);
+}
+
+static void note_junk(const OledMessage *message, void *junk)
+{
+    *(bool *)junk |= !message->spec;
+}
+
+/* The port is no proof: other servers use it too. */
+static bool is_plausible(tvbuff_t *tvb, const OledProtocol *protocol)
+{
+    unsigned len = MIN(tvb_captured_length(tvb), PLAUSIBLE_START);
+    OledChunk chunk = {tvb_get_ptr(tvb, 0, (int)len), len, .wire = OLED_UNKNOWN};
+    bool junk = g_utf8_validate_len((const char *)chunk.data, len, NULL) && len > 0;
+    g_autoptr(OledContext) context = oled_default_context();
+    OledDecoder *decoder = oled_decoder_new(protocol, context, 0, note_junk, &junk);
+    oled_decoder_feed(decoder, &chunk);
+    oled_decoder_free(decoder);
+    return !junk;
+}
+
+int oled_dissect_websocket(tvbuff_t *tvb, packet_info *pinfo, proto_tree *tree,
+                           const OledProtocol *protocol)
+{
+    const Connection *connection =
+        conversation_get_proto_data(find_or_create_conversation(pinfo), proto_oled);
+    if ((!connection || pinfo->num < connection->since) && !is_plausible(tvb, protocol))
+        return 0;
+    /* A segment can hold more frames than Wireshark allows a packet layers, so ours is one. */
+    wmem_list_frame_t *layer = wmem_list_tail(pinfo->layers);
+    int len = oled_dissect_tcp(tvb, pinfo, tree, NULL, protocol, false);
+    if (len && wmem_list_frame_data(wmem_list_frame_prev(layer)) == wmem_list_frame_data(layer)) {
+        wmem_list_remove_frame(pinfo->layers, layer);
+        pinfo->curr_layer_num--;
+    }
+    return len;
 }

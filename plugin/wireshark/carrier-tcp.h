@@ -4,8 +4,10 @@
 
 #include "fields.h"
 
-/* `protocol` is set when the user named one in Decode As. */
+/* `protocol` is set when the user named one in Decode As. Without `telnet`, that is detected. */
 int oled_dissect_tcp(tvbuff_t *tvb, packet_info *pinfo, proto_tree *tree,
-                     const struct tcpinfo *segment, const OledProtocol *protocol);
+                     const struct tcpinfo *segment, const OledProtocol *protocol, bool telnet);
+int oled_dissect_websocket(tvbuff_t *tvb, packet_info *pinfo, proto_tree *tree,
+                           const OledProtocol *protocol);
 /* For when the capture is closed. */
 void oled_tcp_forget(void);

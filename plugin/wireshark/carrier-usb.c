@@ -1,181 +1,266 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* USB serial adapters. CDC-ACM, CH340, CP210x and PL2303 carry the line's bytes bare in their bulk
- * transfers; FTDI starts every IN packet with two status bytes. */
+/* USB serial adapters, and devices that speak a protocol over USB itself. The line's bytes are in
+ * the bulk transfers, and its settings in control requests. */
 #include "carrier-usb.h"
 
-#include "packet-oled.h"
 #include "preferences.h"
+#include "taps.h"
+#include "usb-devices.h"
 
-/* A device that has not shown a protocol within this many bytes is left alone for good. */
+#include <wiretap/wtap.h>
+
+/* A port is left alone for good if it shows no protocol within this many bytes; and one that need
+ * not be an adapter's, once this many have looked like none at all. */
 #define PATIENCE 131072
+#define SHORT_PATIENCE 4096
+#define SECTOR 512
+#define SETUP_REST 7 /* the bytes of a request that a dissector is given before its data */
+#define USBMON_AT_LENGTH 32
+#define USBPCAP_AT_LENGTH 23
 
-#define FTDI_VENDOR 0x0403
-#define FTDI_STATUS 2
-#define FTDI_FULL_SPEED 0x01 /* in the first status byte: packets of 64 bytes */
-#define FTDI_HIGH_SPEED 0x02 /* of 512 */
-#define FTDI_IDLE 0x60       /* in the second: nothing left to transmit */
+typedef enum { NO_ADAPTER, FTDI_AT_BEST, PERHAPS_ADAPTER, ADAPTER } Prospect;
 
-typedef enum { FRAMING_UNKNOWN, FRAMING_BARE, FRAMING_FTDI } Framing;
-
-typedef struct {
-    OledLink *link;
-    Framing framing;
-    uint32_t abandoned_at; /* the frame from which it is left alone; 0 if it is not */
-} Port;
-
-static wmem_map_t *ports;
 static int proto_ftdi = -1;
+static int proto_usbll = -1;
 static dissector_handle_t builtin_ftdi;
 
-static bool is_from_host(const packet_info *pinfo)
+/* A hardware sniffer's packets repeat what a device has refused, and lack the endpoints' kinds. */
+static bool is_sniffed(const packet_info *pinfo)
 {
-    return ((const usb_address_t *)pinfo->src.data)->device == UINT32_MAX;
+    return proto_usbll >= 0 && wmem_list_find(pinfo->layers, GINT_TO_POINTER(proto_usbll));
 }
 
-static const usb_address_t *device_of(const packet_info *pinfo)
+/* usbmon and USBPcap cut transfers short without marking the packet as cut. */
+static unsigned whole_length(tvbuff_t *tvb, const packet_info *pinfo)
 {
-    return is_from_host(pinfo) ? pinfo->dst.data : pinfo->src.data;
+    int encapsulation = pinfo->rec->rec_header.packet_header.pkt_encap;
+    tvbuff_t *frame = tvb_get_ds_tvb(tvb);
+    uint32_t len = 0;
+    if (encapsulation == WTAP_ENCAP_USB_LINUX || encapsulation == WTAP_ENCAP_USB_LINUX_MMAPPED)
+        tvb_memcpy(frame, &len, USBMON_AT_LENGTH, sizeof len);
+    else if (encapsulation == WTAP_ENCAP_USBPCAP)
+        len = tvb_get_letohl(frame, USBPCAP_AT_LENGTH);
+    return MAX(len, tvb_reported_length(tvb));
 }
 
-static Port *find_port(packet_info *pinfo, const usb_transfer *transfer, bool tentative,
-                       const OledProtocol *protocol)
+static bool is_class(const usb_conv_info_t *info, unsigned class)
 {
-    const usb_conv_info_t *info = USB_CONVERSATION(transfer);
-    const usb_address_t *device = device_of(pinfo);
-    bool ftdi = info && info->deviceVendor == FTDI_VENDOR;
-    unsigned number = info && info->interfaceClass != IF_CLASS_UNKNOWN ? info->interfaceNum : 0;
-    if (ftdi) /* Port A has endpoints 1 and 2, port B 3 and 4, and so on. */
-        number = ((GUINT32_FROM_LE(device->endpoint) & 0x0F) + 1) / 2 - 1;
-    unsigned bus = GUINT16_FROM_LE(device->bus_id);
-    unsigned place = GUINT32_FROM_LE(device->device) & 0xFF;
-    void *key = GUINT_TO_POINTER(bus << 16 | place << 8 | (number & 0xFF));
+    return (info ? info->interfaceClass : IF_CLASS_UNKNOWN) == class;
+}
 
-    Port *port = wmem_map_lookup(ports, key);
-    if (port)
-        return port;
-    OledRecord record = {.flags = OLED_RECORD_BOTH_WIRES | (tentative ? OLED_RECORD_DOUBTFUL : 0)};
-    g_snprintf(record.channel.label, OLED_LABEL_SIZE, "USB %u.%u port %u", bus, place,
-               number & 0xFF);
-    port = wmem_new0(wmem_file_scope(), Port);
+static bool has_bare_vendor(const UsbDevice *device)
+{
+    unsigned vendor = device->id >> 16;
+    return vendor == 0x1A86 /* WCH */ || vendor == 0x10C4 /* Silicon Labs */ ||
+           vendor == 0x067B /* Prolific */;
+}
+
+static Prospect prospect_of(const UsbDevice *device, const usb_conv_info_t *info)
+{
+    if (is_class(info, IF_CLASS_CDC_DATA)) /* a network adapter's class too */
+        return device->settings && device->settings->adapter ? ADAPTER : PERHAPS_ADAPTER;
+    if (device->framing == USB_FRAMING_FTDI || has_bare_vendor(device) ||
+        (device->settings && device->settings->adapter))
+        return ADAPTER;
+    if (is_class(info, IF_CLASS_UNKNOWN))
+        return PERHAPS_ADAPTER;
+    return device->framing == USB_FRAMING_UNKNOWN ? FTDI_AT_BEST : NO_ADAPTER;
+}
+
+/* The wrappers of mass storage, and the commands of USB Attached SCSI. */
+static bool is_disks(tvbuff_t *tvb, unsigned len)
+{
+    const uint8_t *data = tvb_captured_length(tvb) >= 13 ? tvb_get_ptr(tvb, 0, 13) : NULL;
+    return data && ((len == 31 && memcmp(data, "USBC", 4) == 0) ||
+                    (len == 13 && memcmp(data, "USBS", 4) == 0) ||
+                    (len == 32 && memcmp(data, "\1\0\0", 3) == 0 &&
+                     memcmp(data + 4, "\0\0\0\0\0\0\0\0\0", 9) == 0));
+}
+
+/* Detection is slow beside the rest of Wireshark, and a file's contents can look like anything. */
+static bool is_hopeless(UsbPort *port, Prospect prospect, unsigned len)
+{
+    const OledAutodecoder *autodecoder = port->link ? port->link->channel->autodecoder : NULL;
+    if (autodecoder && oled_autodecoder_protocol(autodecoder))
+        return false;
+    if (prospect == ADAPTER)
+        return port->link && port->link->bytes > PATIENCE && !oled_export_is_wanted();
+    if (autodecoder && oled_autodecoder_has_lead(autodecoder))
+        return port->link->bytes > PATIENCE;
+    port->baffling += MIN(len, PATIENCE);
+    return port->baffling > SHORT_PATIENCE || len % SECTOR == 0;
+}
+
+static OledStep step_on(const UsbDevice *device, const UsbPort *port, OledDir dir)
+{
+    const UsbPortSettings *settings = usb_port_settings(device, port);
+    OledStep step = {port->link, .dir = dir, .flags = OLED_RECORD_BOTH_WIRES,
+                     .tentative = !device->named};
+    if (settings && settings->line.baud)
+        step.line = oled_line_overlay((OledLine){0, 8, 'N', 1}, settings->line);
+    if (!device->named)
+        step.flags |= OLED_RECORD_DOUBTFUL;
+    if (device->no_line)
+        step.flags |= OLED_RECORD_NETWORK;
+    return step;
+}
+
+static void open_link(const UsbDevice *device, UsbPort *port, const OledProtocol *protocol)
+{
+    OledRecord record = {.flags = step_on(device, port, OLED_HOST).flags};
+    g_snprintf(record.channel.label, OLED_LABEL_SIZE, "USB %u.%u port %u", device->bus,
+               device->address, port->interface >= 0 ? (unsigned)port->interface : port->number);
     port->link = oled_first_pass_add(&record, protocol, false);
-    if (info && info->deviceVendor != DEV_VENDOR_UNKNOWN)
-        port->framing = ftdi ? FRAMING_FTDI : FRAMING_BARE;
-    wmem_map_insert(ports, key, port);
-    return port;
 }
 
-/* Without descriptors the first IN transfer decides. No display's first bytes look like this. */
-static Framing guess_framing(tvbuff_t *tvb)
+static void tell_hosts_lines(const UsbDevice *device, UsbPort *port, OledSteps *steps)
 {
-    if (tvb_captured_length(tvb) < FTDI_STATUS)
-        return FRAMING_BARE;
-    unsigned speed = tvb_get_uint8(tvb, 0) & 0x0F;
-    bool status = (speed == FTDI_FULL_SPEED || speed == FTDI_HIGH_SPEED) &&
-                  !(tvb_get_uint8(tvb, 1) & ~FTDI_IDLE);
-    return status ? FRAMING_FTDI : FRAMING_BARE;
+    const UsbPortSettings *settings = usb_port_settings(device, port);
+    if (!settings || settings->lines == port->hosts_lines)
+        return;
+    OledStep like = steps->next;
+    port->hosts_lines = settings->lines;
+    steps->next.dir = OLED_HOST;
+    steps->next.silent = true;
+    oled_steps_event(steps, OLED_EVENT_MODEM, port->hosts_lines | port->ftdi.lines);
+    steps->next = like;
 }
 
-/* NULL if the transfer is only status. */
-static tvbuff_t *strip_status(tvbuff_t *tvb, packet_info *pinfo)
+/* The preference names the protocol of a known adapter, but never claims an unknown device. */
+static void follow_transfer(tvbuff_t *tvb, packet_info *pinfo, const usb_conv_info_t *info,
+                            UsbDevice *device, const OledProtocol *protocol)
 {
-    int len = (int)tvb_captured_length(tvb);
-    if (len <= FTDI_STATUS)
-        return NULL;
-    int packet = tvb_get_uint8(tvb, 0) & FTDI_HIGH_SPEED ? 512 : 64;
-    if (len <= packet)
-        return tvb_new_subset_remaining(tvb, FTDI_STATUS);
-    uint8_t *bytes = wmem_alloc(pinfo->pool, (size_t)len);
-    int size = 0;
-    for (int at = FTDI_STATUS; at < len; at += packet) {
-        int step = MIN(packet - FTDI_STATUS, len - at);
-        tvb_memcpy(tvb, bytes + size, at, (size_t)step);
-        size += step;
+    OledDir dir = usb_is_from_host(pinfo) ? OLED_HOST : OLED_DISPLAY;
+    unsigned len = whole_length(tvb, pinfo);
+    if (dir == OLED_DISPLAY && device->framing == USB_FRAMING_UNKNOWN) {
+        bool bare = has_bare_vendor(device) || is_class(info, IF_CLASS_CDC_DATA) ||
+                    device->no_line || (device->settings && device->settings->adapter);
+        device->framing = !bare && ftdi_has_status(tvb) ? USB_FRAMING_FTDI : USB_FRAMING_BARE;
     }
-    int missing = (int)tvb_reported_length(tvb) - len;
-    tvbuff_t *joined = tvb_new_child_real_data(tvb, bytes, (unsigned)size, size + missing);
-    add_new_data_source(pinfo, joined, "Serial bytes");
-    return joined;
+    Prospect prospect = device->named ? ADAPTER : prospect_of(device, info);
+    device->foreign |= prospect == NO_ADAPTER || (prospect != ADAPTER && is_disks(tvb, len));
+    if (device->foreign && prospect != ADAPTER)
+        return;
+    UsbPort *port = usb_port_of(device, pinfo, info);
+    if (!device->named && (port->abandoned || (port->abandoned = is_hopeless(port, prospect, len))))
+        return;
+    if (!port->link)
+        open_link(device, port,
+                  protocol || prospect != ADAPTER ? protocol : oled_choose_protocol(""));
+
+    OledSteps steps = oled_steps_begin(tvb, pinfo, step_on(device, port, dir));
+    steps.next.flags |= prospect == ADAPTER && !device->named ? OLED_RECORD_ADAPTER : 0;
+    steps.next.silent = prospect == FTDI_AT_BEST;
+    tell_hosts_lines(device, port, &steps);
+    if (dir == OLED_DISPLAY && device->framing == USB_FRAMING_FTDI) {
+        ftdi_read(&port->ftdi, port->hosts_lines, len, &steps);
+    } else {
+        oled_steps_bytes(&steps, 0, tvb_captured_length(tvb));
+        if (len > tvb_captured_length(tvb))
+            oled_steps_lost(&steps, OLED_LOST_IN_CAPTURE, len - tvb_captured_length(tvb));
+    }
+    oled_steps_end(&steps);
 }
 
-static bool deliver(tvbuff_t *tvb, packet_info *pinfo, proto_tree *tree,
-                    const usb_transfer *transfer, bool tentative, const OledProtocol *protocol)
+static UsbDevice *device_of_bulk(tvbuff_t *tvb, const packet_info *pinfo,
+                                 const usb_transfer *transfer)
 {
-    if (transfer->transfer_type != URB_BULK || pinfo->src.len != (int)USB_ADDR_LEN ||
-        pinfo->dst.len != (int)USB_ADDR_LEN || tvb_reported_length(tvb) == 0)
-        return false;
-    Port *port = find_port(pinfo, transfer, tentative, protocol);
-    OledLink *link = port->link;
-    if (!PINFO_FD_VISITED(pinfo) && tentative && !port->abandoned_at && link->bytes > PATIENCE &&
-        !oled_autodecoder_protocol(link->channel->autodecoder))
-        port->abandoned_at = pinfo->num;
-    if (port->abandoned_at && pinfo->num >= port->abandoned_at)
-        return false;
-
-    bool from_host = is_from_host(pinfo);
-    if (!from_host && port->framing == FRAMING_UNKNOWN)
-        port->framing = guess_framing(tvb);
-    if (!from_host && port->framing == FRAMING_FTDI)
-        tvb = strip_status(tvb, pinfo);
-    OledDelivery delivery = {
-        .link = link,
-        .record = {.dir = from_host ? OLED_HOST : OLED_DISPLAY,
-                   .flags = OLED_RECORD_BOTH_WIRES | (tentative ? OLED_RECORD_DOUBTFUL : 0)},
-        .tentative = tentative,
-    };
-    return tvb && oled_dissect(tvb, pinfo, tree, &delivery);
+    bool bulk = transfer && transfer->transfer_type == URB_BULK && tvb_reported_length(tvb) > 0;
+    return bulk ? usb_device_of(pinfo, USB_CONVERSATION(transfer)) : NULL;
 }
 
 int oled_dissect_usb(tvbuff_t *tvb, packet_info *pinfo, proto_tree *tree,
                      const usb_transfer *transfer, const OledProtocol *protocol)
 {
-    bool shown =
-        deliver(tvb, pinfo, tree, transfer, false, protocol ? protocol : oled_choose_protocol(""));
-    return shown ? (int)tvb_captured_length(tvb) : 0;
+    UsbDevice *device = device_of_bulk(tvb, pinfo, transfer);
+    if (!device || is_sniffed(pinfo))
+        return 0;
+    device->named = true;
+    device->no_line = oled_has_usb_id(protocol, device->id);
+    if (!PINFO_FD_VISITED(pinfo))
+        follow_transfer(tvb, pinfo, USB_CONVERSATION(transfer), device, protocol);
+    return oled_steps_dissect(tvb, pinfo, tree) ? (int)MAX(tvb_captured_length(tvb), 1) : 0;
 }
 
-/* Whether the descriptors, if the capture has them, allow for a serial adapter. */
-static bool may_be_serial(const usb_conv_info_t *info, bool *certain)
-{
-    static const uint16_t vendors[] = {FTDI_VENDOR, 0x1A86 /* WCH */, 0x10C4 /* Silicon Labs */,
-                                       0x067B /* Prolific */};
-    *certain = false;
-    if (!info)
-        return true;
-    if (info->interfaceClass == IF_CLASS_CDC_DATA)
-        return true;
-    if (info->interfaceClass != IF_CLASS_UNKNOWN &&
-        info->interfaceClass != IF_CLASS_VENDOR_SPECIFIC)
-        return false;
-    for (size_t i = 0; i < G_N_ELEMENTS(vendors); i++)
-        *certain |= info->deviceVendor == vendors[i];
-    return *certain ||
-           (info->deviceVendor == DEV_VENDOR_UNKNOWN && info->interfaceClass == IF_CLASS_UNKNOWN);
-}
-
-/* The preference names the protocol of a known adapter, but never claims an unknown device. */
 static ws_bool detect(tvbuff_t *tvb, packet_info *pinfo, proto_tree *tree, void *data)
 {
     const usb_transfer *transfer = data;
-    bool adapter;
-    return transfer && may_be_serial(USB_CONVERSATION(transfer), &adapter) &&
-           deliver(tvb, pinfo, tree, transfer, true, adapter ? oled_choose_protocol("") : NULL);
+    const usb_conv_info_t *info = transfer ? USB_CONVERSATION(transfer) : NULL;
+    if (!is_class(info, IF_CLASS_UNKNOWN) && !is_class(info, IF_CLASS_VENDOR_SPECIFIC) &&
+        !is_class(info, IF_CLASS_CDC_DATA))
+        return false;
+    UsbDevice *device = device_of_bulk(tvb, pinfo, transfer);
+    if (!device || device->named || is_sniffed(pinfo))
+        return false;
+    if (!PINFO_FD_VISITED(pinfo))
+        follow_transfer(tvb, pinfo, info, device, NULL);
+    return oled_steps_dissect(tvb, pinfo, tree);
+}
+
+static void follow_request(tvbuff_t *tvb, packet_info *pinfo, UsbDevice *device, uint8_t type)
+{
+    unsigned len = tvb_captured_length(tvb);
+    const uint8_t *setup = tvb_get_ptr(tvb, 0, (int)len);
+    UsbRequest request = {type,
+                          setup[0],
+                          tvb_get_letohs(tvb, 1),
+                          tvb_get_letohs(tvb, 3),
+                          setup + SETUP_REST,
+                          len - SETUP_REST};
+    if (!device->settings)
+        device->settings = wmem_new0(wmem_file_scope(), UsbSettings);
+    bool breaks;
+    const UsbPortSettings *settings = usb_follow_request(device->settings, &request, &breaks);
+    for (unsigned i = 0; settings && i < 2 * USB_ENDPOINTS; i++) {
+        UsbPort *port = device->ports[i / USB_ENDPOINTS][i % USB_ENDPOINTS];
+        if (!port || !port->link || port->abandoned || usb_port_settings(device, port) != settings)
+            continue;
+        OledSteps steps = oled_steps_begin(tvb, pinfo, step_on(device, port, OLED_HOST));
+        steps.next.silent = true;
+        tell_hosts_lines(device, port, &steps);
+        if (breaks)
+            oled_steps_event(&steps, OLED_EVENT_BREAK, 0);
+        oled_steps_end(&steps);
+        break;
+    }
+}
+
+/* Requests are only watched, and stay with their own dissectors. */
+static ws_bool watch_request(tvbuff_t *tvb, packet_info *pinfo, proto_tree *tree, void *data)
+{
+    const usb_transfer *transfer = data;
+    UsbDevice *device =
+        transfer && transfer->usb_trans_info && tvb_captured_length(tvb) >= SETUP_REST
+            ? usb_device_of(pinfo, NULL)
+            : NULL;
+    if (device && usb_is_from_host(pinfo) && !PINFO_FD_VISITED(pinfo))
+        follow_request(tvb, pinfo, device, transfer->usb_trans_info->setup.requesttype);
+    if (device)
+        oled_steps_dissect(tvb, pinfo, tree);
+    return false;
 }
 
 /* ftdi-ft claims its devices before any heuristic and has no hook for UART bytes, so we stand in
  * front of it. */
 static int dissect_ftdi(tvbuff_t *tvb, packet_info *pinfo, proto_tree *tree, void *data)
 {
-    int len = call_dissector_only(builtin_ftdi, tvb, pinfo, tree, data);
-    const heur_dtbl_entry_t *heuristic = find_heur_dissector_by_unique_short_name("oled_usb");
-    if (len && heuristic->enabled && proto_is_protocol_enabled(find_protocol_by_id(proto_oled)))
+    /* On a transfer that is cut short it would throw, and our turn would never come. */
+    int held = (int)tvb_captured_length(tvb);
+    bool cut = held < (int)tvb_reported_length(tvb);
+    int len = call_dissector_only(builtin_ftdi, cut ? tvb_new_subset_length(tvb, 0, held) : tvb,
+                                  pinfo, tree, data);
+    if (!len || !proto_is_protocol_enabled(find_protocol_by_id(proto_oled)))
+        return len;
+    if (((const usb_transfer *)data)->transfer_type == URB_CONTROL)
+        watch_request(tvb, pinfo, tree, data);
+    else if (find_heur_dissector_by_unique_short_name("oled_usb")->enabled)
         detect(tvb, pinfo, tree, data);
     return len;
 }
 
 void oled_usb_register(void)
 {
-    ports =
-        wmem_map_new_autoreset(wmem_epan_scope(), wmem_file_scope(), g_direct_hash, g_direct_equal);
+    usb_devices_register();
     /* In name only, it adds no layer and is enabled whenever ftdi-ft is. */
     int parent = proto_get_id_by_filter_name("ftdi-ft");
     if (parent >= 0)
@@ -186,15 +271,21 @@ void oled_usb_register(void)
 
 void oled_usb_handoff(void)
 {
-    /* FT232R and FT232B, FT2232, FT4232H, FT232H, FT-X */
-    static const uint16_t products[] = {0x6001, 0x6010, 0x6011, 0x6014, 0x6015};
+    /* FT232R and FT232B, FT2232, FT4232H, FT232H and FT-X; and the JTAG adapters that ftdi-ft
+     * knows, whose second port is a UART. */
+    static const uint32_t ids[] = {0x04036001, 0x04036010, 0x04036011, 0x04036014, 0x04036015,
+                                   0x0403CFF8, 0x15BA0003, 0x15BA0004, 0x15BA002A, 0x15BA002B};
+    proto_usbll = proto_get_id_by_filter_name("usbll");
     heur_dissector_add("usb.bulk", detect, "OLED displays on USB serial adapters", "oled_usb",
                        proto_oled, HEURISTIC_ENABLE);
-    builtin_ftdi = dissector_get_uint_handle(find_dissector_table("usb.product"),
-                                             FTDI_VENDOR << 16 | products[0]);
+    heur_dissector_add("usb.control", watch_request, "The settings of USB serial adapters",
+                       "oled_usb_control", proto_oled, HEURISTIC_ENABLE);
+    dissector_table_t products = find_dissector_table("usb.product");
+    builtin_ftdi = dissector_get_uint_handle(products, ids[0]);
     if (!builtin_ftdi || proto_ftdi < 0)
         return;
     dissector_handle_t ftdi_handle = create_dissector_handle(dissect_ftdi, proto_ftdi);
-    for (size_t i = 0; i < G_N_ELEMENTS(products); i++)
-        dissector_add_uint("usb.product", FTDI_VENDOR << 16 | products[i], ftdi_handle);
+    for (size_t i = 0; i < G_N_ELEMENTS(ids); i++)
+        if (dissector_get_uint_handle(products, ids[i]) == builtin_ftdi)
+            dissector_add_uint("usb.product", ids[i], ftdi_handle);
 }

@@ -41,6 +41,8 @@ typedef struct {
     int32_t shift;     /* as in OledSlice; read on the first pass only */
     bool addresses;    /* the carrier has none, so name the two ends */
     bool tentative;    /* leave the packet alone until the protocol is detected */
+    bool silent;       /* leave it alone in any case: it is another dissector's */
+    bool tells_line;   /* nothing else in the packet shows the record's line settings */
 } OledDelivery;
 
 /* Takes over the context. */

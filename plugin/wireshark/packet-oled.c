@@ -24,6 +24,7 @@ static int hf_repeated = -1;
 static int hf_reassembled_in = -1;
 static int hf_event = -1;
 static int hf_lost = -1;
+static int hf_line = -1;
 static int ett_oled = -1;
 static int tap_oled = -1;
 
@@ -169,6 +170,11 @@ static void show_slice(tvbuff_t *tvb, packet_info *pinfo, proto_tree *root,
     if (root)
         tree = proto_item_add_subtree(proto_tree_add_item(root, proto_oled, tvb, 0, -1, ENC_NA),
                                       ett_oled);
+    if (tree && delivery->tells_line && record->line.baud)
+        proto_item_set_generated(proto_tree_add_string(
+            tree, hf_line, tvb, 0, 0,
+            wmem_strdup_printf(pinfo->pool, "%u %u%c%u", record->line.baud, record->line.data_bits,
+                               record->line.parity, record->line.stop_bits)));
     if (record->event != OLED_EVENT_DATA)
         show_event(tvb, pinfo, tree, record, "", info);
     if (slice->shift > 0)
@@ -228,7 +234,7 @@ bool oled_dissect(tvbuff_t *tvb, packet_info *pinfo, proto_tree *tree, OledDeliv
     if (!slice)
         return false;
     oled_export_record(tvb, pinfo, delivery, slice);
-    if (delivery->tentative && !slice->detected)
+    if (delivery->silent || (delivery->tentative && !slice->detected))
         return false;
     if (delivery->addresses)
         name_ends(pinfo, record, slice);
@@ -250,6 +256,7 @@ void proto_register_oled(void)
         {&hf_repeated,       {"Out of sequence", "oled.repeated", FT_BYTES, BASE_NONE, NULL, 0, "TCP bytes seen before, or given up as lost", HFILL}},
         {&hf_reassembled_in, {"Reassembled in", "oled.reassembled_in", FT_FRAMENUM, BASE_NONE, NULL, 0, "The frame that shows the whole message", HFILL}},
         {&hf_event,          {"Event", "oled.event", FT_UINT8, BASE_DEC, VALS(oled_event_names), 0, "What happened on the line", HFILL}},
+        {&hf_line,           {"Line", "oled.line", FT_STRING, BASE_NONE, NULL, 0, "The rate and format, as a USB adapter or a device server was last told", HFILL}},
         {&hf_lost,           {"Bytes lost", "oled.lost", FT_UINT64, BASE_DEC, NULL, 0, NULL, HFILL}},
     };
     static ei_register_info ei[] = {

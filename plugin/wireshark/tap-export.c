@@ -10,6 +10,11 @@ void oled_export_register(void)
     tap_export = register_export_pdu_tap("OLED");
 }
 
+bool oled_export_is_wanted(void)
+{
+    return have_tap_listener(tap_export);
+}
+
 static void queue(tvbuff_t *tvb, packet_info *pinfo, const OledRecord *record)
 {
     g_autoptr(GByteArray) head = g_byte_array_new();
@@ -36,7 +41,7 @@ static void queue_loss(tvbuff_t *tvb, packet_info *pinfo, OledRecord record, uin
 void oled_export_record(tvbuff_t *tvb, packet_info *pinfo, const OledDelivery *delivery,
                         const OledSlice *slice)
 {
-    if (!have_tap_listener(tap_export))
+    if (!oled_export_is_wanted())
         return;
     const OledLink *link = delivery->link;
     OledRecord record = oled_fresh_part(&delivery->record, slice->shift);

@@ -5,6 +5,7 @@
 #include "first-pass.h"
 
 void oled_export_register(void);
+bool oled_export_is_wanted(void);
 void oled_export_record(tvbuff_t *tvb, packet_info *pinfo, const OledDelivery *delivery,
                         const OledSlice *slice);
 void oled_objects_register(void);

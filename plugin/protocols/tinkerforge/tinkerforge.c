@@ -33,6 +33,7 @@ const OledProtocol tinkerforge_protocol = {
     .tcp_port = 4223,
     .websocket_port = 4280,
     .websocket_name = "tfp",
+    .usb_ids = (const uint32_t[]){0x16D0063D /* Bricks */, 0x16D009E5 /* RED Brick */, 0},
     .tables = tinkerforge_tables,
     .envelope = tinkerforge_envelope,
     .header = tinkerforge_header,

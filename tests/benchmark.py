@@ -13,7 +13,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from support import damage, tfp
-from support.captures import B, native, read_native, rtac, tcp
+from support.captures import B, disk, native, read_native, rtac, tcp, usbmon
 from support.tools import BUILD, HOME, RTAC, TSHARK
 
 MESSAGES = int(os.environ.get("OLEDSHARK_BENCH_MESSAGES", "1000000"))
@@ -93,6 +93,17 @@ def dissect() -> None:
         report(f"{name}: time / {peer}'s ({theirs[0]:.1f} s)", ours[0] / theirs[0], "x", most=1 if peer == "tfp" else 1.25)
         report(f"{name}: memory per message above {peer}", (ours[1] - theirs[1]) / MESSAGES, "B", most=200)
         report(f"{name}: time per message / that at a quarter size", (ours[0] - startup) / (quarter[0] - startup) / 4, "x", most=1.25)
+
+
+def unrelated() -> None:
+    """Other USB devices, with no descriptors: a disk, and twenty that send noise or text."""
+    dice = random.Random(1)
+    others = [(dice.choice("><"), b"", dice.choice([dice.randbytes(dice.randint(1, 1514)), b"temperature=21.5\n" * 9]), None, 10 + i % 20)
+              for i in range(MESSAGES // 10)]
+    for name, transfers in (("a disk", disk(dice.randbytes(4096) for _ in range(MESSAGES // 30))), ("20 other devices", others)):
+        words = [*TSHARK, "-r", save("usb.pcap", usbmon(transfers))]
+        ours, bare = side_by_side(words, [word for word in words if not str(word).startswith("WIRESHARK_PLUGIN_DIR")])
+        report(f"USB traffic of {name}: time / without the plugin ({bare[0]:.1f} s)", ours[0] / bare[0], "x", most=1.1)
 
 
 def screens() -> None:
@@ -253,7 +264,7 @@ def replay() -> None:
 
 
 def main() -> int:
-    parts = {"dissect": dissect, "screens": screens, "scripting": scripting, "recovery": recovery, "record": record, "replay": replay}
+    parts = {"dissect": dissect, "unrelated": unrelated, "screens": screens, "scripting": scripting, "recovery": recovery, "record": record, "replay": replay}
     if not set(sys.argv[1:]) <= set(parts):
         print("The parts are:", ", ".join(parts), file=sys.stderr)
         return 2

@@ -125,16 +125,17 @@ OledArguments oled_cli_parse(const OledProgram *program, int argc, char **argv)
         argc--;
         argv++;
     }
-    if (argc - 1 > program->operands)
-        oled_die("unexpected argument \"%s\"; see %s --help", argv[program->operands + 1],
-                 program->name);
-    if (argc - 1 < program->operands)
+    if (argc > 1 && !program->takes_files)
+        oled_die("unexpected argument \"%s\"; see %s --help", argv[1], program->name);
+    if (argc == 1 && program->takes_files)
         oled_die("no file given; see %s --help", program->name);
 
     static OledArguments arguments; /* lives as long as the program */
-    arguments = (OledArguments){.settings = read_settings(settings),
-                                .operand = argc > 1 ? argv[1] : NULL,
-                                .command = command};
+    arguments = (OledArguments){
+        .settings = read_settings(settings),
+        .files = argv + 1,
+        .name = argc > 2 ? g_strdup_printf("%s (with %d more)", argv[1], argc - 2) : argv[1],
+        .command = command};
     if (protocol && strcmp(protocol, "auto") != 0) {
         arguments.protocol = oled_protocol_find(protocol);
         if (!arguments.protocol)

@@ -24,7 +24,7 @@ typedef struct {
     const char *summary;
     const char *examples;
     const GOptionEntry *entries;
-    int operands;      /* how many arguments are not options */
+    bool takes_files;  /* one or more */
     bool runs_command; /* what follows "--" is one */
 } OledProgram;
 
@@ -32,8 +32,9 @@ typedef struct {
 typedef struct {
     const OledProtocol *protocol; /* NULL for auto */
     OledContext *settings;
-    const char *operand;
-    char **command; /* NULL for none */
+    char **files;
+    const char *name; /* for them all, in messages */
+    char **command;   /* NULL for none */
 } OledArguments;
 
 /* Parses the command line, and exits on --help, --version or a mistake. Ignores SIGPIPE. */

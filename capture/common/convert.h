@@ -8,3 +8,7 @@
 /* Returns a temporary file, or -1. If the input is readable only in part, *damage says why. */
 int oled_convert(int input, const char *path, char **decode_as, bool reorder_tcp, char **damage,
                  GError **error);
+/* Whether a file begins as the usual captures do. */
+bool oled_has_capture_magic(int fd);
+/* Whether tshark is there, and finds packets in the file. */
+bool oled_tshark_reads(int fd);

@@ -1,192 +1,57 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 #include "common/reader.h"
 
-#include "common/cli.h"
+#include "common/advice.h"
 #include "common/convert.h"
+#include "common/pcap-file.h"
+#include "common/strays.h"
 #include "common/system.h"
-#include "common/writer.h"
 
-#include <errno.h>
-#include <pcap/pcap.h>
-#include <stdio_ext.h>
 #include <unistd.h>
 
-#define READ_SIZE 65536
-
-/* What one look through a file found. */
 typedef struct {
-    bool native;
-    uint64_t records;
-    uint64_t bytes;
-    uint64_t gaps;
-    char *damage;     /* why it cannot be read to its end */
-    char *unreadable; /* why a record of ours cannot be read */
-} Contents;
+    const char *path;
+    int fd;
+    OledContents contents;
+} File;
 
 struct OledReader {
-    char *path;
-    int fd;
+    const OledArguments *arguments;
+    GArray *files;
+    OledStrays *strays; /* if the records came through tshark */
+    uint64_t records;
+
+    unsigned file;
     pcap_t *pcap;
-    bool converted;
-    Contents contents;
+    uint64_t in_file;
     uint32_t position;
     OledRecord cut; /* the last record, if the snapshot length cut it */
     uint32_t missing;
     uint8_t count[8];
-    char buffer[READ_SIZE];
+    char buffer[OLED_READ_SIZE];
 };
 
-static pcap_t *start(int fd, char buffer[READ_SIZE])
+static File *file_at(const OledReader *reader, unsigned i)
 {
-    char problem[PCAP_ERRBUF_SIZE];
-    int copy = dup(fd);
-    FILE *file = copy >= 0 && lseek(copy, 0, SEEK_SET) == 0 ? fdopen(copy, "rb") : NULL;
-    if (!file)
-        oled_die("cannot read the capture: %s", g_strerror(errno));
-    __fsetlocking(file, FSETLOCKING_BYCALLER);
-    setvbuf(file, buffer, _IOFBF, READ_SIZE);
-    pcap_t *pcap =
-        pcap_fopen_offline_with_tstamp_precision(file, PCAP_TSTAMP_PRECISION_NANO, problem);
-    if (!pcap)
-        fclose(file);
-    return pcap;
+    return &g_array_index(reader->files, File, i);
 }
 
-static void look_at(Contents *contents, const struct pcap_pkthdr *header, const uint8_t *data)
+static void clear_file(void *data)
 {
-    OledRecord record;
-    size_t tags = oled_record_parse_tags(data, header->caplen, &record.frame);
-    const char *problem =
-        tags ? oled_record_parse(data + tags, header->caplen - tags, &record) : NULL;
-    contents->records++;
-    if (!tags && header->caplen < header->len)
-        problem = "the snapshot length cut its header short";
-    if (problem) {
-        contents->unreadable = g_strdup_printf("record %" G_GUINT64_FORMAT " is unreadable: %s",
-                                               contents->records, problem);
-    } else if (!tags) {
-        contents->native = false;
-    } else {
-        contents->bytes += oled_record_has_bytes(&record) ? record.len : 0;
-        contents->gaps += record.event == OLED_EVENT_OVERRUN &&
-                          (record.flags & OLED_RECORD_NETWORK || *record.channel.label);
-    }
+    File *file = data;
+    close(file->fd);
+    oled_contents_clear(&file->contents);
 }
 
-static Contents survey(int fd)
-{
-    char buffer[READ_SIZE];
-    pcap_t *pcap = start(fd, buffer);
-    Contents contents = {.native = pcap && pcap_datalink(pcap) == OLED_LINKTYPE_NATIVE};
-    while (contents.native && !contents.unreadable) {
-        struct pcap_pkthdr *header;
-        const uint8_t *data;
-        int result = pcap_next_ex(pcap, &header, &data);
-        if (result == 1) {
-            look_at(&contents, header, data);
-            continue;
-        }
-        /* Short of the end of the file, an error may be only a second link type. */
-        if (result == PCAP_ERROR && feof(pcap_file(pcap)))
-            contents.damage = g_strdup("it is cut short in the middle of a record");
-        else if (result == PCAP_ERROR)
-            contents.native = false;
-        break;
-    }
-    if (pcap)
-        pcap_close(pcap);
-    return contents;
-}
-
-static void clear_contents(Contents *contents)
-{
-    g_free(contents->damage);
-    g_free(contents->unreadable);
-}
-
-/* Wireshark's reordering of TCP segments stalls for good at one that was never captured, so it is
- * tried only when there are gaps, and kept only if it recovers more. */
-static bool convert(OledReader *reader, char **decode_as, GError **error)
-{
-    g_autofree char *damage = NULL;
-    int plain = oled_convert(reader->fd, reader->path, decode_as, false, &damage, error);
-    if (plain < 0)
-        return false;
-    reader->contents = survey(plain);
-    int ordered = reader->contents.gaps
-                      ? oled_convert(reader->fd, reader->path, decode_as, true, NULL, NULL)
-                      : -1;
-    close(reader->fd);
-    reader->fd = plain;
-    reader->converted = true;
-    if (ordered >= 0) {
-        Contents other = survey(ordered);
-        bool better = other.bytes > reader->contents.bytes;
-        close(better ? plain : ordered);
-        clear_contents(better ? &reader->contents : &other);
-        if (better) {
-            reader->fd = ordered;
-            reader->contents = other;
-        }
-    }
-    if (!reader->contents.damage)
-        reader->contents.damage = g_steal_pointer(&damage);
-    if (!reader->contents.native || reader->contents.records == 0)
-        return oled_fail(
-            error,
-            "%s holds no display traffic that Wireshark recognises; for another TCP port "
-            "try --decode-as tcp.port==PORT,oled",
-            reader->path);
-    return true;
-}
-
-OledReader *oled_reader_new(int fd, const char *path, char **decode_as, GError **error)
-{
-    g_autoptr(OledReader) reader = g_new0(OledReader, 1);
-    reader->path = g_strdup(path);
-    reader->fd = fd;
-    if (lseek(fd, 0, SEEK_END) == 0) {
-        oled_fail(error, "%s is empty", path);
-        return NULL;
-    }
-    reader->contents = survey(fd);
-    if (!reader->contents.native && !convert(reader, decode_as, error))
-        return NULL;
-    if (reader->contents.unreadable) {
-        oled_fail(error, "%s: %s", path, reader->contents.unreadable);
-        return NULL;
-    }
-    if (reader->contents.damage)
-        oled_say("warning: %s is damaged, and is read as far as it goes: %s", path,
-                 reader->contents.damage);
-    oled_reader_rewind(reader);
-    return g_steal_pointer(&reader);
-}
-
-OledReader *oled_reader_open(const char *path, char **decode_as, GError **error)
-{
-    int fd = oled_open_input(path, error);
-    return fd < 0 ? NULL : oled_reader_new(fd, path, decode_as, error);
-}
-
-void oled_reader_free(OledReader *reader)
+static void start_file(OledReader *reader, unsigned index)
 {
     g_clear_pointer(&reader->pcap, pcap_close);
-    close(reader->fd);
-    clear_contents(&reader->contents);
-    g_free(reader->path);
-    g_free(reader);
+    reader->pcap = oled_pcap_start(file_at(reader, index)->fd, reader->buffer);
+    reader->file = index;
+    reader->in_file = 0;
 }
 
-void oled_reader_rewind(OledReader *reader)
-{
-    g_clear_pointer(&reader->pcap, pcap_close);
-    reader->pcap = start(reader->fd, reader->buffer);
-    reader->position = 0;
-    reader->missing = 0;
-}
-
-bool oled_reader_next(OledReader *reader, OledRecord *record)
+static bool next_record(OledReader *reader, OledRecord *record)
 {
     if (reader->missing) {
         *record = reader->cut;
@@ -195,8 +60,11 @@ bool oled_reader_next(OledReader *reader, OledRecord *record)
         return true;
     }
     /* A file that is still being recorded is read as far as it was surveyed. */
-    if (reader->position == reader->contents.records)
-        return false;
+    while (reader->in_file == file_at(reader, reader->file)->contents.records) {
+        if (reader->file + 1 == reader->files->len)
+            return false;
+        start_file(reader, reader->file + 1);
+    }
     struct pcap_pkthdr *header;
     const uint8_t *data;
     uint32_t original = 0;
@@ -204,11 +72,11 @@ bool oled_reader_next(OledReader *reader, OledRecord *record)
     if (reader->pcap && pcap_next_ex(reader->pcap, &header, &data) == 1)
         tags = oled_record_parse_tags(data, header->caplen, &original);
     if (!tags || oled_record_parse(data + tags, header->caplen - tags, record))
-        oled_die("%s changed while it was being read", reader->path);
+        oled_die("%s changed while it was being read", file_at(reader, reader->file)->path);
+    reader->in_file++;
     reader->position++;
-    record->frame = reader->converted ? original : reader->position;
-    record->time =
-        (uint32_t)header->ts.tv_sec * OLED_SECOND + CLAMP(header->ts.tv_usec, 0, OLED_SECOND);
+    record->frame = reader->strays ? original : reader->position;
+    record->time = oled_pcap_time(header);
     if (header->caplen < header->len && oled_record_has_bytes(record)) {
         reader->cut = *record;
         reader->missing = header->len - header->caplen;
@@ -216,17 +84,147 @@ bool oled_reader_next(OledReader *reader, OledRecord *record)
     return true;
 }
 
+/* Wireshark's reordering of TCP segments stalls for good at one that was never captured, so it is
+ * tried only when there are gaps, and kept only if it recovers more. */
+static bool convert(int input, File *file, char **decode_as, GError **error)
+{
+    g_autofree char *damage = NULL;
+    file->fd = oled_convert(input, file->path, decode_as, false, &damage, error);
+    if (file->fd < 0)
+        return false;
+    file->contents = oled_pcap_survey(file->fd);
+    File ordered = {file->path, .fd = -1};
+    if (file->contents.gaps)
+        ordered.fd = oled_convert(input, file->path, decode_as, true, NULL, NULL);
+    if (ordered.fd >= 0) {
+        ordered.contents = oled_pcap_survey(ordered.fd);
+        bool better = ordered.contents.bytes > file->contents.bytes;
+        clear_file(better ? file : &ordered);
+        *file = better ? ordered : *file;
+    }
+    if (!file->contents.damage)
+        file->contents.damage = g_steal_pointer(&damage);
+    return true;
+}
+
+static bool finds_display(OledReader *reader)
+{
+    const OledContents *contents = &file_at(reader, 0)->contents;
+    if (!contents->native || contents->unreadable)
+        return contents->native;
+    reader->strays = oled_strays_new(reader->arguments);
+    oled_reader_rewind(reader);
+    for (OledRecord record; next_record(reader, &record);)
+        oled_strays_see(reader->strays, &record);
+    return oled_strays_decide(reader->strays);
+}
+
+/* Several files are joined first, so that a connection goes on from one to the next. */
+static bool convert_all(OledReader *reader, const int *fds, char **decode_as, GError **error)
+{
+    const OledArguments *arguments = reader->arguments;
+    int input = arguments->files[1] ? oled_pcap_join(arguments->files, fds, error) : dup(fds[0]);
+    if (input < 0)
+        return false;
+    File file = {.path = arguments->name};
+    g_array_set_size(reader->files, 0);
+    bool found = convert(input, &file, decode_as, error);
+    if (found) {
+        g_array_append_val(reader->files, file);
+        g_autofree char *advice = finds_display(reader) ? NULL : oled_advise(input);
+        found =
+            !advice || oled_fail(error, "%s holds no display traffic that Wireshark recognises; %s",
+                                 file.path, advice);
+    }
+    close(input);
+    return found;
+}
+
+static bool check_files(OledReader *reader, GError **error)
+{
+    const File *last = NULL;
+    for (const File *file = file_at(reader, 0); file < file_at(reader, reader->files->len);
+         file++) {
+        const OledContents *contents = &file->contents;
+        if (contents->unreadable)
+            return oled_fail(error, "%s: %s", file->path, contents->unreadable);
+        if (contents->damage)
+            oled_say("warning: %s is damaged, and is read as far as it goes: %s", file->path,
+                     contents->damage);
+        if (last && contents->records && contents->start < last->contents.end)
+            oled_say("warning: %s starts before %s ends; the files are read in the order given",
+                     file->path, last->path);
+        last = contents->records ? file : last;
+        reader->records += contents->records;
+    }
+    return reader->records < UINT32_MAX ||
+           oled_fail(error, "%s has more than the limit of 4 billion records",
+                     reader->arguments->name);
+}
+
+OledReader *oled_reader_new(const int *fds, const OledArguments *arguments, char **decode_as,
+                            GError **error)
+{
+    g_autoptr(OledReader) reader = g_new0(OledReader, 1);
+    reader->arguments = arguments;
+    reader->files = g_array_new(FALSE, FALSE, sizeof(File));
+    g_array_set_clear_func(reader->files, clear_file);
+    bool native = true;
+    for (unsigned i = 0; arguments->files[i]; i++) {
+        if (lseek(fds[i], 0, SEEK_END) == 0) {
+            oled_fail(error, "%s is empty", arguments->files[i]);
+            return NULL;
+        }
+        File file = {arguments->files[i], fds[i], oled_pcap_survey(fds[i])};
+        g_array_append_val(reader->files, file);
+        native &= file.contents.native;
+    }
+    if ((!native && !convert_all(reader, fds, decode_as, error)) || !check_files(reader, error))
+        return NULL;
+    oled_reader_rewind(reader);
+    return g_steal_pointer(&reader);
+}
+
+OledReader *oled_reader_open(const OledArguments *arguments, char **decode_as, GError **error)
+{
+    g_autofree int *fds = oled_open_inputs(arguments->files, error);
+    return fds ? oled_reader_new(fds, arguments, decode_as, error) : NULL;
+}
+
+void oled_reader_free(OledReader *reader)
+{
+    g_clear_pointer(&reader->pcap, pcap_close);
+    g_clear_pointer(&reader->strays, oled_strays_free);
+    g_array_unref(reader->files);
+    g_free(reader);
+}
+
+void oled_reader_rewind(OledReader *reader)
+{
+    start_file(reader, 0);
+    reader->position = 0;
+    reader->missing = 0;
+}
+
+bool oled_reader_next(OledReader *reader, OledRecord *record)
+{
+    while (next_record(reader, record))
+        if (!reader->strays || !oled_is_stray(reader->strays, record))
+            return true;
+    return false;
+}
+
 const char *oled_reader_path(const OledReader *reader)
 {
-    return reader->path;
+    return reader->arguments->name;
 }
 
 uint64_t oled_reader_count(const OledReader *reader)
 {
-    return reader->contents.records;
+    return reader->records;
 }
 
 bool oled_reader_converted(const OledReader *reader)
 {
-    return reader->converted;
+    return reader->strays != NULL;
 }

@@ -2,13 +2,15 @@
 /* Reads any capture that the plugin reads, as native records. */
 #pragma once
 
-#include "core/record.h"
+#include "common/cli.h"
 
 typedef struct OledReader OledReader;
 
-/* Takes over `fd`, a seekable file. `decode_as` holds rules for tshark's -d, and may be NULL. */
-OledReader *oled_reader_new(int fd, const char *path, char **decode_as, GError **error);
-OledReader *oled_reader_open(const char *path, char **decode_as, GError **error);
+/* Reads the files of the command line as one capture, with its frames numbered on. Takes over their
+ * `fds`, which must be seekable. `decode_as` holds rules for tshark's -d, and may be NULL. */
+OledReader *oled_reader_new(const int *fds, const OledArguments *arguments, char **decode_as,
+                            GError **error);
+OledReader *oled_reader_open(const OledArguments *arguments, char **decode_as, GError **error);
 void oled_reader_free(OledReader *reader);
 
 /* The record's bytes last until the next call. Its frame is Wireshark's number for it. */

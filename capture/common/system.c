@@ -7,6 +7,7 @@
 #include <fcntl.h>
 #include <signal.h>
 #include <string.h>
+#include <sys/resource.h>
 #include <sys/signalfd.h>
 #include <sys/stat.h>
 #include <time.h>
@@ -198,6 +199,18 @@ int oled_open_input(const char *path, GError **error)
     return copy;
 }
 
+int *oled_open_inputs(char **paths, GError **error)
+{
+    struct rlimit limit; /* a ring may have more files than a process is first allowed */
+    if (paths[1] && getrlimit(RLIMIT_NOFILE, &limit) == 0)
+        setrlimit(RLIMIT_NOFILE, &(struct rlimit){limit.rlim_max, limit.rlim_max});
+    g_autofree int *fds = g_new(int, g_strv_length(paths));
+    for (unsigned i = 0; paths[i]; i++)
+        if ((fds[i] = oled_open_input(paths[i], error)) < 0)
+            return NULL;
+    return g_steal_pointer(&fds);
+}
+
 static bool find_file(const char *path, int standard, struct stat *status)
 {
     return path && (strcmp(path, "-") == 0 ? fstat(standard, status) : stat(path, status)) == 0;
@@ -214,6 +227,12 @@ void oled_check_distinct(const char *input, const char *output)
     if (S_ISREG(in.st_mode) || (strcmp(input, "-") != 0 && strcmp(output, "-") != 0))
         oled_die("%s is the input too; write to another file",
                  strcmp(output, "-") == 0 ? "standard output" : output);
+}
+
+void oled_check_inputs(char **inputs, const char *output)
+{
+    for (char **input = inputs; *input; input++)
+        oled_check_distinct(*input, output);
 }
 
 char *oled_beside_program(const char *name)

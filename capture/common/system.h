@@ -26,9 +26,13 @@ bool oled_write_file(const char *path, bool force, const void *data, size_t len,
 int oled_scratch_file(GError **error);
 /* Opens a file to read, as a seekable one: "-" and pipes are copied first. */
 int oled_open_input(const char *path, GError **error);
+/* The same for each of several. The caller frees the array. */
+int *oled_open_inputs(char **paths, GError **error);
 /* Copies the rest of a file to a scratch file. `path` is for the error. */
 int oled_spool(int from, const char *path, GError **error);
 /* Dies if both are the same file. Either may be "-", or NULL. */
 void oled_check_distinct(const char *input, const char *output);
+/* The same for each of several. */
+void oled_check_inputs(char **inputs, const char *output);
 /* A path relative to the running program's folder. */
 char *oled_beside_program(const char *name);

@@ -59,7 +59,7 @@ static const OledProgram program = {
     "  oledimport logic.sr --baud 9600 --host D0 --display D1 -w session.pcap\n"
     "  oledimport session.pcap --to transcript -w -\n",
     entries,
-    .operands = 1,
+    .takes_files = true,
 };
 
 /* NULL for text or raw bytes. */
@@ -94,7 +94,7 @@ static bool copy_capture(int fd, const OledArguments *arguments, OutputFormat fo
                          GError **error)
 {
     g_autoptr(OledReader) reader =
-        oled_reader_new(fd, arguments->operand, options.decode_as, error);
+        oled_reader_new(&fd, arguments, options.decode_as, error);
     if (!reader)
         return false;
     /* Only the native format can hold several channels. */
@@ -171,7 +171,7 @@ static bool import_file(int fd, const OledArguments *arguments, const char *from
                         OutputFormat format, GError **error)
 {
     Import import = {
-        .path = arguments->operand,
+        .path = arguments->name,
         .host = options.host,
         .display = options.display,
         .port = options.port,
@@ -205,11 +205,13 @@ int main(int argc, char **argv)
         options.from ? inputs[oled_cli_choice("--from", options.from, inputs)] : NULL;
     given.direction = oled_cli_direction("--direction", options.direction);
     given.line = oled_cli_line((OledLine){0}, options.baud, options.format);
-    oled_check_distinct(arguments.operand, options.write);
+    if (arguments.files[1])
+        oled_die("give one file");
+    oled_check_distinct(arguments.name, options.write);
     oled_check_output(options.write, options.force);
 
     g_autoptr(GError) error = NULL;
-    int fd = oled_open_input(arguments.operand, &error);
+    int fd = oled_open_input(arguments.name, &error);
     if (fd < 0)
         oled_die("%s", error->message);
     if (!from)

@@ -180,15 +180,15 @@ static void check_displays(Capture *capture, const char *device)
              capture->path);
 }
 
-Capture *capture_load(const char *path, const OledArguments *arguments, const Selection *selection)
+Capture *capture_load(const OledArguments *arguments, const Selection *selection)
 {
     uint32_t channel = oled_cli_channel(selection->channel);
     g_autoptr(GError) error = NULL;
-    g_autoptr(OledReader) reader = oled_reader_open(path, selection->decode_as, &error);
+    g_autoptr(OledReader) reader = oled_reader_open(arguments, selection->decode_as, &error);
     if (!reader)
         oled_die("%s", error->message);
     Capture *capture = g_new0(Capture, 1);
-    capture->path = path;
+    capture->path = arguments->name;
     capture->selective = selection->device != NULL;
     capture->history = oled_history_new(oled_context_new(arguments->settings), NULL);
     capture->displays = g_array_new(FALSE, FALSE, sizeof(Display));
@@ -205,7 +205,7 @@ Capture *capture_load(const char *path, const OledArguments *arguments, const Se
         find_displays(capture, NULL, true);
         if (capture->displays->len && selection->device)
             oled_say("nothing in %s is addressed to %s alone, so it has had only the broadcasts",
-                     path, selection->device);
+                     capture->path, selection->device);
     }
     check_displays(capture, selection->device);
     return capture;

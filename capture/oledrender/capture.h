@@ -39,7 +39,7 @@ typedef struct {
 } Selection;
 
 /* Dies if there is nothing to show. Displays outside the selection are left out. */
-Capture *capture_load(const char *path, const OledArguments *arguments, const Selection *selection);
+Capture *capture_load(const OledArguments *arguments, const Selection *selection);
 void capture_free(Capture *capture);
 
 static inline const OledMessage *capture_message(const Capture *capture, uint32_t index)

@@ -41,14 +41,14 @@ static const GOptionEntry entries[] = {
 
 static const OledProgram program = {
     "oledrender",
-    "FILE",
+    "FILE...",
     "Draws what a display showed, from a capture of its traffic.",
     "Examples:\n"
     "  oledrender session.pcap --frame 120\n"
     "  oledrender session.pcap -o report.html\n"
     "  oledrender good.pcap --diff bad.pcap -o difference.png --scale 3\n",
     entries,
-    .operands = 1,
+    .takes_files = true,
 };
 
 static Target read_target(void)
@@ -156,19 +156,22 @@ int main(int argc, char **argv)
     int scale = options.scale ? (int)oled_cli_number("--scale", options.scale, 1, MAX_SCALE) : 1;
     double speed = options.speed ? oled_cli_real("--speed", options.speed, 0.001, 1e6) : 1;
     g_autoptr(GError) error = NULL;
-    oled_check_distinct(arguments.operand, options.output);
+    oled_check_inputs(arguments.files, options.output);
     if (options.diff)
         oled_check_distinct(options.diff, options.output);
     oled_check_output(options.output, options.force);
 
     Selection selection = {options.decode_as, options.device, options.channel};
-    g_autoptr(Capture) capture = capture_load(arguments.operand, &arguments, &selection);
+    g_autoptr(Capture) capture = capture_load(&arguments, &selection);
     uint32_t needed = options.frame ? range.last : range.first;
     if (needed > capture->last_frame)
         oled_die("%s has no frame %u; its last is %u", capture->path, needed, capture->last_frame);
     damage_warn(capture, range.last);
     if (options.diff) {
-        g_autoptr(Capture) other = capture_load(options.diff, &arguments, &selection);
+        OledArguments second = arguments;
+        second.files = (char *[]){options.diff, NULL};
+        second.name = options.diff;
+        g_autoptr(Capture) other = capture_load(&second, &selection);
         damage_warn(other, range.last);
         return diff(capture, other, scale, target);
     }

@@ -60,14 +60,14 @@ static const GOptionEntry entries[] = {
 
 static const OledProgram program = {
     "oledreplay",
-    "FILE --to TARGET",
+    "FILE... --to TARGET",
     "Sends the host's side of a capture to a display, waiting for its replies.",
     "Examples:\n"
     "  oledreplay field.pcap --to /dev/ttyUSB0\n"
     "  oledreplay field.pcap --to /dev/ttyUSB0 --speed max --verify --map 3=1\n"
     "  oledreplay brickd.pcapng --to tcp://localhost --map XYZ=b1Q\n",
     entries,
-    .operands = 1,
+    .takes_files = true,
 };
 
 static double read_speed(void)
@@ -97,9 +97,9 @@ Config config_read(int argc, char **argv)
         oled_die("--allow-flash and --skip-flash exclude each other");
     if (options.displays_only && options.all_devices)
         oled_die("--displays-only and --all-devices exclude each other");
-    if (options.step && strcmp(arguments.operand, "-") == 0)
+    if (options.step && g_strv_contains((const char **)arguments.files, "-"))
         oled_die("--step reads the keyboard from standard input, so the capture must be a file");
-    oled_check_distinct(arguments.operand, options.write);
+    oled_check_inputs(arguments.files, options.write);
     oled_check_distinct(options.secret_file, options.write);
     oled_check_distinct(options.to, options.write);
     oled_check_output(options.write, options.force);

@@ -7,14 +7,13 @@ int main(int argc, char **argv)
 {
     Config config = config_read(argc, argv);
     g_autoptr(GError) error = NULL;
-    g_autoptr(OledReader) reader =
-        oled_reader_open(config.arguments.operand, config.decode_as, &error);
+    g_autoptr(OledReader) reader = oled_reader_open(&config.arguments, config.decode_as, &error);
     if (!reader)
         oled_die("%s", error->message);
     OledChannelInfo channel = oled_choose_channel(reader, &config.arguments, config.channel);
     if (!channel.protocol)
         oled_die("cannot detect the protocol of %s; name it with --protocol",
-                 config.arguments.operand);
+                 config.arguments.name);
 
     g_autoptr(Script) script = script_new(&config, reader, &channel);
     Plan plan = plan_make(&config, script, channel.protocol);

@@ -109,7 +109,7 @@ static void judge(const Config *config, Script *script, Guard *guard)
 
 static void warn(const Config *config, const Plan *plan)
 {
-    const char *path = config->arguments.operand;
+    const char *path = config->arguments.name;
     const ScriptNotes *notes = &plan->notes;
     if (config->verify && !notes->replies)
         oled_die("%s has no replies to verify against; record them by replaying it to a good unit "
@@ -148,7 +148,7 @@ static void add_step(Plan *plan, const Config *config, const OledProtocol *proto
 static void check_not_empty(const Config *config, const Plan *plan)
 {
     if (plan->messages == 0)
-        oled_die("%s has nothing from the host to send%s%s", config->arguments.operand,
+        oled_die("%s has nothing from the host to send%s%s", config->arguments.name,
                  plan->notes.others ? " to a known display" : "",
                  config->frames.first > 1 || config->frames.last < UINT32_MAX ? " in those frames"
                                                                               : "");

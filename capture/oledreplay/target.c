@@ -79,6 +79,10 @@ bool target_open(Target *target, const Config *config, const OledProtocol *proto
         NULL};
     if (target->network)
         return open_connection(target, protocol, signals, error);
+    if (!is_usable(line) && !target->given.baud)
+        oled_say(
+            "the capture does not give the line's rate, so %u baud is assumed; --baud sets another",
+            target->port.line.baud);
     target->serial = oled_port_open(target->name, &target->port, error);
     if (!target->serial)
         return false;

@@ -26,7 +26,9 @@ static void list(const OledMessage *message, void *user)
 int main(int argc, char **argv)
 {
     g_autoptr(GError) error = NULL;
-    g_autoptr(OledReader) reader = argc == 2 ? oled_reader_open(argv[1], NULL, &error) : NULL;
+    g_autoptr(OledContext) settings = oled_default_context();
+    OledArguments arguments = {.settings = settings, .files = argv + 1, .name = argv[1]};
+    g_autoptr(OledReader) reader = argc == 2 ? oled_reader_open(&arguments, NULL, &error) : NULL;
     if (!reader)
         oled_die("%s", error ? error->message : "name a capture");
     g_autoptr(OledContext) context = oled_default_context();

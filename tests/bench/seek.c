@@ -16,7 +16,8 @@ int main(int argc, char **argv)
     if (argc != 2)
         oled_die("give a capture");
     g_autoptr(Capture) capture = capture_load(
-        argv[1], &(OledArguments){.settings = oled_default_context()}, &(Selection){0});
+        &(OledArguments){.settings = oled_default_context(), .files = argv + 1, .name = argv[1]},
+        &(Selection){0});
     g_autoptr(GRand) dice = g_rand_new_with_seed(1);
     int32_t count = (int32_t)oled_history_length(capture->history);
     for (int i = 0; i <= REQUESTS; i++) {

@@ -140,25 +140,36 @@ def usb_transfers(traffic, vendor=None, product=0, interface_class=0xFF):
     return transfers + [(direction, b"", data) for direction, data in traffic]
 
 
-def usbmon(transfers):
+def usbmon_transfer(number, direction, setup, data, endpoint=None, device=5, length=None):
+    """The submission and the completion. `length` is that of the transfer, if `data` is only its start."""
+    endpoint = endpoint or (0x80 * (direction == "<") if setup else 0x02 if direction == ">" else 0x81)
     packets = []
-    for number, (direction, setup, data) in enumerate(transfers, 1):
-        endpoint = 0x80 if setup else 0x02 if direction == ">" else 0x81
-        for kind in b"SC":
-            body = data if (kind == ord("S")) == (direction == ">") else b""
-            has_setup = setup and kind == ord("S")
-            packets.append(struct.pack("<QBBBBHccqiiII8s16x", number, kind, 2 if setup else 3, endpoint, 5, 1,
-                                       b"\0" if has_setup else b"-", b"\0" if body else b"<", 0, 0, 0, len(data),
-                                       len(body), setup if has_setup else b"") + body)
-    return pcap(220, packets)
+    for kind in b"SC":
+        body = data if (kind == ord("S")) == (direction == ">") else b""
+        has_setup = setup and kind == ord("S")
+        packets.append(struct.pack("<QBBBBHccqiiII8s16x", number, kind, 2 if setup else 3, endpoint, device, 1,
+                                   b"\0" if has_setup else b"-", b"\0" if body else b"<", 0, 0, 0, length or len(data),
+                                   len(body), setup if has_setup else b"") + body)
+    return packets
+
+
+def usbmon(transfers):
+    return pcap(220, [packet for number, transfer in enumerate(transfers, 1) for packet in usbmon_transfer(number, *transfer)])
+
+
+def disk(files, device=7):
+    """A mass storage device being written, with no descriptors."""
+    return [transfer for i, data in enumerate(files) for transfer in (
+        (">", b"", struct.pack("<4sIIBBB16s", b"USBC", i, len(data), 0, 0, 10, b"\x2a"), 0x02, device), (">", b"", data, 0x02, device),
+        ("<", b"", struct.pack("<4sIIB", b"USBS", i, 0, 0), 0x81, device))]
 
 
 def usbpcap(transfers):
     packets = []
     for number, (direction, setup, data) in enumerate(transfers, 1):
-        endpoint = 0x80 if setup else 0x02 if direction == ">" else 0x81
+        endpoint = 0x80 * (direction == "<") if setup else 0x02 if direction == ">" else 0x81
         for back in (0, 1):
-            body = data if back == (direction == "<") else setup
+            body = (b"" if back else setup) + (data if back == (direction == "<") else b"")
             stage = bytes([3 if back else 0]) if setup else b""
             packets.append(struct.pack("<HQIHBHHBBI", 27 + len(stage), number, 0, 0x0B if setup else 0x09, back, 1, 5,
                                        endpoint, 2 if setup else 3, len(body)) + stage + body)

@@ -1,0 +1,28 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* One file that libpcap can read. */
+#pragma once
+
+#include "core/record.h"
+
+#include <pcap/pcap.h>
+
+#define OLED_READ_SIZE 65536
+
+/* What one look through a file found. */
+typedef struct {
+    bool native;
+    uint64_t records;
+    uint64_t bytes;
+    uint64_t gaps;
+    int64_t start, end;
+    char *damage;     /* why it cannot be read to its end */
+    char *unreadable; /* why a record of ours cannot be read */
+} OledContents;
+
+/* Reads from the start, or a pipe from where it is. NULL if it is no such file. */
+pcap_t *oled_pcap_start(int fd, char buffer[OLED_READ_SIZE]);
+int64_t oled_pcap_time(const struct pcap_pkthdr *header);
+OledContents oled_pcap_survey(int fd);
+void oled_contents_clear(OledContents *contents);
+/* Returns a temporary file with the packets of all, or -1. They must be of one link type. */
+int oled_pcap_join(char **paths, const int *fds, GError **error);

@@ -16,19 +16,26 @@ from support.tools import BUILD, RTAC, TOP, Case
 
 SECONDS = int(os.environ.get("OLEDSHARK_FUZZ_SECONDS", "0"))
 RUNS = 4000
-LOGS = {
+LOGS = [
+    "00000000: 5506 4506  U.E.\n00000004: 1b01 fe54  ...T\n",
+    "> 2026/12/20 01:48:59.000558723  length=2 from=0 to=1\n 55 45     UE\n--\n< 2026/12/20 01:48:59.000708953  length=1 from=1 to=1\n 06\n",
+    "2026-12-20 01:48:57.150377: host\n55 45   \tUE\n/dev/rx\n00000000\t06\n",
+    "1\t0.1\ta.exe\tIOCTL_SERIAL_SET_BAUD_RATE\tS0\tSUCCESS\tRate: 300\n2\t10:15:32 PM\ta.exe\tIRP_MJ_READ\tS0\tLength 9\n2\t0.1\tSUCCESS\tLength 2: 06 06\n",
+    "[14/03/2025 10:15:32] Written data (COM3)\n  55 45    UE\nAnswer: 3.4.25 10:15:32.104 (+1 s)\n 06\n",
+    '[10:15:32][D][uart_debug:1]: >>> "U\\x45"\n[10:15:32.1]收←◆06 □\n< 0x55 (U)\n',
+    "+0.5 PC -> (2 bytes): b'U\\0'\n2025-01-02T23:59:59Z 12: rx 6, 0x06 ...\nnote: 10:15:32\n7 ms <- [55]\n",
+]
+FORMATS = {
     "transcript": "Title\n# protocol: goldelox\n# line: 9600 8N1\n@0.5 > 55 # hello\n< 0x06\n? \\x45,46h;00\n",
-    "hex": "00000000: 5506 4506  U.E.\n00000004: 1b01 fe54  ...T\n",
     "raw": "\x1b\x01\xfeT",
-    "socat": "> 2026/12/20 01:48:59.000558723  length=2 from=0 to=1\n 55 45     UE\n--\n< 2026/12/20 01:48:59.000708953  length=1 from=1 to=1\n 06\n",
-    "jpnevulator": "2026-12-20 01:48:57.150377: host\n55 45   \tUE\n/dev/rx\n00000000\t06\n",
     "strace": '[pid 7] 01:02:03.4 openat(AT_FDCWD, "/dev/ttyS0", O_RDWR) = 3\n7 dup2(3, 4) = 4\n7 ioctl(4, TCSETS, {}) = 0\n'
               '7 write(4</dev/ttyS0>, "\\x55\\n\\105"..., 9) = 9\n8 read(3,  <unfinished ...>\n'
               '7 writev(3, [{iov_base="E", iov_len=1}], 1) = 1\n8 <... read resumed>"\\x06", 9) = 1\n7 close(3) = 0\n'
-              '7 connect(5, {sin_port=htons(4223)}, 16) = 0\n',
+              '7 clone(flags=CLONE_FILES) = 8\n7 fork() = 9\n9 pipe2([3, 4], 0) = 0 <0.1>\n9 +++ exited +++\n7 connect(5, {sin_port=htons(4223)}, 16) = 0\n',
     "saleae": 'name,type,start_time,duration,"data",error\n"TX","data",-0.1,8e-05,U,\n"RX","data",2026-01-01T00:00:00.5Z,8e-05,\'6\',framing\n'
               '"TX","data",0.3,1,0x45,\n"TX","data",0.4,1,0b 0100 0101,\n',
-    "sigrok": "10-90 uart-1: 55\n89-99 uart-1: Frame error\n200-300 uart-1: Break condition\n",
+    "annotations": "10-90 uart-1: 55\n89-99 UART: RX warnings: Frame error\nuart-2: 1\nuart-2: Break condition\nId,Time[ns],0:UART: RX\n1,5.0,4C\n",
+    "edges": "$timescale 1 us $end\n$var wire 1 ! TX $end\n#0 1!\n#9 0!\n#19 1!\n#39 0!\n#69 1!\n#999\n",
 }
 
 
@@ -73,10 +80,11 @@ class Fuzzers(Case):
         self.fuzz("protocol", "auto", [seed for name in vectors.SESSIONS for seed in protocol_seeds(name)[:4]])
 
     def test_importers(self):
-        for name, log in LOGS.items():
+        for name, text in FORMATS.items():
             with self.subTest(name):
-                self.fuzz("importer", name, [log.encode("latin1"), log.encode("utf-16")])
-        self.fuzz("importer", "detect", [log.encode() for log in LOGS.values()])
+                self.fuzz("importer", name, [text.encode("latin1"), text.encode("utf-16")])
+        self.fuzz("importer", "log", [log.encode(encoding) for log in LOGS for encoding in ("utf-8", "gbk")])
+        self.fuzz("importer", "detect", [text.encode() for text in (*LOGS, *FORMATS.values(), "Time [s],TX\n0,1\n0.1,0\n0.2,1\n")])
 
     def test_records_marks_and_segments(self):
         self.fuzz("record", "record", [packet for _, packet in packets_in((TOP / "tests/formats/version-1.pcap").read_bytes())] +
@@ -99,7 +107,8 @@ class Mutations(Case):
         sessions = {name: [piece for piece in vectors.traffic(name) if len(piece[1]) < 600] for name in vectors.SESSIONS}
         captures = [native(cut(traffic, 30), name) for name, traffic in sessions.items()]
         captures += [rtac(undirected(sessions["goldelox"])), tcp(cut(sessions["tinkerforge"], 60)),
-                     usbmon(usb_transfers(with_ftdi_status(sessions["goldelox"]), 0x0403, 0x6001))]
+                     usbmon(usb_transfers(with_ftdi_status(sessions["goldelox"]), 0x0403, 0x6001) + [(">", bytes([0x40, 3, 9, 0, 0, 0, 0, 0]), b"")]),
+                     tcp([("<", bytes.fromhex("fffd2c fffa2c6b10fff0"))] + sessions["goldelox"], port=4001)]
         end, seed, packets = time.monotonic() + SECONDS, int(time.time()) if SECONDS else 0, 0
         while not packets or time.monotonic() < end:
             for capture in captures:
@@ -109,7 +118,7 @@ class Mutations(Case):
                 packets += len(damaged)
                 with self.subTest(seed=seed):
                     path = self.file(pcap(capture[20], damaged))
-                    out = self.tshark(path, *RTAC, "-V", "-z", "oled,tree", *["-2"] * (seed % 2))
+                    out = self.tshark(path, *RTAC, "-d", "tcp.port==4001,oled", "-V", "-z", "oled,tree", *["-2"] * (seed % 2))
                     self.assertEqual(len(re.findall(r"^Frame \d+:", out, re.M)), len(damaged))
                     self.assertNotRegex(out, r"Malformed Packet: (OLED|DRPC|GOLD|CY-|TF )")
                     for words in (["oledrender", path, "-o", "-", "--to", "html"], ["oledreplay", path, "--dry-run", "--channel", "0"]):

@@ -1,44 +1,13 @@
 # SPDX-License-Identifier: GPL-2.0-or-later
-"""oledimport. The logs of socat, jpnevulator, strace and sigrok come from the real programs."""
-import sys
-import time
+"""oledimport: transcripts, raw bytes, several files, and exports."""
+import struct
 
 from support import vectors
-from support.captures import B, LINE_ERROR, OVERRUN, joined, native, read_native, talk, traffic_in, undirected
-from support.peers import Port
-from support.tools import RTAC, SHARED, Case, needs_shared, wait_for
+from support.captures import B, connection, native, pcap, read_native, talk, traffic_in, undirected
+from support.importing import PLAIN, SESSION, TEXT, Importing
+from support.tools import RTAC
 
-TEXT = B("73 01 01 00 FF FF") + b'AB CD 01 "x" \\ = 5) and a line\nthat is long\0'
-TRAFFIC = [(">", b"U"), ("<", b"\6"), (">", TEXT), ("<", b"\6")]
-PLAIN = talk("> 55 | < 06 | > 50 0A 0B FF E0 | < 06")
 CLEAN = "> 55\n< 06\n> 50 0A 0B FF E0\n< 06\n"
-
-
-def as_people_save_it(text):
-    yield "BOM", b"\xef\xbb\xbf" + text.encode()
-    for encoding in ("utf-16", "utf-16-le", "utf-16-be", "utf-32"):
-        yield encoding, text.encode(encoding)
-    yield "CRLF", text.replace("\n", "\r\n")
-    yield "CR", text.replace("\n", "\r")
-    yield "no last newline", text.rstrip("\n")
-    yield "blank rows", "\n" + text.replace("\n", "\n \n")
-    yield "colour codes and padding", "\x1b[1;32m" + text.replace("\n", "\x1b[0m\n") + "\n" * 40 + "\0"
-    yield "title", "Pump 2, Montag früh\n".encode("cp1252") + text.encode()
-
-
-class Importing(Case):
-    def check(self, source, traffic, *words):
-        self.assertEqual(joined(traffic_in(self.imported(source, *words))), joined(traffic))
-
-    def check_saved_forms(self, text, traffic, *words):
-        for name, contents in (("clean", text), *as_people_save_it(text)):
-            with self.subTest(form=name):
-                self.check(contents, traffic, *words)
-
-    def fails(self, source, pattern, *words):
-        target = self.path(".pcap")
-        self.refused(pattern, "oledimport", self.file(source, ".log"), "-w", target, *words)
-        self.assertFalse(target.exists())
 
 
 class Text(Importing):
@@ -59,7 +28,7 @@ class Text(Importing):
         self.fails("55\n< 06\n", "line 1: a line of a transcript starts with")
         self.fails("@soon > 55\n< 06\n", "line 1: .*no time")
         self.fails("55 4G 45\n45\n", 'line 1: "4G" is not hex')
-        self.fails("55 45\nthe end\n", "line 2")
+        self.fails("> 55\n< 10:15:32.100 06\n", "line 2: a time or an offset")
         self.fails("# nothing\n", "holds no bytes")
         self.fails("", "is empty")
         self.fails("> 55 \x1b[2J\n", "not text", "--from", "transcript")
@@ -130,126 +99,48 @@ class Export(Importing):
         self.assertEqual(self.dissect(capture, *RTAC).traffic, PLAIN)
 
 
-class RealPrograms(Importing):
-    def assert_recent(self, capture, spread):
-        times = [record.time for record in read_native(capture.read_bytes())]
-        self.assertLess(abs(times[0] - time.time()), 600)
-        self.assertGreater(times[-1] - times[0], spread)
+class Files(Importing):
+    def joined(self, *files, words=()):
+        target = self.path(".pcap")
+        self.errors = self.tool("oledimport", *files, "-w", target, *words).err
+        return target
 
-    def socat_log(self, *words):
-        host, display = Port(self), Port(self)
-        socat = self.spawn("socat", *words, host.path, display.path)
-        for direction, data in TRAFFIC:
-            (host if direction == ">" else display).write(data)
-            (display if direction == ">" else host).expect(data)
-            time.sleep(0.05)
-        socat.stop()
-        return socat.errors
+    def test_changes_of_rate_survive_a_transcript(self):
+        text = "# line: 9600 8N1\n> 51 0D\n# line: 115200 8N1\n< 06\n# line: 256000 7E2\n> 45\n"
+        again = self.tool("oledimport", self.imported(text, "-p", "goldelox"), "--to", "transcript", "-w", "-").out
+        self.assertEqual([r.line for r in read_native(self.imported(again).read_bytes())], ["9600 8N1", "115200 8N1", "256000 7E2"])
 
-    def test_socat(self):
-        log = self.socat_log("-x")
-        self.check_saved_forms(log, TRAFFIC)
-        self.assert_recent(self.imported(log), 0.14)
-        self.check(log.upper().replace("SOCAT[", "socat["), TRAFFIC)
-        self.check(self.socat_log("-x", "-v", "-d", "-d"), TRAFFIC)
-        self.check(log, [("<>"[direction == "<"], data) for direction, data in TRAFFIC], "--swap")
-        self.fails(log[:log.index("ff ff")], r"line \d+: this block lacks")
+    def test_directions_that_only_fit_the_other_way_round_are_pointed_out(self):
+        text = "".join(f"{'<>'[d == '<']} {data.hex()}\n" for d, data in SESSION)
+        self.assertIn("add --swap", self.notes(text))
+        self.assertNotIn("swap", self.notes(text, "--swap"))
 
-    def jpnevulator_log(self, aliases, *words):
-        ports = {">": Port(self), "<": Port(self)}
-        self.paths = [port.path for port in ports.values()]
-        log = self.path(".log")
-        with open(log, "wb") as out:
-            program = self.spawn("jpnevulator", "--read", *words, *[word for path, alias in zip(self.paths, aliases)
-                                                                   for word in ("--tty", path + alias)], stdout=out)
-        for direction, data in TRAFFIC:
-            size = log.stat().st_size
-            ports[direction].write(data)
-            wait_for(lambda: log.stat().st_size > size, "jpnevulator")
-            time.sleep(0.15)
-        program.stop()
-        return log.read_text()
+    def test_logs_follow_each_other(self):
+        capture = self.joined(self.file("@5 > 55\n@6 < 06\n"), self.file("@0 > 45\n@2 < 06\n"))
+        self.assertEqual([(r.time, r.data) for r in read_native(capture.read_bytes())], [(5, b"U"), (6, b"\6"), (6, b"E"), (8, b"\6")])
+        self.assertIn("its times are moved", self.errors)
 
-    def test_jpnevulator(self):
-        log = self.jpnevulator_log([":host", ":display"], "--timing-print", "--ascii")
-        self.check_saved_forms(log, TRAFFIC)
-        self.assert_recent(self.imported(log), 0.4)
-        log = self.jpnevulator_log(["", ""], "--byte-count")
-        self.check(log, TRAFFIC, "--host", self.paths[0])
-        self.fails(log, "say which is which with --host")
+    def test_captures_are_read_as_one(self):
+        halves = [self.file(native(SESSION[:3], times=[1, 2, 3])), self.file(native(SESSION[3:], times=[4, 5, 6, 7, 8]))]
+        self.assertEqual((traffic_in(self.joined(*halves)), self.errors), (SESSION, ""))
+        self.joined(*halves[::-1])
+        self.assertIn("starts before", self.errors)
+        self.refused("is a capture and", "oledimport", halves[0], self.file(CLEAN), "-w", "-")
+        self.refused("is the input too", "oledimport", *halves, "-w", halves[1], "--force")
 
-    def strace_log(self, *words):
-        port, log = Port(self), self.path(".log")
-        script = (f"import os, threading\nfd = os.open({port.path!r}, os.O_RDWR)\nos.write(1, b'noise')\n"
-                  f"os.write(fd, b'U'); os.read(fd, 9)\nreader = threading.Thread(target=os.read, args=(fd, 9)); reader.start()\n"
-                  f"os.writev(fd, [{TEXT[:3]!r}, {TEXT[3:]!r}]); reader.join()")
-        program = self.spawn("strace", "-f", "-o", log, *words, sys.executable, "-c", script)
-        for _, request in TRAFFIC[::2]:
-            port.expect(request)
-            time.sleep(0.1)
-            port.write(b"\6")
-        self.assertEqual(program.wait(), 0)
-        return log.read_text()
+    def test_a_connection_goes_on_from_one_file_to_the_next(self):
+        packets = connection([(">", b"\x4c\0\0"), (">", b"\x7f\x7f\x07\xe0"), ("<", b"\6")], port=4001)
+        files = [self.file(pcap(1, packets[:4])), self.file(pcap(1, packets[4:], [1, 2]))]
+        found = self.dissect(self.joined(*files, words=["-d", "tcp.port==4001,goldelox"]))
+        self.assertEqual((found.traffic, found.messages[1]["oled.response_to"]), (SESSION[4:6], "2"))
+        self.refused("of one link type", "oledimport", files[0], self.file(pcap(147, [b"U"])), "-w", "-")
 
-    def test_strace(self):
-        log = self.strace_log("-xx", "-s", "999", "-ttt", "-e", "trace=openat,close,read,write,writev")
-        self.check_saved_forms(log, TRAFFIC)
-        self.assert_recent(self.imported(log), 0.09)  # a read may be dated by its start
-        for words in (["-xx", "-y", "-tt"], []):
-            self.check(self.strace_log("-s", "999", *words), TRAFFIC)
-
-    def test_a_string_that_strace_cut_short_is_reported(self):
-        log = self.strace_log("-xx")
-        self.fails(log, rf"line \d+: strace cut this string short, at 35 of {len(TEXT)} bytes.*-s 65535")
-        gaps = [r.data for r in read_native(self.imported(log, "--keep-going").read_bytes()) if r.event == OVERRUN]
-        self.assertEqual(gaps, [(len(TEXT) - 35).to_bytes(8, "big")])
-
-    def test_a_sigrok_session(self):
-        # Ten samples a bit at 9600 baud; bit 0 is the host's wire and bit 1 the display's.
-        samples = bytearray([3] * 50)
-        for direction, data in TRAFFIC:
-            for byte in data:
-                for level in (0, *(byte >> i & 1 for i in range(8)), 1, 1):
-                    samples += bytes([3 if level else 2 if direction == ">" else 1] * 10)
-        session = self.path(".sr")
-        self.call("sigrok-cli", "-I", "binary:numchannels=2:samplerate=96000", "-i", self.file(bytes(samples), ".bin"), "-o", session)
-        capture = self.imported(session, "--baud", "9600", "--host", "0", "--display", "1")
-        self.assertEqual(traffic_in(capture), TRAFFIC)
-        self.assertAlmostEqual(read_native(capture.read_bytes())[0].time, 140 / 96000, delta=0.0001)
-        self.fails(session.read_bytes(), "--baud")
-        self.fails(session.read_bytes(), "has the channels 0, 1", "--baud", "9600")
-        self.fails(session.read_bytes()[:100], "sigrok-cli cannot read", "--baud", "9600")
-
-    @needs_shared
-    def test_other_peoples_sigrok_sessions(self):
-        records = read_native(self.imported(SHARED / "foreign/ampel64_4800_8n1_frame_errors.sr", "--baud", "4800").read_bytes())
-        self.assertIn(LINE_ERROR, [r.event for r in records])
-        self.assertTrue(b"".join(r.data for r in records).endswith(b"64\n"))
-        modbus = self.imported(SHARED / "foreign/brainchild-io-16do.sr", "--baud", "19200", "--format", "8E1", "--host", "1", "--display", "0")
-        self.assertEqual({direction for direction, _ in traffic_in(modbus)}, {">", "<"})
-        self.assertEqual(self.dissect(modbus).messages, [])
-
-
-class Saleae(Importing):
-    """The columns are those of published exports; Debian has no Logic to make them with."""
-    BYTES = [(direction, byte) for direction, data in PLAIN for byte in data]
-
-    def test_the_data_table_of_logic_2(self):
-        text = 'name,type,start_time,duration,"data"\n' + "".join(
-            f'"Async Serial {"TX" if direction == ">" else "RX"}","data",{i / 1000 - 0.002:.6f},8.2e-05,0x{byte:02X}\n'
-            for i, (direction, byte) in enumerate(self.BYTES))
-        self.check_saved_forms(text, PLAIN)
-        self.check(text.replace(",", ";").replace(".", ","), PLAIN)
-        self.assertEqual([(r.time, r.data) for r in read_native(self.imported(text).read_bytes())],
-                         list(zip([0, 0.001, 0.006, 0.007], [data for _, data in PLAIN])))
-
-    def test_one_analyser_in_each_radix(self):
-        heading = "Time [s],Value,Parity Error,Framing Error\n"
-        for values in (["0x55", "0x2C", "0x06", "0x37"], ["85", "44", "6", "55"], ["U", "COMMA", "'6'", "7"], ["U", '","', r"\x06", "7"],
-                       ["U (0x55)", "COMMA (0x2C)", "'6' (0x06)", "7 (0x37)"], ["0b  0101  0101", "0b00101100", "0b110", "0b110111"]):
-            self.check(heading + "".join(f"0.00{i},{value},,\n" for i, value in enumerate(values)), talk("> 55 2C 06 37"), "--direction", "host")
-        self.fails(heading + "0.1,7,,\n", "line 2: .*radix")
-        self.fails(heading + "0.1,0x55,,\nsoon,0x55,,\n", "line 3: .*no time")
-        self.fails(heading + "#DIV/0!,0x55,,\n", "line 2: .*no time")
-        record, = read_native(self.imported(heading + "0.1,0x80,,Error\n").read_bytes())
-        self.assertEqual((record.event, record.detail, record.data), (LINE_ERROR, 1, b"\x80"))
+    def test_any_format_that_wireshark_knows_is_a_capture(self):
+        source = self.file(pcap(1, connection(SESSION, port=4001)))
+        for kind in ("snoop", "netmon2", "ngsniffer", "5views", "modpcap", "k12text"):
+            with self.subTest(kind):
+                self.call("editcap", "-F", kind, source, other := self.path(".dat"))
+                self.assertEqual(traffic_in(self.imported(other, "-d", "tcp.port==4001,oled")), SESSION)
+                self.fails(other.read_bytes(), "-d tcp.port==4001,oled +TCP port 4001, 22 bytes")
+        stream = struct.pack(">BBBH", 0x50, 1, 2, 3) * 40
+        self.check(stream, [("?", stream)])

@@ -3,7 +3,12 @@
  *   Time [s],Value,Parity Error,Framing Error               one analyser
  *   Time [s],Analyzer Name,Decoded Protocol Result          Logic 1, several
  *   name,type,start_time,duration,data[,error]              Logic 2's data table */
-#include "oledimport/import.h"
+#include "oledimport/formats.h"
+
+#include "oledimport/csv.h"
+#include "oledimport/hex.h"
+#include "oledimport/labels.h"
+#include "oledimport/stamp.h"
 
 #include <string.h>
 
@@ -17,28 +22,20 @@ typedef struct {
     char separator;
     int places[COLUMNS]; /* -1 if absent */
     Radix radix;         /* of values that do not state theirs */
+    const char *bus;     /* if it is not a UART's */
+    bool escapes;        /* a byte that cannot be printed is written as a number */
 } Table;
 
-static char **split_row(const char *line, char separator)
+static const char *bus_with_column(const char *title)
 {
-    g_autoptr(GStrvBuilder) cells = g_strv_builder_new();
-    g_autoptr(GString) cell = g_string_new(NULL);
-    bool quoted = false;
-    for (int count = 0; count < MAX_CELLS; line++) {
-        if (quoted && line[0] == '"' && line[1] == '"') {
-            g_string_append_c(cell, *line++);
-        } else if (*line == '"' && (quoted || cell->str[strspn(cell->str, " ")] == '\0')) {
-            quoted = !quoted;
-        } else if (*line && (quoted || *line != separator)) {
-            g_string_append_c(cell, *line);
-        } else {
-            g_strv_builder_add(cells,
-                               cell->len == 1 && *cell->str == ' ' ? " " : g_strstrip(cell->str));
-            g_string_truncate(cell, 0);
-            count = *line ? count + 1 : MAX_CELLS;
-        }
-    }
-    return g_strv_builder_end(cells);
+    static const struct {
+        const char *title, *bus;
+    } columns[] = {{"ack/nak", "I2C"}, {"ack", "I2C"},  {"read/write", "I2C"}, {"address", "I2C"},
+                   {"mosi", "SPI"},    {"miso", "SPI"}, {"identifier", "CAN"}, {"pid", "USB"}};
+    for (size_t i = 0; i < G_N_ELEMENTS(columns); i++)
+        if (g_ascii_strcasecmp(title, columns[i].title) == 0)
+            return columns[i].bus;
+    return NULL;
 }
 
 static bool read_heading(const char *line, Table *table)
@@ -47,6 +44,7 @@ static bool read_heading(const char *line, Table *table)
         const char *title;
         int column;
     } titles[] = {{"time [s]", TIME},
+                  {"time[s]", TIME},
                   {"start_time", TIME},
                   {"value", VALUE},
                   {"data", VALUE},
@@ -57,22 +55,23 @@ static bool read_heading(const char *line, Table *table)
                   {"parity error", PARITY},
                   {"framing error", FRAMING},
                   {"error", ERROR}};
-    const char *separator = strpbrk(line, ",;\t|");
-    if (!separator)
+    if (!csv_separator(line))
         return false;
-    *table = (Table){*separator, {-1, -1, -1, -1, -1, -1, -1}, RADIX_UNCLEAR};
-    g_auto(GStrv) cells = split_row(line, table->separator);
-    for (int place = 0; cells[place]; place++)
+    *table = (Table){csv_separator(line), {-1, -1, -1, -1, -1, -1, -1}, .radix = RADIX_UNCLEAR};
+    g_auto(GStrv) cells = csv_split(line, table->separator, MAX_CELLS);
+    for (int place = 0; cells[place]; place++) {
+        table->bus = table->bus ? table->bus : bus_with_column(cells[place]);
         for (size_t i = 0; i < G_N_ELEMENTS(titles); i++)
             if (g_ascii_strcasecmp(cells[place], titles[i].title) == 0)
                 table->places[titles[i].column] = place;
-    return table->places[TIME] >= 0 && table->places[VALUE] >= 0;
+    }
+    return table->places[TIME] >= 0 && (table->places[VALUE] >= 0 || table->bus);
 }
 
-static bool recognise(const char *line)
+static unsigned weigh(const char *line)
 {
     Table table;
-    return read_heading(line, &table);
+    return read_heading(line, &table) ? IMPORT_SURE : 0;
 }
 
 static const char *cell_of(const Table *table, char **cells, int column)
@@ -82,13 +81,15 @@ static const char *cell_of(const Table *table, char **cells, int column)
 }
 
 /* A lone digit may be a number or a character; the other values of the file must say which. */
-static Radix find_radix(const Table *table, const ImportText *text, unsigned first)
+static Radix find_radix(Table *table, const ImportText *text, unsigned first)
 {
     bool number_seen = false;
     bool character_seen = false;
     for (unsigned number = first; number <= text->lines->len; number++) {
-        g_auto(GStrv) cells = split_row(import_line(text, number), table->separator);
+        g_autofree char *row = csv_row(text, &number);
+        g_auto(GStrv) cells = csv_split(row, table->separator, MAX_CELLS);
         const char *value = cell_of(table, cells, VALUE);
+        table->escapes |= (*value == '\'' && value[1]) || g_str_has_prefix(value, "\\x");
         if (value[strspn(value, "0123456789")])
             character_seen |= !value[1] || strchr("\\'", *value);
         else
@@ -116,7 +117,7 @@ static bool read_character(const char *text, guint64 *value)
         return g_ascii_string_to_unsigned(*parts[1] ? parts[1] : parts[2], *parts[1] ? 10 : 16, 0,
                                           255, value, NULL);
     *value = (uint8_t)*text;
-    return g_ascii_isprint(text[0]) && !text[1];
+    return (g_ascii_isprint(text[0]) || g_ascii_isspace(text[0])) && !text[1];
 }
 
 static bool read_value(const Table *table, const char *text, uint8_t *byte)
@@ -143,7 +144,7 @@ static bool read_value(const Table *table, const char *text, uint8_t *byte)
 
 static bool read_time(const char *text, int64_t *time)
 {
-    if (import_parse_seconds(text, time))
+    if (stamp_parse_seconds(text, time))
         return true;
     g_autoptr(GDateTime) moment = g_date_time_new_from_iso8601(text, NULL);
     if (!moment || g_date_time_to_unix(moment) < 0 || g_date_time_to_unix(moment) > UINT32_MAX)
@@ -171,9 +172,9 @@ static uint8_t errors_in(const Table *table, char **cells)
 static bool read_row(Import *import, const Table *table, const char *line, unsigned number,
                      GError **error)
 {
-    g_auto(GStrv) cells = split_row(line, table->separator);
+    g_auto(GStrv) cells = csv_split(line, table->separator, MAX_CELLS);
     ImportPiece piece = {
-        .source = OLED_NONE, .dir = import->direction, .detail = errors_in(table, cells)};
+        .source = OLED_NONE, .dir = import->given.direction, .detail = errors_in(table, cells)};
     piece.event = piece.detail ? OLED_EVENT_LINE_ERROR : OLED_EVENT_DATA;
     const char *type = cell_of(table, cells, TYPE);
     uint8_t byte;
@@ -188,8 +189,16 @@ static bool read_row(Import *import, const Table *table, const char *line, unsig
         return import_fail(import, number, error,
                            "\"%.24s\" is no byte; export with the radix set to hexadecimal",
                            cell_of(table, cells, VALUE));
+    /* Some versions of Logic 2 write a dot for every byte that they cannot print. */
+    if (table->places[TYPE] >= 0 && !table->escapes &&
+        strcmp(cell_of(table, cells, VALUE), ".") == 0)
+        return import_fail(import, number, error,
+                           "\".\" may stand for any byte that cannot be printed; export with the "
+                           "radix set to hexadecimal");
+    char *name = (char *)cell_of(table, cells, NAME);
     if (table->places[NAME] >= 0 &&
-        !import_source(import, cell_of(table, cells, NAME), &piece.source, error))
+        !import_source(import, (ImportSource){name, .dir = label_direction(name)}, &piece.source,
+                       error))
         return false;
     import_add(import, piece, &byte, 1);
     return true;
@@ -202,23 +211,30 @@ static bool read_saleae(Import *import, const ImportText *text, GError **error)
     for (unsigned number = 1; number <= text->lines->len; number++) {
         const char *line = import_line(text, number);
         Table again;
-        if (!*line || (!headed && *line == '#') ||
+        if (!*line || (!headed && *line == '#') || g_str_has_prefix(line, "```") ||
             (headed && !g_ascii_isdigit(*line) && read_heading(line, &again)))
             continue;
         if (headed) {
-            if (!read_row(import, &table, line, number, error))
+            g_autofree char *row = csv_row(text, &number);
+            if (!read_row(import, &table, row, number, error))
                 return false;
         } else if (read_heading(line, &table)) {
+            if (table.bus)
+                return import_fail(import, number, error,
+                                   "this is an export of %s, not of Async Serial; these displays "
+                                   "are on a UART, so export that analyser alone",
+                                   table.bus);
             headed = true;
             table.radix = find_radix(&table, text, number + 1);
-        } else if (!import_stray_line(import, text, number,
-                                      "this is not the heading of a Saleae export", error)) {
-            return false;
+        } else if (hex_is_damaged(line)) {
+            return import_fail(import, number, error, "this is not the heading of a Saleae export");
+        } else {
+            import_skip(import, number);
         }
     }
     import->recut = true;
     import_sort(import);
-    return import_name_wires(import, error);
+    return true;
 }
 
-const ImportFormat import_saleae = {"saleae", recognise, read_saleae};
+const ImportFormat import_saleae = {"saleae", weigh, read_saleae};

@@ -1,18 +1,34 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /* Transcripts: "> 55" from the host, "< 06" from the display, "? 55" from either; "@1.5" in front
  * gives the time. The comments "# protocol: NAME" and "# line: 9600 8N1" are understood. */
-#include "oledimport/import.h"
+#include "oledimport/formats.h"
+
+#include "oledimport/hex.h"
+#include "oledimport/stamp.h"
 
 #include <string.h>
 
 #define LEAD " \t\",;" /* what a spreadsheet may put around the first cell */
 
-static bool recognise(const char *line)
+/* Logs have the same marks, with a clock or a dump's offsets after them. */
+static bool has_more_than_bytes(const char *text)
+{
+    Stamp stamp;
+    text += strspn(text, LEAD);
+    const char *end = stamp_parse(text, &stamp);
+    if (end)
+        return !stamp.plain || g_ascii_isspace(*end) || *end == ']';
+    return g_str_has_prefix(text, "0000") && hex_lead(text, &end) == HEX_NUMBER &&
+           text[strcspn(text, " :") + 1] == ' ';
+}
+
+static unsigned weigh(const char *line)
 {
     static GRegex *start;
-    return g_regex_match(
-        import_regex(&start, "^[\",;\\s]*(@[0-9.,]+[\",;\\s]*)?[<>?][\",;\\s]*[0-9a-f$\\\\]"), line,
-        0, NULL);
+    size_t len = import_span(
+        import_regex(&start, "^[\",;\\s]*(@[0-9.,]+[\",;\\s]*)?[<>?](?=[\",;\\s]*[0-9a-f$\\\\])"),
+        line);
+    return len && !has_more_than_bytes(line + len) ? 2 : 0;
 }
 
 static void read_comment(Import *import, const char *line)
@@ -25,38 +41,44 @@ static void read_comment(Import *import, const char *line)
         import->protocol = oled_protocol_find(name[1]);
     g_auto(GStrv) parts = import_match(
         import_regex(&settings, "^#\\s*line:\\s*([1-9]\\d{0,7})\\s+([5-8][NEOMS][12])\\b"), line);
-    if (parts && import->line_is_read) {
-        import->later_line = oled_cli_line(import->line, parts[1], parts[2]);
-    } else if (parts && !import->line.baud) {
+    if (parts)
         import->line = oled_cli_line(import->line, parts[1], parts[2]);
-        import->line_is_read = true;
-    }
 }
 
 static char *read_line(Import *import, const char *line, GByteArray *bytes)
 {
-    ImportPiece piece = {IMPORT_NO_TIME, .source = OLED_NONE};
+    ImportPiece piece = {OLED_NO_TIME, .source = OLED_NONE};
     if (*line == '@') {
         size_t len = strcspn(line, " \t\";<>?");
         g_autofree char *seconds = g_strndup(line + 1, len - 1 - (len > 1 && line[len - 1] == ','));
-        if (!import_parse_seconds(seconds, &piece.time))
+        if (!stamp_parse_seconds(seconds, &piece.time))
             return g_strdup_printf("\"@%.24s\" is no time in seconds", seconds);
         line += len + strspn(line + len, LEAD);
     }
     const char *mark = *line ? strchr("><?", *line) : NULL;
     if (!mark)
         return g_strdup("a line of a transcript starts with >, <, ? or #");
-    piece.dir = *mark == '?' ? import->direction : *mark == '<';
-    g_byte_array_set_size(bytes, 0);
-    char *problem = import_parse_hex(line + 1, NULL, bytes);
+    piece.dir = *mark == '?' ? import->given.direction : *mark == '<';
+    if (has_more_than_bytes(line + 1))
+        return g_strdup("a time or an offset stands among the bytes; try --from log");
+    HexRow row;
+    char *problem = hex_read(line + 1, (HexStyle){0}, bytes, &row);
     if (!problem && bytes->len)
         import_add(import, piece, bytes->data, bytes->len);
     return problem;
 }
 
+/* interceptty's log has this form too, with the marks the other way round. */
+static bool is_lone_byte(const char *line)
+{
+    static GRegex *byte;
+    return import_span(import_regex(&byte, "^[<>]\\s+0x[0-9a-f]{2}$"), line) > 0;
+}
+
 static bool read_transcript(Import *import, const ImportText *text, GError **error)
 {
     g_autoptr(GByteArray) bytes = g_byte_array_new();
+    bool lone_bytes = true;
     for (unsigned number = 1; number <= text->lines->len; number++) {
         const char *line = import_line(text, number);
         line += strspn(line, LEAD);
@@ -65,12 +87,17 @@ static bool read_transcript(Import *import, const ImportText *text, GError **err
         if (!*line || *line == '#')
             continue;
         g_autofree char *problem = read_line(import, line, bytes);
-        if (problem && strchr("<>?@", *line))
+        if (problem && (strchr("<>?@", *line) || hex_is_damaged(line) || import_log.weigh(line)))
             return import_fail(import, number, error, "%s", problem);
-        if (problem && !import_stray_line(import, text, number, problem, error))
-            return false;
+        if (problem)
+            import_skip(import, number);
+        else if (lone_bytes)
+            lone_bytes = is_lone_byte(line);
     }
+    if (lone_bytes && import->pieces->len > 1)
+        import_notice(import,
+                      "\">\" is taken for the host; if this is interceptty's log, add --swap");
     return true;
 }
 
-const ImportFormat import_transcript = {"transcript", recognise, read_transcript};
+const ImportFormat import_transcript = {"transcript", weigh, read_transcript};

@@ -1,31 +1,32 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* Detects the format, and collects what its reader finds. */
 #include "oledimport/import.h"
 
-#include <string.h>
-
-#define DETECTION_LINES 200
-#define MAX_TITLE_LINES 3
-#define QUOTED 40 /* characters of a line shown in a message */
-
-/* Plain hex is last: it is what remains. */
-static const ImportFormat *const formats[] = {&import_socat,       &import_strace,
-                                              &import_saleae,      &import_transcript,
-                                              &import_jpnevulator, &import_hex};
-
-void import_init(Import *import)
+static void clear_source(void *source)
 {
-    import->pieces = g_array_new(FALSE, FALSE, sizeof(ImportPiece));
-    import->bytes = g_byte_array_sized_new(1);
-    import->sources = g_ptr_array_new_with_free_func(g_free);
-    import->notices = g_ptr_array_new_with_free_func(g_free);
+    g_free(((ImportSource *)source)->name);
+}
+
+void import_init(Import *import, const char *path, const ImportOptions *given)
+{
+    *import = (Import){
+        .path = path,
+        .given = *given,
+        .protocol = given->protocol,
+        .pieces = g_array_new(FALSE, FALSE, sizeof(ImportPiece)),
+        .bytes = g_byte_array_sized_new(1),
+        .sources = g_array_new(FALSE, FALSE, sizeof(ImportSource)),
+        .source_indexes = g_hash_table_new(g_str_hash, g_str_equal),
+        .notices = g_ptr_array_new_with_free_func(g_free),
+    };
+    g_array_set_clear_func(import->sources, clear_source);
 }
 
 void import_clear(Import *import)
 {
     g_array_unref(import->pieces);
     g_byte_array_unref(import->bytes);
-    g_ptr_array_unref(import->sources);
+    g_hash_table_unref(import->source_indexes);
+    g_array_unref(import->sources);
     g_ptr_array_unref(import->notices);
 }
 
@@ -33,24 +34,28 @@ void import_add(Import *import, ImportPiece piece, const uint8_t *data, size_t l
 {
     piece.offset = import->bytes->len;
     piece.len = 0;
-    piece.line = import->later_line;
+    piece.line = import->line;
     g_array_append_val(import->pieces, piece);
     import_extend(import, data, len);
 }
 
 void import_extend(Import *import, const uint8_t *data, size_t len)
 {
+    ImportPiece *piece = import_piece(import, import->pieces->len - 1);
     if (len)
         g_byte_array_append(import->bytes, data, (unsigned)len);
-    g_array_index(import->pieces, ImportPiece, import->pieces->len - 1).len += (uint32_t)len;
+    piece->len += (uint32_t)len;
+    if (piece->source != OLED_NONE)
+        import_source_at(import, piece->source)->bytes += (uint32_t)len;
 }
 
 void import_notice(Import *import, const char *format, ...)
 {
     va_list args;
     va_start(args, format);
-    g_ptr_array_add(import->notices, g_strdup_vprintf(format, args));
+    g_autofree char *text = g_strdup_vprintf(format, args);
     va_end(args);
+    g_ptr_array_add(import->notices, g_strconcat(import->path, ": ", text, NULL));
 }
 
 bool import_fail(const Import *import, unsigned line, GError **error, const char *format, ...)
@@ -65,7 +70,7 @@ bool import_fail(const Import *import, unsigned line, GError **error, const char
 bool import_cut_short(Import *import, ImportPiece piece, uint64_t missing, unsigned line,
                       const char *why, GError **error)
 {
-    if (!import->keep_going)
+    if (!import->given.keep_going)
         return import_fail(import, line, error,
                            "%s. Use --keep-going to import what there is, with the gaps marked",
                            why);
@@ -79,111 +84,33 @@ bool import_cut_short(Import *import, ImportPiece piece, uint64_t missing, unsig
     return true;
 }
 
-/* A damaged line of data is mostly words of hex digits; a title is not. */
-static bool looks_like_data(const char *line)
+void import_skip(Import *import, unsigned line)
 {
-    static GRegex *word;
-    g_auto(GStrv) words = g_strsplit_set(line, " \t,;\"", 64);
-    unsigned count = 0;
-    unsigned hex = 0;
-    for (char **at = words; *at; at++) {
-        count += **at != '\0';
-        hex += g_regex_match(
-            import_regex(&word,
-                         "^(0x[0-9a-z]*|[0-9a-f]{1,3}|[0-9].|.[0-9]|[0-9a-f]{5,}.?[0-9a-f]*)$"),
-            *at, 0, NULL);
-    }
-    return strchr("<>?@", *line) || 2 * hex > count;
+    if (import->skipped++ == 0)
+        import->first_skipped = line;
 }
 
-bool import_stray_line(Import *import, const ImportText *text, unsigned line, const char *why,
-                       GError **error)
+bool import_source(Import *import, ImportSource source, uint32_t *index, GError **error)
 {
-    const char *words = import_line(text, line);
-    if (import->pieces->len || import->notices->len >= MAX_TITLE_LINES || looks_like_data(words))
-        return import_fail(import, line, error, "%s", why);
-    import_notice(import, "line %u is taken for a title: %.*s", line, QUOTED, words);
+    void *found;
+    if (g_hash_table_lookup_extended(import->source_indexes, source.name, NULL, &found)) {
+        *index = GPOINTER_TO_UINT(found);
+        return true;
+    }
+    if (import->sources->len == IMPORT_MAX_SOURCES)
+        return oled_fail(error, "%s names more than %d ports, channels or labels", import->path,
+                         IMPORT_MAX_SOURCES);
+    *index = import->sources->len;
+    source.name = g_strdup(source.name);
+    g_array_append_val(import->sources, source);
+    g_hash_table_insert(import->source_indexes, source.name, GUINT_TO_POINTER(*index));
     return true;
 }
 
-bool import_source(Import *import, const char *name, uint32_t *index, GError **error)
+void import_forget_sources(Import *import)
 {
-    unsigned found;
-    if (!g_ptr_array_find_with_equal_func(import->sources, name, g_str_equal, &found)) {
-        if (import->sources->len == IMPORT_MAX_SOURCES)
-            return oled_fail(error, "%s names more than %d ports or channels", import->path,
-                             IMPORT_MAX_SOURCES);
-        found = import->sources->len;
-        g_ptr_array_add(import->sources, g_strdup(name));
-    }
-    *index = found;
-    return true;
-}
-
-static OledDir direction_by_name(const char *name)
-{
-    static GRegex *host;
-    static GRegex *display;
-    bool is_host =
-        g_regex_match(import_regex(&host, "(^|[^a-z])(host|txd?)([^a-z]|$)"), name, 0, NULL);
-    bool is_display =
-        g_regex_match(import_regex(&display, "(^|[^a-z])(display|rxd?)([^a-z]|$)"), name, 0, NULL);
-    if (is_host == is_display)
-        return OLED_UNKNOWN;
-    return is_host ? OLED_HOST : OLED_DISPLAY;
-}
-
-#define LEFT_OUT OLED_WIRES
-
-static uint8_t direction_of(const Import *import, const char *name)
-{
-    if (!import->host && !import->display)
-        return import->sources->len == 1 && import->direction != OLED_UNKNOWN
-                   ? import->direction
-                   : direction_by_name(name);
-    if (import->host && g_ascii_strcasecmp(name, import->host) == 0)
-        return OLED_HOST;
-    if (import->display && g_ascii_strcasecmp(name, import->display) == 0)
-        return OLED_DISPLAY;
-    if (import->sources->len == 2 && !(import->host && import->display))
-        return import->host ? OLED_DISPLAY : OLED_HOST;
-    return LEFT_OUT;
-}
-
-bool import_name_wires(Import *import, GError **error)
-{
-    static const char *const roles[] = {"the host's wire", "the display's wire", NULL,
-                                        "neither wire, and left out"};
-    uint8_t directions[IMPORT_MAX_SOURCES];
-    unsigned counts[OLED_WIRES + 1] = {0};
-    g_autoptr(GString) names = g_string_new(NULL);
-    for (unsigned i = 0; i < import->sources->len; i++) {
-        const char *name = g_ptr_array_index(import->sources, i);
-        directions[i] = direction_of(import, name);
-        counts[directions[i]]++;
-        if (i < 16)
-            g_string_append_printf(names, "%s\"%s\"", i ? ", " : "", name);
-        if (roles[directions[i]] &&
-            (directions[i] == LEFT_OUT || !(import->host || import->display)))
-            import_notice(import, "\"%s\" is taken for %s", name, roles[directions[i]]);
-    }
-    bool missing =
-        (import->host && !counts[OLED_HOST]) || (import->display && !counts[OLED_DISPLAY]);
-    if (missing || counts[OLED_HOST] > 1 || counts[OLED_DISPLAY] > 1 ||
-        (counts[OLED_UNKNOWN] && import->sources->len > 1))
-        return oled_fail(error, "%s has %s; say which is which with --host NAME and --display NAME",
-                         import->path, names->len ? names->str : "no named wires");
-
-    unsigned kept = 0;
-    for (unsigned i = 0; i < import->pieces->len; i++) {
-        ImportPiece piece = g_array_index(import->pieces, ImportPiece, i);
-        if (piece.source != OLED_NONE)
-            piece.dir = directions[piece.source];
-        if (piece.dir != LEFT_OUT)
-            g_array_index(import->pieces, ImportPiece, kept++) = piece;
-    }
-    g_array_set_size(import->pieces, kept);
-    return true;
+    g_hash_table_remove_all(import->source_indexes);
+    g_array_set_size(import->sources, 0);
 }
 
 static int by_time(const void *a, const void *b)
@@ -193,57 +120,7 @@ static int by_time(const void *a, const void *b)
     return (one->time > other->time) - (one->time < other->time);
 }
 
-/* g_array_sort() is stable. */
 void import_sort(Import *import)
 {
     g_array_sort(import->pieces, by_time);
-}
-
-static const ImportFormat *choose_format(const ImportText *text, const char *name)
-{
-    unsigned looked = 0;
-    for (unsigned line = 1; !name && line <= text->lines->len && looked < DETECTION_LINES; line++) {
-        const char *words = import_line(text, line);
-        if (!*words || *words == '#')
-            continue;
-        looked++;
-        for (size_t i = 0; i < G_N_ELEMENTS(formats); i++)
-            if (formats[i]->recognise(words))
-                return formats[i];
-    }
-    for (size_t i = 0; name && i < G_N_ELEMENTS(formats); i++)
-        if (strcmp(formats[i]->name, name) == 0)
-            return formats[i];
-    return &import_hex;
-}
-
-bool import_read(Import *import, const uint8_t *data, size_t len, const char *format,
-                 GError **error)
-{
-    ImportText text;
-    bool raw = g_strcmp0(format, "raw") == 0;
-    if (raw || !import_text_decode(data, len, &text)) {
-        if (format && !raw)
-            return oled_fail(error, "%s is not text, so it cannot be %s", import->path, format);
-        if (!format)
-            import_notice(import, "it is not text, so it is read as raw bytes");
-        import->recut = true;
-        import_add(import,
-                   (ImportPiece){IMPORT_NO_TIME, .source = OLED_NONE, .dir = import->direction},
-                   data, len);
-        return true;
-    }
-    const ImportFormat *chosen = choose_format(&text, format);
-    bool read = chosen->read(import, &text, error);
-    if (!read && !format && chosen == &import_hex && import->pieces->len == 0)
-        g_prefix_error(error,
-                       "the format is none that oledimport knows (see --from), and as plain hex: ");
-    import_text_clear(&text);
-    if (read && import->bytes->len == 0)
-        return oled_fail(
-            error,
-            "%s holds no bytes that oledimport can find; if the text itself is the traffic, "
-            "use --from raw",
-            import->path);
-    return read;
 }

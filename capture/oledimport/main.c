@@ -1,45 +1,49 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /* oledimport: converts other tools' logs to captures, and captures to transcripts. */
 #include "common/channels.h"
+#include "common/convert.h"
 #include "common/system.h"
-#include "common/terminal.h"
+#include "oledimport/files.h"
 #include "oledimport/output.h"
 #include "oledimport/records.h"
+#include "oledimport/text.h"
+#include "oledimport/wires.h"
 
 #include <string.h>
 #include <unistd.h>
 
 #define MAX_NOTICES 20
+#define SNIFFED 4096        /* bytes that tell text from the rest */
+#define SHORTEST_CAPTURE 64 /* with two packets */
 
 static struct {
     char *write, *from, *to, *direction, *host, *display, *port, *baud, *format, *channel;
     char **decode_as;
-    gboolean force, swap, keep_going, simulated;
+    gboolean force, swap, keep_going, simulated, invert, no_invert;
 } options;
 
-/* What the options say of the line. */
-static struct {
-    OledDir direction;
-    OledLine line;
-} given;
+static ImportOptions given;
 
 static const GOptionEntry entries[] = {
     OPTION_TEXT("write", 'w', &options.write, "FILE", "Where to write; - is standard output"),
     OPTION_TEXT("from", 0, &options.from, "FORMAT",
-                "transcript, hex, raw, socat, jpnevulator, strace, saleae, sigrok or capture "
+                "transcript, log, raw, strace, saleae, annotations, edges, sigrok or capture "
                 "(default: detected)"),
     OPTION_TEXT("to", 0, &options.to, "FORMAT",
                 "native, transcript or rtac (default: transcript for *.txt, else native)"),
     OPTION_TEXT("direction", 0, &options.direction, "WHO",
                 "host or display, for bytes that have no direction"),
     OPTION_TEXT("host", 0, &options.host, "NAME",
-                "The port, channel or analyser with the host's bytes"),
+                "The label, port, channel or file with the host's bytes"),
     OPTION_TEXT("display", 0, &options.display, "NAME", "The one with the display's bytes"),
     OPTION_TEXT("port", 0, &options.port, "NAME",
-                "The one with both: a path or descriptor in strace, a sigrok channel"),
+                "The one with both: a port, a descriptor in strace, or a channel"),
     OPTION_FLAG("swap", 0, &options.swap, "Exchange host and display"),
     OPTION_TEXT("baud", 0, &options.baud, "N", "The line's rate"),
     OPTION_TEXT("format", 0, &options.format, "8N1", "The line's character format"),
+    OPTION_FLAG("invert", 0, &options.invert,
+                "A logic analyser's signals idle low (default: detected)"),
+    OPTION_FLAG("no-invert", 0, &options.no_invert, "They idle high"),
     OPTION_FLAG("keep-going", 0, &options.keep_going,
                 "Accept an input cut short by its maker, and mark the gaps"),
     OPTION_FLAG("simulated", 0, &options.simulated, "Mark the traffic as simulated"),
@@ -52,35 +56,41 @@ static const GOptionEntry entries[] = {
 
 static const OledProgram program = {
     "oledimport",
-    "FILE -w OUTPUT",
+    "FILE... -w OUTPUT",
     "Converts serial logs and captures to oledshark's format, or back to text.",
     "Examples:\n"
     "  oledimport session.txt -w session.pcap\n"
-    "  oledimport logic.sr --baud 9600 --host D0 --display D1 -w session.pcap\n"
+    "  oledimport logic.sr --host D0 --display D1 -w session.pcap\n"
+    "  oledimport uart-tx.csv uart-rx.csv -w session.pcap\n"
     "  oledimport session.pcap --to transcript -w -\n",
     entries,
     .takes_files = true,
 };
 
-/* NULL for text or raw bytes. */
-static const char *format_by_magic(int fd)
+/* Anything else that is not text is tried on tshark, which knows dozens of formats. */
+static bool is_capture(int fd)
 {
-    static const struct {
-        const char *magic, *format;
-    } magics[] = {
-        {"\xD4\xC3\xB2\xA1", "capture"}, {"\xA1\xB2\xC3\xD4", "capture"},
-        {"\x4D\x3C\xB2\xA1", "capture"}, {"\xA1\xB2\x3C\x4D", "capture"},
-        {"\x0A\x0D\x0D\x0A", "capture"}, {"\x1F\x8B\x08", "capture"},
-        {"\x28\xB5\x2F\xFD", "capture"}, {"\x04\x22\x4D\x18", "capture"},
-        {"PK\x03\x04", "sigrok"},
-    };
-    char start[4] = "";
-    if (pread(fd, start, sizeof start, 0) < 0)
-        return NULL;
-    for (size_t i = 0; i < G_N_ELEMENTS(magics); i++)
-        if (memcmp(start, magics[i].magic, strlen(magics[i].magic)) == 0)
-            return magics[i].format;
-    return NULL;
+    uint8_t start[SNIFFED];
+    ssize_t len = pread(fd, start, sizeof start, 0);
+    ImportText text;
+    if (oled_has_capture_magic(fd))
+        return true;
+    if (len < 4 || memcmp(start, "PK\3\4", 4) == 0)
+        return false;
+    if (!import_text_decode(start, (size_t)len, &given, &text))
+        return len >= SHORTEST_CAPTURE && oled_tshark_reads(fd);
+    import_text_clear(&text);
+    return false;
+}
+
+static bool are_captures(char **paths, const int *fds)
+{
+    bool first = is_capture(fds[0]);
+    for (unsigned i = 1; paths[i]; i++)
+        if (is_capture(fds[i]) != first)
+            oled_die("%s is a capture and %s is not; import that one by itself first",
+                     paths[first ? 0 : i], paths[first ? i : 0]);
+    return first;
 }
 
 static void put(Output *output, OledRecord record, bool original_frame)
@@ -90,11 +100,10 @@ static void put(Output *output, OledRecord record, bool original_frame)
     output_record(output, &record, original_frame);
 }
 
-static bool copy_capture(int fd, const OledArguments *arguments, OutputFormat format,
+static bool copy_capture(const int *fds, const OledArguments *arguments, OutputFormat format,
                          GError **error)
 {
-    g_autoptr(OledReader) reader =
-        oled_reader_new(&fd, arguments, options.decode_as, error);
+    g_autoptr(OledReader) reader = oled_reader_new(fds, arguments, options.decode_as, error);
     if (!reader)
         return false;
     /* Only the native format can hold several channels. */
@@ -120,79 +129,76 @@ static bool copy_capture(int fd, const OledArguments *arguments, OutputFormat fo
     return output && output_close(output, error);
 }
 
-static bool read_input(Import *import, int fd, const char *format, GError **error)
-{
-    if (g_strcmp0(format, "sigrok") == 0) {
-        if (!import->line.baud && import->protocol)
-            import->line = oled_default_line(import->protocol);
-        return import_sigrok(import, fd, error);
-    }
-    off_t size = lseek(fd, 0, SEEK_END);
-    if (size == 0 || size > IMPORT_MAX_SIZE)
-        return oled_fail(error,
-                         size ? "%s is larger than the limit of 256 MiB; split it" : "%s is empty",
-                         import->path);
-    g_autoptr(GMappedFile) file = g_mapped_file_new_from_fd(fd, FALSE, error);
-    return file && import_read(import, (const uint8_t *)g_mapped_file_get_contents(file),
-                               g_mapped_file_get_length(file), format, error);
-}
-
 static void emit(const OledRecord *record, void *output)
 {
     output_record(output, record, false);
 }
 
-static bool write_import(Import *import, const OledArguments *arguments, OutputFormat format,
-                         GError **error)
+static void say_notices(const Import *import)
 {
-    for (unsigned i = 0; options.swap && i < import->pieces->len; i++) {
-        ImportPiece *piece = &g_array_index(import->pieces, ImportPiece, i);
-        piece->dir = piece->dir == OLED_UNKNOWN ? OLED_UNKNOWN : !piece->dir;
-    }
-    import_detect(import, arguments->settings);
-    if (!import->protocol)
-        import_notice(import,
-                      "no display protocol was detected; if it is one, name it with --protocol");
     for (unsigned i = 0; i < MIN(import->notices->len, MAX_NOTICES); i++)
-        oled_say("%s: %s", import->path, (const char *)g_ptr_array_index(import->notices, i));
+        oled_say("%s", (const char *)g_ptr_array_index(import->notices, i));
     if (import->notices->len > MAX_NOTICES)
         oled_say("%s: and %u more such notes", import->path, import->notices->len - MAX_NOTICES);
+}
 
-    Output *output = output_open(options.write, options.force, format, import->protocol,
-                                 arguments->settings, error);
+static bool write_import(Import *import, OutputFormat format, GError **error)
+{
+    for (unsigned i = 0; options.swap && i < import->pieces->len; i++) {
+        ImportPiece *piece = import_piece(import, i);
+        piece->dir = piece->dir == OLED_UNKNOWN ? OLED_UNKNOWN : !piece->dir;
+    }
+    say_notices(import);
+    if (import_seems_swapped(import))
+        oled_say("warning: %s fits a display only with the directions exchanged; %s --swap",
+                 import->path, options.swap ? "leave out" : "add");
+    import_detect(import);
+    if (!import->protocol)
+        oled_say("%s: no display protocol was detected; if it is one, name it with --protocol",
+                 import->path);
+
+    Output *output =
+        output_open(options.write, options.force, format, import->protocol, given.settings, error);
     if (!output)
         return false;
-    import_emit(import, arguments->settings, options.simulated ? OLED_RECORD_SIMULATED : 0, emit,
-                output);
+    import_emit(import, options.simulated ? OLED_RECORD_SIMULATED : 0, emit, output);
     return output_close(output, error);
 }
 
-static bool import_file(int fd, const OledArguments *arguments, const char *from,
+static bool import_logs(const int *fds, const OledArguments *arguments, const char *from,
                         OutputFormat format, GError **error)
 {
-    Import import = {
-        .path = arguments->name,
+    Import import;
+    import_init(&import, arguments->name, &given);
+    bool done = import_files(&import, arguments->files, fds, from, error) &&
+                write_import(&import, format, error);
+    import_clear(&import);
+    return done;
+}
+
+static ImportOptions read_options(const OledArguments *arguments)
+{
+    if (options.invert && options.no_invert)
+        oled_die("--invert and --no-invert exclude each other");
+    ImportPolarity polarity = options.invert ? IMPORT_INVERTED : IMPORT_EITHER_POLARITY;
+    return (ImportOptions){
         .host = options.host,
         .display = options.display,
         .port = options.port,
-        .direction = given.direction,
+        .direction = oled_cli_direction("--direction", options.direction),
+        .line = oled_cli_line((OledLine){0}, options.baud, options.format),
+        .polarity = options.no_invert ? IMPORT_NORMAL : polarity,
         .keep_going = options.keep_going,
         .protocol = arguments->protocol,
+        .settings = arguments->settings,
     };
-    if (given.line.baud || given.line.data_bits)
-        import.line = oled_line_overlay(oled_default_line(import.protocol), given.line);
-    import_init(&import);
-    bool done =
-        read_input(&import, fd, from, error) && write_import(&import, arguments, format, error);
-    import_clear(&import);
-    close(fd);
-    return done;
 }
 
 int main(int argc, char **argv)
 {
-    static const char *const inputs[] = {"transcript", "hex",    "raw",    "socat",   "jpnevulator",
-                                         "strace",     "saleae", "sigrok", "capture", NULL};
+    static const char *const inputs[] = {
+        "transcript", "log",         "hex",   "socat",  "jpnevulator", "raw", "strace",
+        "saleae",     "annotations", "edges", "sigrok", "capture",     NULL};
     static const char *const outputs[] = {"native", "transcript", "rtac", NULL};
     OledArguments arguments = oled_cli_parse(&program, argc, argv);
     if (!options.write)
@@ -203,21 +209,17 @@ int main(int argc, char **argv)
         format = oled_cli_choice("--to", options.to, outputs);
     const char *from =
         options.from ? inputs[oled_cli_choice("--from", options.from, inputs)] : NULL;
-    given.direction = oled_cli_direction("--direction", options.direction);
-    given.line = oled_cli_line((OledLine){0}, options.baud, options.format);
-    if (arguments.files[1])
-        oled_die("give one file");
-    oled_check_distinct(arguments.name, options.write);
+    given = read_options(&arguments);
+    oled_check_inputs(arguments.files, options.write);
     oled_check_output(options.write, options.force);
 
     g_autoptr(GError) error = NULL;
-    int fd = oled_open_input(arguments.name, &error);
-    if (fd < 0)
+    g_autofree int *fds = oled_open_inputs(arguments.files, &error);
+    if (!fds)
         oled_die("%s", error->message);
-    if (!from)
-        from = format_by_magic(fd);
-    if (g_strcmp0(from, "capture") == 0 ? !copy_capture(fd, &arguments, format, &error)
-                                        : !import_file(fd, &arguments, from, format, &error))
+    bool captures = from ? strcmp(from, "capture") == 0 : are_captures(arguments.files, fds);
+    if (captures ? !copy_capture(fds, &arguments, format, &error)
+                 : !import_logs(fds, &arguments, from, format, &error))
         oled_die("%s", error->message);
     return OLED_EXIT_OK;
 }

@@ -6,14 +6,9 @@
 #define IDLE (20 * OLED_MS)
 #define UNDECODED_RECORD 256
 
-static const ImportPiece *piece_at(const Import *import, unsigned i)
+void import_detect(Import *import)
 {
-    return &g_array_index(import->pieces, ImportPiece, i);
-}
-
-void import_detect(Import *import, const OledContext *settings)
-{
-    g_autoptr(OledContext) context = oled_context_new(settings);
+    g_autoptr(OledContext) context = oled_context_new(import->given.settings);
     g_autoptr(OledAutodecoder) autodecoder =
         oled_autodecoder_new(import->protocol, context, 0, NULL, NULL);
     size_t seen = 0;
@@ -21,8 +16,8 @@ void import_detect(Import *import, const OledContext *settings)
     for (unsigned i = 0; i < import->pieces->len && seen < OLED_MAX_UNDETECTED &&
                          !oled_autodecoder_is_sure(autodecoder);
          i++) {
-        const ImportPiece *piece = piece_at(import, i);
-        time = piece->time == IMPORT_NO_TIME ? time + PAUSE : piece->time;
+        const ImportPiece *piece = import_piece(import, i);
+        time = piece->time == OLED_NO_TIME ? time + PAUSE : piece->time;
         OledChunk chunk = {import->bytes->data + piece->offset,
                            MIN(piece->len, OLED_MAX_UNDETECTED), piece->dir, i + 1, time};
         if (piece->event == OLED_EVENT_DATA)
@@ -44,7 +39,7 @@ static void stamp(const OledRecord *record, void *user)
 {
     Clock *clock = user;
     OledRecord stamped = *record;
-    if (record->time == IMPORT_NO_TIME)
+    if (record->time == OLED_NO_TIME)
         clock->clock +=
             PAUSE + oled_line_time(record->line.baud ? record->line : clock->pace, record->len);
     else
@@ -55,8 +50,8 @@ static void stamp(const OledRecord *record, void *user)
 
 static void recut(OledCutter *cutter, bool decoded, OledRecord record, int64_t *previous)
 {
-    if (record.time != IMPORT_NO_TIME && *previous != IMPORT_NO_TIME &&
-        record.time - *previous > IDLE)
+    if (record.time != OLED_NO_TIME && *previous != OLED_NO_TIME &&
+        record.time - *previous > IDLE + oled_line_time(record.line, 2))
         oled_cutter_flush(cutter);
     *previous = record.time;
     size_t left = record.len;
@@ -64,23 +59,30 @@ static void recut(OledCutter *cutter, bool decoded, OledRecord record, int64_t *
         record.len = MIN(left, UNDECODED_RECORD);
         oled_cutter_feed(cutter, &record);
         if (!decoded &&
-            (record.time == IMPORT_NO_TIME || oled_cutter_held(cutter) >= UNDECODED_RECORD))
+            (record.time == OLED_NO_TIME || oled_cutter_held(cutter) >= UNDECODED_RECORD))
             oled_cutter_flush(cutter);
         record.data += record.len;
         left -= record.len;
     } while (left);
 }
 
-void import_emit(const Import *import, const OledContext *settings, uint8_t flags,
-                 OledRecordSink sink, void *user)
+static OledLine line_of(const Import *import, const ImportPiece *piece)
+{
+    OledLine line = oled_line_overlay(piece->line, import->given.line);
+    return line.baud || line.data_bits
+               ? oled_line_overlay(oled_default_line(import->protocol), line)
+               : line;
+}
+
+void import_emit(const Import *import, uint8_t flags, OledRecordSink sink, void *user)
 {
     /* A logic analyser's times are negative before its trigger. */
     int64_t earliest = 0;
     bool heard[OLED_WIRES] = {false};
     for (unsigned i = 0; i < import->pieces->len; i++) {
-        heard[piece_at(import, i)->dir] = true;
-        if (piece_at(import, i)->time != IMPORT_NO_TIME)
-            earliest = MIN(earliest, piece_at(import, i)->time);
+        heard[import_piece(import, i)->dir] = true;
+        if (import_piece(import, i)->time != OLED_NO_TIME)
+            earliest = MIN(earliest, import_piece(import, i)->time);
     }
     OledRecord record = {.flags = flags};
     if (heard[OLED_HOST] && heard[OLED_DISPLAY])
@@ -88,17 +90,17 @@ void import_emit(const Import *import, const OledContext *settings, uint8_t flag
     g_strlcpy(record.channel.hint, import->protocol ? import->protocol->name : "", OLED_HINT_SIZE);
 
     Clock clock = {sink, user, .pace = oled_default_line(import->protocol)};
-    OledCutter *cutter = oled_cutter_new(import->protocol, settings, stamp, &clock);
-    int64_t previous = IMPORT_NO_TIME;
+    OledCutter *cutter = oled_cutter_new(import->protocol, import->given.settings, stamp, &clock);
+    int64_t previous = OLED_NO_TIME;
     for (unsigned i = 0; i < import->pieces->len; i++) {
-        const ImportPiece *piece = piece_at(import, i);
-        record.line = piece->line.baud ? piece->line : import->line;
+        const ImportPiece *piece = import_piece(import, i);
+        record.line = line_of(import, piece);
         record.dir = piece->dir;
         record.event = piece->event;
         record.detail = piece->detail;
         record.data = import->bytes->data + piece->offset;
         record.len = piece->len;
-        record.time = piece->time == IMPORT_NO_TIME ? IMPORT_NO_TIME : piece->time - earliest;
+        record.time = piece->time == OLED_NO_TIME ? OLED_NO_TIME : piece->time - earliest;
         if (record.len == 0 && record.event == OLED_EVENT_DATA)
             continue;
         if (import->recut)

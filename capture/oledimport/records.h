@@ -6,7 +6,6 @@
 #include "oledimport/import.h"
 
 /* Detects the protocol, if none was named. */
-void import_detect(Import *import, const OledContext *settings);
+void import_detect(Import *import);
 /* Bytes without a time are given one as if sent back to back. `flags` are OLED_RECORD_ ones. */
-void import_emit(const Import *import, const OledContext *settings, uint8_t flags,
-                 OledRecordSink sink, void *user);
+void import_emit(const Import *import, uint8_t flags, OledRecordSink sink, void *user);

@@ -1,12 +1,14 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* Text as people save it: encodings, line ends, and ways to write bytes and times. */
-#include "oledimport/import.h"
+#include "oledimport/text.h"
 
-#include <math.h>
+#include "oledimport/labels.h"
+
+#include <errno.h>
 #include <string.h>
 
-#define MAX_SECONDS 4e9 /* a pcap timestamp holds 32 bits */
 #define MATCH_GROUPS 8
+#define START_LENGTH 400
+#define CODE_PAGE_SAMPLE 65536
 
 static const char *wide_encoding(const uint8_t *data, size_t len, size_t *mark)
 {
@@ -29,16 +31,16 @@ static const char *wide_encoding(const uint8_t *data, size_t len, size_t *mark)
     return len >= 8 && !data[0] && !data[2] && !data[4] && !data[6] ? "UTF-16BE" : NULL;
 }
 
-/* The length of the terminal colour code at `at`, or 0. */
+/* The length of the terminal's code for a colour, or for clearing the line, at `at`; or 0. */
 static size_t colour_code(const char *at)
 {
     if (at[0] != '\033' || at[1] != '[')
         return 0;
     size_t len = 2 + strspn(at + 2, "0123456789;");
-    return at[len] == 'm' ? len + 1 : 0;
+    return at[len] == 'm' || at[len] == 'K' ? len + 1 : 0;
 }
 
-/* All the formats are ASCII but for comments and names, whose code page does not matter. Raw
+/* All the formats are ASCII but for comments and labels. Raw
  * traffic can begin like a byte-order mark, so this is asked of the decoded text too. */
 static bool is_text(const char *text, size_t len)
 {
@@ -81,7 +83,10 @@ static void split_lines(ImportText *text)
         } else {
             while (character == '\r' && in[1] == '\r' && in[2] == '\n') /* CRLF, converted twice */
                 in++;
-            in += character == '\r' && in[1] == '\n' ? 2 : 1;
+            bool both = character == '\r' && in[1] == '\n';
+            g_byte_array_append(text->ends,
+                                (const uint8_t *)(character == '\r' && !both ? "\r" : "\n"), 1);
+            in += both ? 2 : 1;
             *out++ = '\0';
             /* A spreadsheet saves an empty row as its separators. */
             g_ptr_array_add(text->lines,
@@ -93,7 +98,45 @@ static void split_lines(ImportText *text)
     }
 }
 
-bool import_text_decode(const uint8_t *data, size_t len, ImportText *text)
+/* What the code page lacks becomes a question mark. NULL if the system lacks the code page. */
+static char *convert(const char *text, size_t len, const char *code_page)
+{
+    GIConv converter = g_iconv_open("UTF-8", code_page);
+    if ((intptr_t)converter == -1)
+        return NULL;
+    GString *out = g_string_sized_new(len);
+    char *in = (char *)text;
+    for (gsize left = len; left;) {
+        char buffer[4096];
+        char *end = buffer;
+        gsize room = sizeof buffer;
+        bool stuck = g_iconv(converter, &in, &left, &end, &room) == (gsize)-1 && errno != E2BIG;
+        g_string_append_len(out, buffer, end - buffer);
+        if (stuck) {
+            g_string_append_c(out, '?');
+            in++;
+            left--;
+        }
+    }
+    g_iconv_close(converter);
+    return g_string_free(out, FALSE);
+}
+
+/* Only the labels depend on the code page, so it is the one in which they can be read. */
+static char *from_legacy(const char *text, size_t len, const ImportOptions *given)
+{
+    static const char *const pages[] = {"UTF-8", "CP1252", "GB18030", "CP1251", "CP932",
+                                        "CP950", "CP949",  "CP1250",  "CP850",  "CP866"};
+    for (size_t i = 0; i < G_N_ELEMENTS(pages); i++) {
+        g_autofree char *start = convert(text, MIN(len, CODE_PAGE_SAMPLE), pages[i]);
+        if (start && label_is_legible(start, given))
+            return convert(text, len, pages[i]);
+    }
+    return convert(text, len, "ISO-8859-1");
+}
+
+bool import_text_decode(const uint8_t *data, size_t len, const ImportOptions *given,
+                        ImportText *text)
 {
     size_t mark;
     const char *encoding = wide_encoding(data, len, &mark);
@@ -113,7 +156,10 @@ bool import_text_decode(const uint8_t *data, size_t len, ImportText *text)
     }
     for (char *nul = decoded; (nul = memchr(nul, 0, size - (size_t)(nul - decoded)));)
         *nul = ' ';
-    *text = (ImportText){decoded, g_ptr_array_new()};
+    char *legacy = g_utf8_validate(decoded, -1, NULL) ? NULL : from_legacy(decoded, size, given);
+    if (legacy)
+        g_free(decoded);
+    *text = (ImportText){legacy ? legacy : decoded, g_ptr_array_new(), g_byte_array_new()};
     split_lines(text);
     return true;
 }
@@ -121,107 +167,14 @@ bool import_text_decode(const uint8_t *data, size_t len, ImportText *text)
 void import_text_clear(ImportText *text)
 {
     g_ptr_array_unref(text->lines);
+    g_byte_array_unref(text->ends);
     g_free(text->text);
-}
-
-static bool is_separator(char character)
-{
-    return character && strchr(" \t\f,;:-\"'{}", character);
-}
-
-/* Narrows a word to its digits. True if it says that it is hex. */
-static bool strip_radix(const char **start, const char **end)
-{
-    size_t len = (size_t)(*end - *start);
-    if (len > 2 && (**start == '0' || **start == '\\') && g_ascii_tolower((*start)[1]) == 'x')
-        *start += 2;
-    else if (len > 1 && **start == '$')
-        *start += 1;
-    else if (len > 3 && g_ascii_strncasecmp(*end - 3, "hex", 3) == 0)
-        *end -= 3;
-    else if (len > 1 && g_ascii_tolower((*end)[-1]) == 'h')
-        *end -= 1;
-    return (size_t)(*end - *start) < len;
-}
-
-static char *parse_word(const char *word, const char *word_end, GByteArray *out)
-{
-    const char *start = word;
-    const char *end = word_end;
-    int shown = (int)MIN(word_end - word, 24);
-    bool marked = strip_radix(&start, &end);
-    for (const char *at = start; at < end; at++)
-        if (!g_ascii_isxdigit(*at))
-            return g_strdup_printf("\"%.*s\" is not hex", shown, word);
-    if ((end - start) % 2 && !(marked && end - start == 1))
-        return g_strdup_printf("\"%.*s\" has an odd number of hex digits; write each byte as two",
-                               shown, word);
-    for (const char *at = start; at < end; at += 2) {
-        int high = g_ascii_xdigit_value(*at);
-        uint8_t byte = (uint8_t)(at + 1 < end ? high * 16 + g_ascii_xdigit_value(at[1]) : high);
-        g_byte_array_append(out, &byte, 1);
-    }
-    return NULL;
-}
-
-char *import_parse_hex(const char *text, const char *end, GByteArray *out)
-{
-    if (!end)
-        end = text + strlen(text);
-    while (text < end && *text != '#') {
-        if (is_separator(*text)) {
-            text++;
-            continue;
-        }
-        const char *word = text++;
-        while (text < end && !is_separator(*text) && *text != '#' && *text != '\\')
-            text++;
-        char *problem = parse_word(word, text, out);
-        if (problem)
-            return problem;
-    }
-    return NULL;
-}
-
-bool import_parse_seconds(const char *text, int64_t *time)
-{
-    g_autofree char *number = g_strdelimit(g_strdup(text), ",", '.');
-    char *end;
-    double seconds = g_ascii_strtod(number, &end);
-    if (end == number || *end || !(fabs(seconds) < MAX_SECONDS))
-        return false;
-    /* A double is too coarse for the nanoseconds of a date. */
-    double whole = trunc(seconds);
-    const char *point = strchr(number, '.');
-    double fraction = seconds > 1e6 && point && !strpbrk(number, "eExXpP")
-                          ? g_ascii_strtod(point, NULL)
-                          : seconds - whole;
-    *time = (int64_t)whole * OLED_SECOND + llround(fraction * (double)OLED_SECOND);
-    return true;
-}
-
-bool import_parse_date(const char *text, int64_t *time)
-{
-    static GRegex *date;
-    g_auto(GStrv) parts = import_match(
-        import_regex(&date, "^(\\d{4})\\D(\\d\\d)\\D(\\d\\d)\\D(\\d\\d):(\\d\\d):(\\d\\d)"), text);
-    int numbers[6];
-    for (int i = 0; parts && i < 6; i++)
-        numbers[i] = (int)g_ascii_strtoll(parts[i + 1], NULL, 10);
-    g_autoptr(GDateTime) moment = parts ? g_date_time_new_local(numbers[0], numbers[1], numbers[2],
-                                                                numbers[3], numbers[4], numbers[5])
-                                        : NULL;
-    if (!moment || g_date_time_to_unix(moment) < 0 ||
-        (double)g_date_time_to_unix(moment) >= MAX_SECONDS)
-        return false;
-    *time = g_date_time_to_unix(moment) * OLED_SECOND;
-    return true;
 }
 
 GRegex *import_regex(GRegex **cache, const char *pattern)
 {
     if (!*cache)
-        *cache = g_regex_new(pattern, G_REGEX_RAW | G_REGEX_CASELESS, 0, NULL);
+        *cache = g_regex_new(pattern, G_REGEX_RAW | G_REGEX_CASELESS | G_REGEX_DUPNAMES, 0, NULL);
     return *cache;
 }
 
@@ -237,4 +190,29 @@ char **import_match(GRegex *regex, const char *text)
             groups[i] = g_strdup("");
     }
     return groups;
+}
+
+GMatchInfo *import_match_start(GRegex *regex, const char *text)
+{
+    g_autoptr(GMatchInfo) match = NULL;
+    if (!g_regex_match_full(regex, text, (gssize)strnlen(text, START_LENGTH), 0, 0, &match, NULL))
+        return NULL;
+    return g_steal_pointer(&match);
+}
+
+char *import_group(const GMatchInfo *match, const char *name)
+{
+    int start = -1;
+    if (!g_match_info_fetch_named_pos(match, name, &start, NULL) || start < 0)
+        return NULL;
+    return g_match_info_fetch_named(match, name);
+}
+
+size_t import_span(GRegex *regex, const char *text)
+{
+    g_autoptr(GMatchInfo) match = import_match_start(regex, text);
+    int end = 0;
+    if (match)
+        g_match_info_fetch_pos(match, 0, NULL, &end);
+    return (size_t)end;
 }

@@ -1,8 +1,9 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /* Fuzzes an importer, and the records made from its result. $FUZZ_TARGET names the format, or is
- * "detect". */
+ * "detect". Signals are measured and sampled, but not given to sigrok-cli. */
 #include "fuzz.h"
 
+#include "oledimport/formats.h"
 #include "oledimport/records.h"
 
 #include <string.h>
@@ -15,31 +16,30 @@ static void count(const OledRecord *record, void *total)
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
-    const char *format = g_getenv("FUZZ_TARGET");
-    Import import = {.path = "input", .direction = OLED_UNKNOWN, .keep_going = size % 2};
-    g_autoptr(GError) error = NULL;
     if (size == 0)
         return 0;
-    import_init(&import);
-    bool read;
-    if (strcmp(format, "sigrok") == 0) {
-        g_autofree char *text = g_strndup((const char *)data, size);
-        import.line = oled_default_line(NULL);
-        read = import_sigrok_annotations(&import, text, 1e6, OLED_HOST, &error);
-    } else {
-        read =
-            import_read(&import, data, size, strcmp(format, "detect") == 0 ? NULL : format, &error);
-    }
+    if (g_strcmp0(g_getenv("PATH"), "/none") != 0)
+        g_setenv("PATH", "/none", TRUE);
+    const char *format = g_getenv("FUZZ_TARGET");
+    g_autoptr(OledContext) settings = oled_default_context();
+    ImportOptions given = {.host = size % 7 ? NULL : "PC",
+                           .direction = OLED_UNKNOWN,
+                           .keep_going = size % 2,
+                           .settings = settings};
+    Import import;
+    import_init(&import, "input", &given);
+    g_autoptr(GError) error = NULL;
+    bool read =
+        import_read(&import, data, size, strcmp(format, "detect") == 0 ? NULL : format, &error);
     g_assert(read == !error);
     if (read) {
         size_t found = 0;
-        size_t given = 0;
+        size_t emitted = 0;
         for (unsigned i = 0; i < import.pieces->len; i++)
-            found += g_array_index(import.pieces, ImportPiece, i).len;
-        g_autoptr(OledContext) settings = oled_default_context();
-        import_detect(&import, settings);
-        import_emit(&import, settings, 0, count, &given);
-        g_assert(given == found);
+            found += import_piece(&import, i)->len;
+        import.protocol = import.protocol ? import.protocol : oled_protocols[size % 3];
+        import_emit(&import, 0, count, &emitted);
+        g_assert(emitted == found);
     }
     import_clear(&import);
     return 0;

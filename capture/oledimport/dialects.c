@@ -1,0 +1,88 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+#include "oledimport/dialects.h"
+
+#define DATE_TIME "\\d[\\d./-]{5,9} [\\d:.,]{7,18}(?: ?[ap]m)?"
+#define CLOCK "\\d\\d:\\d\\d:\\d\\d(?:\\.\\d+)?"
+
+// clang-format off
+static const Dialect dialects[] = {
+    {"socat",
+     "^(?:(?<host>>)|(?<display><))\\s+(?<time>\\d{4}/\\d\\d/\\d\\d\\s[\\d:.,]+?)[\\s,;]+length=(?<length>\\d{1,9}).*",
+     .cure = "socat needs -x", .flags = DIALECT_RECORDS | DIALECT_PADDED},
+    {"jpnevulator",
+     "^(?:(?<time>\\d{4}-\\d\\d-\\d\\d [\\d:]{8}[.,]\\d{6}):\\s*(?![0-9a-f]+[,;\\s]*$)(?<label>[^\\s,;]+)?|(?<label>/dev/[^\\s,;]+))[,;\\s]*$",
+     .cure = "jpnevulator needs --base=16"},
+    {"interceptty",
+     "^(?:(?<host><)|(?<display>>))\\s+(?=0x[0-9a-f]{2}(?:$|\\s+\\())",
+     .telling = "^(?:[<>]\\s+0x[0-9a-f]{2}\\s+\\((?:.{0,4}|\\[\\w+\\])\\)|>\\s{2,}0x[0-9a-f]{2})$"},
+    {"pyserial's spy",
+     "^(?<time>\\d{6}\\.\\d{3})\\s+(?:(?<host>TX)|(?<display>RX))\\s+(?=[0-9a-f]{4}\\s)", .flags = 0},
+    {"Portmon",
+     "^(?<id>\\d+)\\s+(?<time>[\\d:.,]+(?: [ap]m)?)\\s+"
+     "(?:.{1,64}?\\s(?:(?<host>IRP_MJ_WRITE|VCOMM_WriteComm)|(?<display>IRP_MJ_READ|VCOMM_ReadComm))\\s+(?<port>\\S+)\\s+(?:[a-z]+\\s+)?"
+     "|(?<display>)(?:SUCCESS|TIMEOUT|CANCELLED)\\s+)Length:? (?:(?<length>\\d{1,9}):\\s*|\\d+[\\s,;]*$)",
+     .cure = "in Portmon, set Options > Show Hex, and raise Edit > Max Output Bytes",
+     .setting = "SET_BAUD_RATE.*Rate: (?<baud>\\d{1,8})|"
+                "SET_LINE_CONTROL.*StopBits: (?<stop>\\S+) Parity: (?<parity>[NEOMS])\\w* WordLength: (?<bits>[5-8])",
+     .flags = DIALECT_DURATIONS},
+    {"Eltima's monitor",
+     "^\\[(?<time>" DATE_TIME ")\\]\\s+(?:(?<host>Written)|(?<display>Read)) data(?: \\((?<port>[^)]+)\\))?", .flags = 0},
+    {"HHD's monitor",
+     "^(?:(?<host>Request|Запрос)|(?<display>Answer|Ответ)): ?(?<time>" DATE_TIME ")\\d*(?: \\(\\+[^)]*\\))?[\\s,;]*$", .flags = 0},
+    {"Docklight",
+     "^(?<time>(?:" DATE_TIME "|" CLOCK ")) \\[(?<label>[TR]X|COM\\d+)\\] -(?: |$)",
+     .cure = "in Docklight, log or copy the HEX representation"},
+    {"SSCOM",
+     "^(?:\\[(?<time>" CLOCK ")\\])?[^\\s\\d]{0,6}?(?:(?<host>→◇|¡ú¡ó)|(?<display>←◆|¡û¡ô))",
+     .cure = "in SSCOM, tick HEXShow"},
+    {"ESPHome",
+     "^(?:\\[(?<time>" CLOCK ")\\])?\\[\\w+\\]\\[uart_debug:\\d+\\]: (?:(?<port>[^<>]{1,32}?) ?)?(?:(?<host>>>>)|(?<display><<<)) ",
+     .cure = "use UARTDebug::log_hex", .flags = DIALECT_LITERALS},
+};
+// clang-format on
+
+typedef struct {
+    GRegex *pattern, *telling, *setting;
+} Compiled;
+
+static Compiled *compiled(const Dialect *dialect)
+{
+    static Compiled all[G_N_ELEMENTS(dialects)];
+    return &all[dialect - dialects];
+}
+
+GMatchInfo *dialect_match(const Dialect *dialect, const char *line)
+{
+    return import_match_start(import_regex(&compiled(dialect)->pattern, dialect->pattern), line);
+}
+
+const Dialect *dialect_of(const char *line)
+{
+    for (const Dialect *dialect = dialects; dialect < dialects + G_N_ELEMENTS(dialects);
+         dialect++) {
+        const char *telling = dialect->telling ? dialect->telling : dialect->pattern;
+        if (import_span(import_regex(&compiled(dialect)->telling, telling), line))
+            return dialect;
+    }
+    return NULL;
+}
+
+bool dialect_read_setting(const Dialect *dialect, const char *line, OledLine *settings)
+{
+    g_autoptr(GMatchInfo) match =
+        dialect->setting
+            ? import_match_start(import_regex(&compiled(dialect)->setting, dialect->setting), line)
+            : NULL;
+    if (!match)
+        return false;
+    g_autofree char *baud = import_group(match, "baud");
+    g_autofree char *bits = import_group(match, "bits");
+    g_autofree char *parity = import_group(match, "parity");
+    g_autofree char *stop = import_group(match, "stop");
+    if (baud)
+        settings->baud = (uint32_t)g_ascii_strtoull(baud, NULL, 10);
+    if (bits && parity && stop)
+        *settings = (OledLine){settings->baud, (uint8_t)(*bits - '0'), g_ascii_toupper(*parity),
+                               g_str_equal(stop, "1") ? 1 : 2};
+    return true;
+}

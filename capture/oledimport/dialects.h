@@ -1,0 +1,31 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* The logs of known tools, where they say more than the general reading would find, or say it
+ * differently. */
+#pragma once
+
+#include "oledimport/text.h"
+
+enum {
+    DIALECT_RECORDS = 1 << 0,   /* each heading is one read, and so one record */
+    DIALECT_LITERALS = 1 << 1,  /* what is quoted is the bytes themselves */
+    DIALECT_DURATIONS = 1 << 2, /* seconds say how long a call took, and are no times */
+    DIALECT_PADDED = 1 << 3,    /* microseconds may stand in a field of nine digits */
+};
+
+typedef struct {
+    const char *name;
+    /* What comes before the bytes, with any of the groups `time`; `host`, `display` or `label`;
+     * `port`; `id`, for a line that completes the earlier one of that id; and `length`. */
+    const char *pattern;
+    const char *telling; /* a line that gives the tool away; NULL for any of the pattern */
+    const char *cure;    /* for a log that has text in place of hex */
+    const char *setting; /* with any of the groups `baud`, `bits`, `parity` and `stop` */
+    unsigned flags;
+} Dialect;
+
+/* The dialect that a line gives away, or NULL. */
+const Dialect *dialect_of(const char *line);
+/* NULL if the line does not have the dialect's form. */
+GMatchInfo *dialect_match(const Dialect *dialect, const char *line);
+/* Applies a line that sets the rate or the format. False if it is not one. */
+bool dialect_read_setting(const Dialect *dialect, const char *line, OledLine *settings);

@@ -1,0 +1,73 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+#include "oledimport/labels.h"
+
+#include <string.h>
+
+/* Where one label begins with another, the longer comes first. */
+// clang-format off
+static const char *const *const words[] = {
+    [OLED_HOST] = (const char *const[]){
+        "host", "tx", "txd", "out", "send", "sent", "sending", "write", "wrote", "written", "writing",
+        "transmit", "transmitted", "request", "发送", "发", "發送", "發", "送信", "Запрос", NULL},
+    [OLED_DISPLAY] = (const char *const[]){
+        "display", "rx", "rxd", "in", "recv", "receive", "received", "receiving", "read", "reading",
+        "answer", "reply", "response", "接收", "收", "受信", "Ответ", NULL},
+};
+/* The last are SSCOM's arrows as a Western code page shows them. */
+static const char *const *const arrows[] = {
+    [OLED_HOST]    = (const char *const[]){">>>", ">>", "-->", "->", "==>", "=>", ">", "→", "¡ú¡ó", NULL},
+    [OLED_DISPLAY] = (const char *const[]){"<<<", "<<", "<--", "<-", "<==", "<=", "<", "←", "¡û¡ô", NULL},
+};
+// clang-format on
+
+size_t label_match(const char *at, const char *name)
+{
+    if (!name || !*name || g_ascii_tolower(*at) != g_ascii_tolower(*name))
+        return 0;
+    size_t len = strlen(name);
+    bool same = g_ascii_strncasecmp(at, name, len) == 0;
+    return same && !(g_ascii_isalnum(name[len - 1]) && g_ascii_isalnum(at[len])) ? len : 0;
+}
+
+Label label_at(const char *at)
+{
+    for (int arrow = 0; arrow < 2; arrow++)
+        for (OledDir dir = OLED_HOST; dir <= OLED_DISPLAY; dir++)
+            for (const char *const *name = (arrow ? arrows : words)[dir]; *name; name++)
+                if (label_match(at, *name))
+                    return (Label){strlen(*name), dir, arrow};
+    return (Label){0, OLED_UNKNOWN, false};
+}
+
+/* "In" and "out" alone say nothing in a name: DIN and DOUT are pins, and out.csv is any file. */
+OledDir label_direction(const char *name)
+{
+    bool said[OLED_WIRES] = {false};
+    g_autofree char *spaced = g_strdelimit(g_strdup(name), "0123456789", ' ');
+    for (const char *at = spaced; *at; at++) {
+        Label label = label_at(at);
+        bool starts_word = at == spaced || !g_ascii_isalpha(at[-1]);
+        if (starts_word && !label.arrow && !label_match(at, "in") && !label_match(at, "out"))
+            said[label.dir] = true;
+    }
+    if (said[OLED_HOST] == said[OLED_DISPLAY])
+        return OLED_UNKNOWN;
+    return said[OLED_HOST] ? OLED_HOST : OLED_DISPLAY;
+}
+
+static bool holds(const char *text, const char *name)
+{
+    return name && !g_str_is_ascii(name) && strstr(text, name);
+}
+
+bool label_is_legible(const char *text, const ImportOptions *given)
+{
+    if ((given->host && !g_str_is_ascii(given->host)) ||
+        (given->display && !g_str_is_ascii(given->display)))
+        return holds(text, given->host) || holds(text, given->display);
+    for (OledDir dir = OLED_HOST; dir <= OLED_DISPLAY; dir++)
+        for (const char *const *name = words[dir]; *name; name++)
+            if (strlen(*name) > 3 && holds(text, *name)) /* one character may be chance */
+                return true;
+    return strstr(text, "→◇") || strstr(text, "←◆");
+}

@@ -1,0 +1,52 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* One line of a log, taken apart: a time, a label and bytes, any of which may be missing. */
+#pragma once
+
+#include "oledimport/dialects.h"
+#include "oledimport/hex.h"
+#include "oledimport/stamp.h"
+
+#define LOG_NAME_SIZE 64
+
+/* What is known of the whole log. */
+typedef struct {
+    const ImportOptions *given;
+    const Dialect *dialect; /* may be NULL */
+    HexStyle hex;
+    bool colons;   /* stand between bytes, so 10:15:32 may be three */
+    bool numbered; /* rows start with a number */
+    bool prompted; /* an arrow follows every time, as in the Arduino monitor, and is no direction */
+} LogStyle;
+
+typedef enum {
+    LOG_CHATTER,
+    LOG_HEADING, /* the bytes are on the lines below */
+    LOG_BYTES,
+    LOG_DAMAGED,
+} LogLineKind;
+
+typedef struct {
+    LogLineKind kind;
+    Stamp stamp;
+    bool prompt; /* an arrow follows the time */
+
+    char label[LOG_NAME_SIZE]; /* empty if there is none */
+    OledDir dir;
+    bool weak;     /* the label is just the words before the bytes */
+    bool official; /* the line has the dialect's form */
+    char port[LOG_NAME_SIZE];
+    char id[LOG_NAME_SIZE];
+    int64_t length; /* as announced; -1 if it is not */
+
+    const char *number; /* before the bytes; NULL if there is none */
+    HexLead lead;
+    HexRow row;
+    bool literal; /* the bytes are plainly a quoted string */
+    char *problem;
+} LogLine;
+
+/* The bytes replace those in `bytes`. */
+LogLine log_line_read(const char *text, const LogStyle *style, GByteArray *bytes);
+void log_line_clear(LogLine *line);
+
+G_DEFINE_AUTO_CLEANUP_CLEAR_FUNC(LogLine, log_line_clear)

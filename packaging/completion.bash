@@ -12,7 +12,7 @@ _oledshark() {
     *:--format) words="8N1 8E1 8O1 8N2 7E1" ;;
     *:--baud) words="1200 9600 19200 38400 57600 115200" ;;
     oledreplay:--speed) words="max" ;;
-    oledimport:--from) words="transcript hex raw socat jpnevulator strace saleae sigrok capture" ;;
+    oledimport:--from) words="transcript log raw strace saleae annotations edges sigrok capture" ;;
     oledimport:--to) words="native transcript rtac" ;;
     oledrender:--to) words="png gif html" ;;
     oledcap:--interface | oledcap:-i) words=$(ls /sys/class/net) ;;

@@ -119,6 +119,7 @@ typedef struct {
     uint8_t header_at;
     uint8_t body_at;
     uint8_t trailer_len;
+    uint8_t hazards; /* in a history, once it has been drawn */
 } OledMessage;
 
 /* Copies a message with its bytes and notes, and frees such a copy's. */

@@ -12,6 +12,12 @@ void oled_pile_clear(OledPile *pile)
     g_clear_pointer(&pile->owned, g_ptr_array_unref);
 }
 
+void oled_pile_forget(OledPile *pile, unsigned block)
+{
+    for (; pile->forgotten < block; pile->forgotten++)
+        g_clear_pointer(&pile->owned->pdata[pile->forgotten], g_free);
+}
+
 void oled_pile_make_room(OledPile *pile, size_t size)
 {
     size_t slack = pile->advise && pile->blocks->len ? OLED_PILE_BLOCK : 0;

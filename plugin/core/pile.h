@@ -16,6 +16,7 @@ typedef struct {
     GPtrArray *blocks;
     GPtrArray *owned;
     OledPileAdvisor advise;
+    unsigned forgotten; /* blocks */
     uint8_t *top;
     size_t room;
     uint32_t len; /* items or runs */
@@ -24,6 +25,8 @@ typedef struct {
 /* `advise` may be NULL. */
 void oled_pile_init(OledPile *pile, OledPileAdvisor advise);
 void oled_pile_clear(OledPile *pile);
+/* Frees the blocks before that one. */
+void oled_pile_forget(OledPile *pile, unsigned block);
 void oled_pile_make_room(OledPile *pile, size_t size);
 
 static inline void *oled_pile_add(OledPile *pile, size_t size)
@@ -39,8 +42,13 @@ static inline void *oled_pile_add(OledPile *pile, size_t size)
     return pile->top - size;
 }
 
+static inline size_t oled_pile_per_block(size_t size)
+{
+    return (OLED_PILE_BLOCK - 1) / size;
+}
+
 static inline void *oled_pile_at(const OledPile *pile, size_t size, uint32_t index)
 {
-    size_t per_block = (OLED_PILE_BLOCK - 1) / size;
+    size_t per_block = oled_pile_per_block(size);
     return (uint8_t *)pile->blocks->pdata[index / per_block] + index % per_block * size;
 }

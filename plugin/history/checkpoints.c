@@ -7,6 +7,7 @@
 /* Work between two checkpoints, in pixels drawn: a few milliseconds. */
 #define CHECKPOINT_COST 4000000
 #define MESSAGE_COST 400
+#define FEW_MESSAGES 32
 /* At this many, every other one goes and the work between them doubles. */
 #define MAX_CHECKPOINTS 1024
 
@@ -18,16 +19,16 @@ typedef struct {
 struct OledCheckpoints {
     const OledModel *model;
     OledPlayer play;
-    const void *user;
+    void *user;
     GArray *indexes; /* of uint32_t, rising */
     GArray *saved;   /* rising */
-    uint32_t last_change;
+    uint32_t last_change, last_shown;
     Checkpoint cursor;
     uint64_t cost;    /* from the last checkpoint to the cursor */
     uint64_t spacing; /* the cost between two checkpoints */
 };
 
-OledCheckpoints *oled_checkpoints_new(const OledModel *model, OledPlayer play, const void *user)
+OledCheckpoints *oled_checkpoints_new(const OledModel *model, OledPlayer play, void *user)
 {
     OledCheckpoints *checkpoints = g_new0(OledCheckpoints, 1);
     checkpoints->model = model;
@@ -74,11 +75,35 @@ void oled_checkpoints_free(OledCheckpoints *checkpoints)
     g_free(checkpoints);
 }
 
-void oled_checkpoints_append(OledCheckpoints *checkpoints, uint32_t index, bool changes)
+void oled_checkpoints_append(OledCheckpoints *checkpoints, uint32_t index)
 {
     OLED_ARRAY_PUSH(checkpoints->indexes, uint32_t) = index;
-    if (changes)
-        checkpoints->last_change = index;
+}
+
+uint32_t oled_checkpoints_last(const OledCheckpoints *checkpoints)
+{
+    return g_array_index(checkpoints->indexes, uint32_t, checkpoints->indexes->len - 1);
+}
+
+void oled_checkpoints_note_shown(OledCheckpoints *checkpoints, uint32_t index)
+{
+    checkpoints->last_shown = MAX(checkpoints->last_shown, index);
+}
+
+bool oled_checkpoints_shown_since(const OledCheckpoints *checkpoints, uint32_t index)
+{
+    return checkpoints->last_shown > index;
+}
+
+void oled_checkpoints_rest(OledCheckpoints *checkpoints)
+{
+    if (checkpoints->indexes->len <= FEW_MESSAGES)
+        drop_cursor(checkpoints);
+}
+
+void oled_checkpoints_note_change(OledCheckpoints *checkpoints, uint32_t index)
+{
+    checkpoints->last_change = index;
 }
 
 bool oled_checkpoints_changed_since(const OledCheckpoints *checkpoints, uint32_t index)
@@ -120,7 +145,7 @@ static void thin_out(OledCheckpoints *checkpoints)
     checkpoints->spacing *= 2;
 }
 
-static void step(OledCheckpoints *checkpoints)
+void oled_checkpoints_step(OledCheckpoints *checkpoints)
 {
     Checkpoint *cursor = &checkpoints->cursor;
     uint32_t index = g_array_index(checkpoints->indexes, uint32_t, cursor->position++);
@@ -139,11 +164,11 @@ static void step(OledCheckpoints *checkpoints)
         thin_out(checkpoints);
 }
 
-const void *oled_checkpoints_state(OledCheckpoints *checkpoints, uint32_t index)
+void *oled_checkpoints_state(OledCheckpoints *checkpoints, uint32_t index)
 {
     uint32_t position = index == OLED_NONE ? 0 : count_up_to(checkpoints->indexes, index);
     seek(checkpoints, position);
     while (checkpoints->cursor.position < position)
-        step(checkpoints);
+        oled_checkpoints_step(checkpoints);
     return checkpoints->cursor.state;
 }

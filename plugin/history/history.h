@@ -6,6 +6,7 @@
 #include "core/pile.h"
 #include "framing/autodecoder.h"
 #include "history/checkpoints.h"
+#include "screen/hazards.h"
 
 typedef struct OledHistory OledHistory;
 
@@ -42,6 +43,23 @@ bool oled_entry_unanswered(const OledEntry *entry);
 bool oled_entry_has_screen(const OledEntry *entry);
 /* Has a model take in a message that it wants. Returns the cost. */
 size_t oled_entry_play(const OledEntry *entry, void *state);
+/* The same, and traces what that does to one device, whose surfaces afterwards go to *surfaces. */
+size_t oled_entry_trace(const OledEntry *entry, void *state, uint32_t device, OledTrace *trace,
+                        OledSurfaces *surfaces);
+
+/* Makes the history one of bounded size, which has no screens of its own. Its user takes each entry
+ * by oled_history_retire(), some thousands later, when a refusal would have come. */
+void oled_history_stream(OledHistory *history);
+typedef void (*OledVisitor)(const OledEntry *entry, void *user);
+/* Visits the entries that are due, or `all`. Those of earlier calls may be gone afterwards. */
+void oled_history_retire(OledHistory *history, bool all, OledVisitor visit, void *user);
+/* The first entry that has yet to be visited. */
+uint32_t oled_history_retired(const OledHistory *history);
+
+/* A bit for each of oled_hazards. With `complete`, no more of the capture is to come. */
+unsigned oled_history_hazards(OledHistory *history, const OledEntry *entry, bool complete);
+/* The box around the pixels that a message wrote, which may be empty, and how many it changed. */
+OledArea oled_history_drawn(OledHistory *history, const OledEntry *entry, unsigned *changed);
 
 /* The state of the device that `subject` concerns, after message `index` or, with OLED_NONE, at
  * the start. NULL if it has no screen. */

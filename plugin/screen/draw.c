@@ -1,43 +1,16 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 #include "screen/draw.h"
 
+#include "screen/letters.h"
+
 #include <stdlib.h>
-
-#define COORDINATES 256
-
-OledArea oled_area_between(OledPoint one, OledPoint other)
-{
-    return (OledArea){MIN(one.x, other.x), MIN(one.y, other.y), abs(one.x - other.x) + 1,
-                      abs(one.y - other.y) + 1};
-}
-
-OledArea oled_area_clip(const OledScreen *screen, OledArea area)
-{
-    int left = MAX(area.x, 0);
-    int top = MAX(area.y, 0);
-    int right = MIN(area.x + area.width, screen->width);
-    int bottom = MIN(area.y + area.height, screen->height);
-    if (right <= left || bottom <= top)
-        return (OledArea){0};
-    return (OledArea){left, top, right - left, bottom - top};
-}
-
-void oled_draw_fill(OledScreen *screen, OledArea area, OledPixel pixel)
-{
-    area = oled_area_clip(screen, area);
-    for (int y = area.y; y < area.y + area.height; y++) {
-        OledPixel *row = &screen->pixels[y * screen->width + area.x];
-        for (int x = 0; x < area.width; x++)
-            row[x] = pixel;
-    }
-}
 
 void oled_draw_box(OledScreen *screen, OledArea area, OledPixel pixel)
 {
-    oled_draw_fill(screen, (OledArea){area.x, area.y, area.width, 1}, pixel);
-    oled_draw_fill(screen, (OledArea){area.x, area.y + area.height - 1, area.width, 1}, pixel);
-    oled_draw_fill(screen, (OledArea){area.x, area.y, 1, area.height}, pixel);
-    oled_draw_fill(screen, (OledArea){area.x + area.width - 1, area.y, 1, area.height}, pixel);
+    oled_screen_fill(screen, (OledArea){area.x, area.y, area.width, 1}, pixel);
+    oled_screen_fill(screen, (OledArea){area.x, area.y + area.height - 1, area.width, 1}, pixel);
+    oled_screen_fill(screen, (OledArea){area.x, area.y, 1, area.height}, pixel);
+    oled_screen_fill(screen, (OledArea){area.x + area.width - 1, area.y, 1, area.height}, pixel);
 }
 
 /* Bresenham's line, a point at a time. */
@@ -86,21 +59,24 @@ void oled_draw_polygon(OledScreen *screen, const OledPoint *points, int count, O
 void oled_draw_solid_triangle(OledScreen *screen, const OledPoint corners[3], OledPixel pixel)
 {
     /* Fills between the outline's own pixels, so that solid and outline agree. */
-    int left[COORDINATES];
-    int right[COORDINATES];
-    for (int y = 0; y < COORDINATES; y++) {
-        left[y] = COORDINATES;
+    int left[OLED_MAX_SIDE];
+    int right[OLED_MAX_SIDE];
+    for (int y = 0; y < screen->height; y++) {
+        left[y] = screen->width;
         right[y] = -1;
     }
     for (int i = 0; i < 3; i++) {
         Walk walk = walk_from(corners[i], corners[(i + 1) % 3]);
         do {
-            left[walk.at.y] = MIN(left[walk.at.y], walk.at.x);
-            right[walk.at.y] = MAX(right[walk.at.y], walk.at.x);
+            if (walk.at.y >= 0 && walk.at.y < screen->height) {
+                left[walk.at.y] = MIN(left[walk.at.y], walk.at.x);
+                right[walk.at.y] = MAX(right[walk.at.y], walk.at.x);
+            }
         } while (walk_on(&walk));
     }
-    for (int y = 0; y < MIN(screen->height, COORDINATES); y++)
-        oled_draw_fill(screen, (OledArea){left[y], y, right[y] - left[y] + 1, 1}, pixel);
+    oled_screen_set(screen, corners[0].x, corners[0].y, pixel); /* so that a miss is seen */
+    for (int y = 0; y < screen->height; y++)
+        oled_screen_fill(screen, (OledArea){left[y], y, right[y] - left[y] + 1, 1}, pixel);
 }
 
 static void draw_chords(OledScreen *screen, OledPoint centre, OledPoint offset, bool solid,
@@ -109,7 +85,8 @@ static void draw_chords(OledScreen *screen, OledPoint centre, OledPoint offset, 
     for (int side = -1; side <= 1; side += 2) {
         int y = centre.y + side * offset.y;
         if (solid)
-            oled_draw_fill(screen, (OledArea){centre.x - offset.x, y, 2 * offset.x + 1, 1}, pixel);
+            oled_screen_fill(screen, (OledArea){centre.x - offset.x, y, 2 * offset.x + 1, 1},
+                             pixel);
         oled_screen_set(screen, centre.x - offset.x, y, pixel);
         oled_screen_set(screen, centre.x + offset.x, y, pixel);
     }
@@ -132,11 +109,26 @@ void oled_draw_recolour(OledScreen *screen, OledArea area, OledPixel from, OledP
 {
     area = oled_area_clip(screen, area);
     for (int y = area.y; y < area.y + area.height; y++) {
+        OledPixel *row = &screen->pixels[(ptrdiff_t)y * screen->width];
+        for (int x = area.x, run; x < area.x + area.width; x += MAX(run, 1)) {
+            for (run = 0;
+                 x + run < area.x + area.width && (row[x + run] & OLED_COLOUR_MASK) == from; run++)
+                row[x + run] ^= from ^ to;
+            if (run)
+                oled_screen_wrote(screen, (OledArea){x, y, run, 1});
+        }
+    }
+}
+
+void oled_draw_forget(OledScreen *screen, OledArea asked)
+{
+    OledArea area = oled_area_clip(screen, asked);
+    for (int y = area.y; y < area.y + area.height; y++) {
         OledPixel *row = &screen->pixels[y * screen->width + area.x];
         for (int x = 0; x < area.width; x++)
-            row[x] =
-                (row[x] & OLED_COLOUR_MASK) == from ? (row[x] & OLED_PIXEL_UNKNOWN) | to : row[x];
+            row[x] = (row[x] & OLED_COLOUR_MASK) | OLED_PIXEL_UNKNOWN;
     }
+    oled_screen_wrote(screen, asked);
 }
 
 OledScreen *oled_draw_cut(const OledScreen *screen, OledArea area)
@@ -148,9 +140,42 @@ OledScreen *oled_draw_cut(const OledScreen *screen, OledArea area)
 
 void oled_draw_paste(OledScreen *screen, OledPoint at, const OledScreen *piece)
 {
-    OledArea area = oled_area_clip(screen, (OledArea){at.x, at.y, piece->width, piece->height});
+    OledArea asked = {at.x, at.y, piece->width, piece->height};
+    OledArea area = oled_area_clip(screen, asked);
     for (int y = area.y; y < area.y + area.height; y++)
         for (int x = area.x; x < area.x + area.width; x++)
             screen->pixels[y * screen->width + x] =
-                piece->pixels[(y - at.y) * piece->width + x - at.x];
+                piece->pixels[(y - at.y) * piece->width + x - at.x] & ~OLED_PIXEL_PENDING;
+    oled_letters_copy(screen, at, piece, area);
+    oled_screen_report(screen, asked, piece->author);
+}
+
+void oled_draw_stream(OledScreen *screen, const uint8_t *data, size_t count)
+{
+    int pixels = (int)MIN(count, (size_t)screen->width * (size_t)screen->height);
+    for (size_t i = 0; i < (size_t)pixels; i++)
+        screen->pixels[i] = (OledPixel)(data[2 * i] << 8 | data[2 * i + 1]);
+    oled_screen_wrote(screen, (OledArea){0, 0, screen->width, pixels / screen->width});
+    oled_screen_wrote(screen, (OledArea){0, pixels / screen->width, pixels % screen->width, 1});
+}
+
+void oled_draw_show(OledScreen *panel, OledScreen *buffer)
+{
+    OledArea area = buffer->pending;
+    for (int y = area.y; y < area.y + area.height; y++) {
+        OledPixel *from = &buffer->pixels[(ptrdiff_t)y * buffer->width];
+        OledPixel *to = &panel->pixels[(ptrdiff_t)y * panel->width];
+        for (int x = area.x, run; x < area.x + area.width; x += MAX(run, 1)) {
+            for (run = 0; x + run < area.x + area.width && (from[x + run] & OLED_PIXEL_PENDING);
+                 run++)
+                to[x + run] = from[x + run] &= ~OLED_PIXEL_PENDING;
+            if (run && panel->trace)
+                oled_screen_report(panel, (OledArea){x, y, run, 1}, OLED_FROM_BUFFER);
+        }
+    }
+    panel->letter_count = buffer->letter_count;
+    memcpy(oled_screen_letters(panel), oled_screen_letters(buffer),
+           buffer->letter_count * sizeof(OledLetter));
+    buffer->pending = (OledArea){0};
+    buffer->has_news = false;
 }

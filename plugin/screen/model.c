@@ -48,6 +48,8 @@ OledView *oled_model_view(const OledModel *model, const void *state, uint32_t de
     };
     model->show(state, device, device_type, view);
 
+    if (!model->surfaces) /* a plot's labels are no text of the display's */
+        view->screen->letter_count = 0;
     if (view->inverted == 1)
         oled_screen_invert(view->screen);
     if (view->power == 0)

@@ -16,6 +16,13 @@ typedef struct {
     GPtrArray *details; /* of strings: the rest of the state, a line each */
 } OledView;
 
+/* The screens that a device draws on. They stay the model's. */
+typedef struct {
+    OledScreen *panel;
+    OledScreen *buffer; /* NULL if it has none */
+    bool off, inverted;
+} OledSurfaces;
+
 typedef struct {
     /* The state is `size` bytes, zeroed before init(). After a bytewise copy, retain() is called
      * on the copy to take its own references. Any of the three may be NULL. */
@@ -32,6 +39,8 @@ typedef struct {
     /* Optional: whether it is a model of that type of device. */
     bool (*fits)(uint16_t device_type);
     void (*show)(const void *state, uint32_t device, uint16_t device_type, OledView *view);
+    /* NULL if its picture is no screen. They are valid until a message has been applied. */
+    OledSurfaces (*surfaces)(void *state, uint32_t device, uint16_t device_type);
     /* Optional: the picture that a message transfers, or NULL. */
     OledScreen *(*picture)(const OledMessage *message);
     /* For the simulator: appends the reply to a request that has yet to be applied. False if the

@@ -1,60 +1,31 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 #include "screen/mono.h"
 
-#include "screen/font.h"
+#include "screen/letters.h"
 
-#include <string.h>
-
-void oled_mono_fill(OledMono *mono, uint8_t byte)
+void oled_mono_write(OledScreen *screen, int x, int row, const uint8_t *bytes, int count)
 {
-    memset(mono->lit, byte, OLED_MONO_BYTES);
-    memset(mono->known, 0xFF, OLED_MONO_BYTES);
-}
-
-void oled_mono_load(OledMono *mono, const uint8_t bytes[OLED_MONO_BYTES])
-{
-    memcpy(mono->lit, bytes, OLED_MONO_BYTES);
-    memset(mono->known, 0xFF, OLED_MONO_BYTES);
-}
-
-void oled_mono_set_byte(OledMono *mono, int x, int row, uint8_t byte)
-{
-    if (x < OLED_MONO_WIDTH && row < OLED_MONO_ROWS) {
-        mono->lit[row * OLED_MONO_WIDTH + x] = byte;
-        mono->known[row * OLED_MONO_WIDTH + x] = 0xFF;
+    OledArea asked = {x, 8 * row, count, 8};
+    OledArea area = oled_area_clip(screen, asked);
+    for (int bit = 0; bit < area.height; bit++) {
+        OledPixel *pixels = &screen->pixels[(area.y + bit) * screen->width + x];
+        for (int i = 0; i < area.width; i++)
+            pixels[i] = bytes[i] & 1U << bit ? OLED_WHITE : OLED_BLACK;
     }
+    oled_screen_wrote(screen, asked);
 }
 
-void oled_mono_set_pixel(OledMono *mono, int x, int y, bool lit, bool known)
+void oled_mono_set_glyph(OledScreen *screen, int x, int row, uint8_t glyph, int cell_width)
 {
-    if (x >= OLED_MONO_WIDTH || y >= OLED_MONO_HEIGHT)
-        return;
-    int at = y / 8 * OLED_MONO_WIDTH + x;
-    unsigned bit = 1U << (y % 8);
-    mono->lit[at] = (uint8_t)((mono->lit[at] & ~bit) | (lit ? bit : 0));
-    mono->known[at] = (uint8_t)((mono->known[at] & ~bit) | (known ? bit : 0));
+    OledTextStyle style = {OLED_FONT_SMALL, {1, 1}, OLED_WHITE,
+                           OLED_BLACK,      true,   .cell_width = cell_width};
+    oled_letter_draw(screen, (OledPoint){x, 8 * row}, &style, glyph);
 }
 
-void oled_mono_set_glyph(OledMono *mono, int x, int row, uint8_t glyph, int cell_width)
+OledScreen *oled_mono_image(const uint8_t bytes[OLED_MONO_BYTES])
 {
-    const uint8_t *columns = oled_font_columns(glyph);
-    for (int i = 0; i < cell_width; i++)
-        oled_mono_set_byte(mono, x + i, row, i < OLED_GLYPH_WIDTH ? columns[i] : 0);
-}
-
-OledPixel oled_mono_pixel(const OledMono *mono, int x, int y)
-{
-    int at = y / 8 * OLED_MONO_WIDTH + x;
-    unsigned bit = 1U << (y % 8);
-    return (mono->lit[at] & bit ? OLED_WHITE : OLED_BLACK) |
-           (mono->known[at] & bit ? 0 : OLED_PIXEL_UNKNOWN);
-}
-
-OledScreen *oled_mono_screen(const OledMono *mono, int width, int height)
-{
-    OledScreen *screen = oled_screen_new(width, height);
-    for (int y = 0; y < height; y++)
-        for (int x = 0; x < width; x++)
-            screen->pixels[y * width + x] = oled_mono_pixel(mono, x, y);
+    OledScreen *screen = oled_screen_new(OLED_MONO_WIDTH, OLED_MONO_HEIGHT);
+    for (int row = 0; row < OLED_MONO_ROWS; row++, bytes += OLED_MONO_WIDTH)
+        oled_mono_write(screen, 0, row, bytes, OLED_MONO_WIDTH);
     return screen;
 }

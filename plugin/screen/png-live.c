@@ -100,7 +100,9 @@ static void put_colours(Bits *out, const OledPixel *pixels, int width, uint8_t *
     for (int x = 0, run; x < width; x += run) {
         uint32_t rgb = oled_pixel_rgb(pixels[x]);
         const uint8_t bytes[] = {(uint8_t)(rgb >> 16), (uint8_t)(rgb >> 8), (uint8_t)rgb};
-        for (run = 0; x + run < width && run <= LONGEST_RUN && pixels[x + run] == pixels[x]; run++)
+        for (run = 0; x + run < width && run <= LONGEST_RUN &&
+                      !((pixels[x + run] ^ pixels[x]) & OLED_COLOUR_MASK);
+             run++)
             raw = (uint8_t *)memcpy(raw, bytes, sizeof bytes) + sizeof bytes;
         for (size_t i = 0; i < sizeof bytes; i++)
             put_symbol(out, bytes[i]);

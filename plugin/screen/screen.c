@@ -8,19 +8,78 @@ static size_t area(const OledScreen *screen)
     return (size_t)screen->width * (size_t)screen->height;
 }
 
+static OledScreen *allocate(const OledScreen *like)
+{
+    OledScreen *screen = g_malloc(sizeof(OledScreen) + sizeof(OledPixel) * area(like) +
+                                  sizeof(OledLetter) * oled_screen_letter_room(like));
+    *screen = *like;
+    screen->trace = NULL;
+    return screen;
+}
+
 OledScreen *oled_screen_new(int width, int height)
 {
-    OledScreen *screen =
-        g_malloc(sizeof(OledScreen) + sizeof(OledPixel) * (size_t)width * (size_t)height);
-    screen->width = width;
-    screen->height = height;
+    OledScreen *screen = allocate(&(OledScreen){width, .height = height});
     oled_screen_clear(screen, OLED_BLACK | OLED_PIXEL_UNKNOWN);
     return screen;
 }
 
 OledScreen *oled_screen_copy(const OledScreen *screen)
 {
-    return g_memdup2(screen, sizeof(OledScreen) + sizeof(OledPixel) * area(screen));
+    OledScreen *copy = allocate(screen);
+    memcpy(copy->pixels, screen->pixels,
+           sizeof(OledPixel) * area(screen) + sizeof(OledLetter) * screen->letter_count);
+    return copy;
+}
+
+OledScreen *oled_screen_reshaped(const OledScreen *screen, int width, int height)
+{
+    OledScreen *other = oled_screen_new(width, height);
+    memcpy(other->pixels, screen->pixels, sizeof(OledPixel) * MIN(area(screen), area(other)));
+    other->trace = screen->trace;
+    other->author = screen->author;
+    return other;
+}
+
+void oled_screen_report(OledScreen *screen, OledArea asked, uint32_t from)
+{
+    OledArea area = oled_area_clip(screen, asked);
+    if (screen->trace)
+        screen->trace->effect.tried |= !oled_area_is_empty(asked);
+    if (oled_area_is_empty(area))
+        return;
+    if (!screen->is_buffer) {
+        if (screen->trace)
+            oled_trace_panel(screen->trace, area, from);
+        return;
+    }
+    for (int y = area.y; y < area.y + area.height; y++)
+        for (int x = area.x; x < area.x + area.width; x++)
+            screen->pixels[y * screen->width + x] |= OLED_PIXEL_PENDING;
+    screen->pending = oled_area_around(screen->pending, area);
+    screen->has_news = true;
+    if (screen->trace)
+        oled_trace_buffer(screen->trace, area);
+}
+
+void oled_screen_fill(OledScreen *screen, OledArea asked, OledPixel pixel)
+{
+    OledArea area = oled_area_clip(screen, asked);
+    for (int y = area.y; y < area.y + area.height; y++) {
+        OledPixel *row = &screen->pixels[y * screen->width + area.x];
+        for (int x = 0; x < area.width; x++)
+            row[x] = pixel;
+    }
+    oled_screen_wrote(screen, asked);
+}
+
+void oled_screen_learn(OledScreen *screen, int x, int y, OledPixel colour)
+{
+    if (!oled_screen_contains(screen, x, y))
+        return;
+    OledPixel *pixel = &screen->pixels[y * screen->width + x];
+    *pixel = (*pixel & OLED_COLOUR_MASK) == colour ? *pixel & ~OLED_PIXEL_UNKNOWN
+                                                   : (*pixel & OLED_PIXEL_PENDING) | colour;
 }
 
 OledScreen *oled_screen_scaled(const OledScreen *screen, int scale)
@@ -39,6 +98,11 @@ void oled_screen_clear(OledScreen *screen, OledPixel pixel)
     size_t count = area(screen);
     for (size_t i = 0; i < count; i++)
         screen->pixels[i] = pixel;
+    screen->letter_count = 0;
+    if (screen->trace)
+        screen->trace->effect.discarded |= screen->has_news;
+    oled_screen_wrote(screen, (OledArea){0, 0, screen->width, screen->height});
+    screen->has_news = false;
 }
 
 void oled_screen_invert(OledScreen *screen)
@@ -54,6 +118,16 @@ unsigned oled_screen_count_unknown(const OledScreen *screen)
     for (size_t i = 0; i < area(screen); i++)
         unknown += (screen->pixels[i] & OLED_PIXEL_UNKNOWN) != 0;
     return unknown;
+}
+
+unsigned oled_screen_count_changed(const OledScreen *one, const OledScreen *other, OledArea area)
+{
+    unsigned changed = 0;
+    for (int y = area.y; y < area.y + area.height; y++)
+        for (int x = area.x; x < area.x + area.width; x++)
+            changed += ((oled_screen_get(one, x, y) ^ oled_screen_get(other, x, y)) &
+                        OLED_COLOUR_MASK) != 0;
+    return changed;
 }
 
 bool oled_screen_equal(const OledScreen *one, const OledScreen *other)

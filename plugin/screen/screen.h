@@ -3,6 +3,7 @@
 #pragma once
 
 #include "core/colour.h"
+#include "screen/trace.h"
 
 #include <glib.h>
 #include <stdbool.h>
@@ -17,10 +18,30 @@ typedef uint32_t OledPixel;
 #define OLED_COLOUR_MASK 0xFFFFU
 /* Set in a pixel that depends on something the capture does not hold. */
 #define OLED_PIXEL_UNKNOWN 0x10000U
+/* In a buffer: drawn since that was last shown. */
+#define OLED_PIXEL_PENDING 0x20000U
+/* Set in a pixel of a glyph. It tells whether the glyph is still there. */
+#define OLED_INK(code) (0x40000U | (OledPixel)(code) << 24)
+#define OLED_INK_MASK OLED_INK(0xFF)
+
+/* A glyph that has been drawn, and may since have been drawn over. */
+typedef struct {
+    int16_t x, y; /* of its cell */
+    uint8_t code, font, scale_x, scale_y;
+    uint8_t first_column, columns; /* of the font's, that the cell has */
+} OledLetter;
 
 typedef struct {
     int width, height;
-    OledPixel pixels[]; /* in rows from the top */
+    OledTrace *trace; /* not copied */
+    uint32_t author;  /* of a stored picture: the frame that stored it */
+    unsigned letter_count;
+
+    bool is_buffer; /* it is drawn on out of sight, and shown later */
+    bool has_news;  /* more than a clearing is pending */
+    OledArea pending;
+
+    OledPixel pixels[]; /* in rows from the top; then the letters */
 } OledScreen;
 
 /* Some rows of a screen; none if `end` is not above `first`. */
@@ -34,9 +55,14 @@ OledScreen *oled_screen_copy(const OledScreen *screen);
 /* Each pixel as a square of `scale` pixels. */
 OledScreen *oled_screen_scaled(const OledScreen *screen, int scale);
 
+/* A screen of another size with the same pixels in the same order. Takes over the trace. */
+OledScreen *oled_screen_reshaped(const OledScreen *screen, int width, int height);
+
 void oled_screen_clear(OledScreen *screen, OledPixel pixel);
 void oled_screen_invert(OledScreen *screen);
 unsigned oled_screen_count_unknown(const OledScreen *screen);
+/* How many pixels of an area have another colour. */
+unsigned oled_screen_count_changed(const OledScreen *one, const OledScreen *other, OledArea area);
 bool oled_screen_is_monochrome(const OledScreen *screen);
 /* Whether two screens look the same. */
 bool oled_screen_equal(const OledScreen *one, const OledScreen *other);
@@ -59,11 +85,41 @@ static inline int oled_run_length(const OledPixel *pixels, int count)
     return run;
 }
 
-/* Both clip. */
+/* The part of the area that is on the screen. */
+static inline OledArea oled_area_clip(const OledScreen *screen, OledArea area)
+{
+    return oled_area_shared(area, (OledArea){0, 0, screen->width, screen->height});
+}
+
+static inline OledLetter *oled_screen_letters(const OledScreen *screen)
+{
+    return (OledLetter *)(screen->pixels + (ptrdiff_t)screen->width * screen->height);
+}
+
+static inline unsigned oled_screen_letter_room(const OledScreen *screen)
+{
+    return (unsigned)(screen->width * screen->height) / 16 + 4;
+}
+
+void oled_screen_report(OledScreen *screen, OledArea area, uint32_t from);
+
+/* Whoever writes pixels calls this afterwards, with the area as it was asked for. */
+static inline void oled_screen_wrote(OledScreen *screen, OledArea area)
+{
+    if (screen->trace || screen->is_buffer)
+        oled_screen_report(screen, area, OLED_FROM_MESSAGE);
+}
+
+/* All these clip. */
+void oled_screen_fill(OledScreen *screen, OledArea area, OledPixel pixel);
+/* For a colour that the device has read back, which writes nothing. */
+void oled_screen_learn(OledScreen *screen, int x, int y, OledPixel colour);
+
 static inline void oled_screen_set(OledScreen *screen, int x, int y, OledPixel pixel)
 {
     if (oled_screen_contains(screen, x, y))
         screen->pixels[y * screen->width + x] = pixel;
+    oled_screen_wrote(screen, (OledArea){x, y, 1, 1});
 }
 
 static inline OledPixel oled_screen_get(const OledScreen *screen, int x, int y)

@@ -73,3 +73,15 @@ void oled_store_put(OledStore **store, uint32_t key, GBytes *block)
     g_bytes_unref(node->slots[slot_of(key, 0)]);
     node->slots[slot_of(key, 0)] = block;
 }
+
+const OledScreen *oled_store_get_picture(const OledStore *store, uint32_t key)
+{
+    GBytes *block = oled_store_get(store, key);
+    return block ? g_bytes_get_data(block, NULL) : NULL;
+}
+
+void oled_store_put_picture(OledStore **store, uint32_t key, OledScreen *picture, uint32_t frame)
+{
+    picture->author = frame;
+    oled_store_put(store, key, g_bytes_new_take(picture, sizeof *picture));
+}

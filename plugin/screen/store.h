@@ -3,6 +3,8 @@
  * share whatever neither has changed, which keeps checkpoints small. NULL is the empty store. */
 #pragma once
 
+#include "screen/screen.h"
+
 #include <glib.h>
 #include <stdint.h>
 
@@ -18,3 +20,7 @@ void oled_store_free(OledStore *store);
 GBytes *oled_store_get(const OledStore *store, uint32_t key);
 /* Takes over the reference to `block`, which may be NULL. */
 void oled_store_put(OledStore **store, uint32_t key, GBytes *block);
+
+/* The same for pictures. The store takes over `picture`, and notes the frame as its author. */
+const OledScreen *oled_store_get_picture(const OledStore *store, uint32_t key);
+void oled_store_put_picture(OledStore **store, uint32_t key, OledScreen *picture, uint32_t frame);

@@ -3,21 +3,24 @@
 #include "screen/model.h"
 
 #include "protocols/cy7031/cy7031.h"
+#include "screen/draw.h"
 #include "screen/store.h"
 
-#include <string.h>
-
-#define ON_SCREEN (CY7031_MAX_SLOT + 1) /* the slot that stands for the screen itself */
 #define DEFAULT_HEIGHT 96
+#define PICTURE_COST 10000
+
+/* Shared between buttons and checkpoints until one of them draws. */
+typedef struct {
+    unsigned references;
+    OledScreen *screen;
+} Panel;
 
 typedef struct {
-    bool seen;
     bool off;
     uint8_t height; /* 0 if unknown */
     int brightness;
-    /* RGB565 from the top left. Painting always starts there, so whatever lies beyond an image's
-     * bytes is what is unknown. */
-    OledStore *images;
+    Panel *panel; /* NULL if the button has not been seen */
+    OledStore *slots;
 } Button;
 
 /* The button at the broadcast id has had the broadcasts alone, as has any id not yet seen. */
@@ -25,50 +28,99 @@ typedef struct {
     Button buttons[256];
 } Model;
 
+static OledPoint size_of(int height)
+{
+    height = height ? height : DEFAULT_HEIGHT;
+    return (OledPoint){MAX(height, 96), height};
+}
+
+static OledScreen *blank(int height)
+{
+    return oled_screen_new(size_of(height).x, size_of(height).y);
+}
+
+static Panel *panel_of(OledScreen *screen)
+{
+    return g_memdup2(&(Panel){1, screen}, sizeof(Panel));
+}
+
+static void share(Button *button)
+{
+    if (button->panel)
+        button->panel->references++;
+    oled_store_share(button->slots);
+}
+
+static void let_go(Panel *panel)
+{
+    if (panel && --panel->references == 0) {
+        g_free(panel->screen);
+        g_free(panel);
+    }
+}
+
 static void init(void *state)
 {
     ((Model *)state)->buttons[CY7031_BROADCAST] =
-        (Button){.seen = true, .brightness = OLED_VALUE_UNKNOWN};
+        (Button){.brightness = OLED_VALUE_UNKNOWN, .panel = panel_of(blank(0))};
 }
 
 static void retain(void *state)
 {
     for (int id = 0; id <= CY7031_BROADCAST; id++)
-        oled_store_share(((Model *)state)->buttons[id].images);
+        share(&((Model *)state)->buttons[id]);
 }
 
 static void release(void *state)
 {
-    for (int id = 0; id <= CY7031_BROADCAST; id++)
-        oled_store_free(((Model *)state)->buttons[id].images);
+    for (int id = 0; id <= CY7031_BROADCAST; id++) {
+        let_go(((Model *)state)->buttons[id].panel);
+        oled_store_free(((Model *)state)->buttons[id].slots);
+    }
 }
 
 static const Button *find_button(const Model *model, uint32_t id)
 {
-    return &model
-                ->buttons[id < CY7031_BROADCAST && model->buttons[id].seen ? id : CY7031_BROADCAST];
+    return &model->buttons[id < CY7031_BROADCAST && model->buttons[id].panel ? id
+                                                                             : CY7031_BROADCAST];
 }
 
-static void copy_image(Button *button, uint32_t from, uint32_t to)
+static Button *meet_button(Model *model, uint32_t id)
 {
-    GBytes *image = oled_store_get(button->images, from);
-    oled_store_put(&button->images, to, image ? g_bytes_ref(image) : NULL);
-}
-
-static size_t paint(Button *button, GBytes *image)
-{
-    GBytes *old = oled_store_get(button->images, ON_SCREEN);
-    size_t len = g_bytes_get_size(image);
-    if (!old || g_bytes_get_size(old) <= len) {
-        oled_store_put(&button->images, ON_SCREEN, g_bytes_ref(image));
-        return 0;
+    Button *button = &model->buttons[MIN(id, CY7031_BROADCAST)];
+    if (!button->panel) {
+        *button = model->buttons[CY7031_BROADCAST];
+        share(button);
     }
-    size_t size = g_bytes_get_size(old);
-    uint8_t *merged = g_memdup2(g_bytes_get_data(old, NULL), size);
-    if (len)
-        memcpy(merged, g_bytes_get_data(image, NULL), len);
-    oled_store_put(&button->images, ON_SCREEN, g_bytes_new_take(merged, size));
-    return size / 16;
+    return button;
+}
+
+static OledScreen *own_screen(Button *button)
+{
+    if (button->panel->references > 1) {
+        button->panel->references--;
+        button->panel = panel_of(oled_screen_copy(button->panel->screen));
+    }
+    return button->panel->screen;
+}
+
+/* Painting goes by the order of the pixels, whatever the size was taken to be. */
+static void set_height(Button *button, int height)
+{
+    OledScreen *old = own_screen(button);
+    button->height = (uint8_t)height;
+    button->panel->screen = oled_screen_reshaped(old, size_of(height).x, height);
+    g_free(old);
+}
+
+static void show_slot(Button *button, uint32_t slot)
+{
+    OledScreen *screen = own_screen(button);
+    const OledScreen *stored = oled_store_get_picture(button->slots, slot);
+    g_autofree OledScreen *image = stored
+                                       ? oled_screen_reshaped(stored, screen->width, screen->height)
+                                       : blank(button->height);
+    oled_draw_paste(screen, (OledPoint){0, 0}, image);
 }
 
 static bool accepts(const Button *button, const OledMessage *message)
@@ -77,31 +129,33 @@ static bool accepts(const Button *button, const OledMessage *message)
            oled_value(message, "slot") <= cy7031_last_slot(button->height);
 }
 
-static size_t apply_to(Button *button, const OledMessage *message, GBytes *image)
+static size_t apply_to(Button *button, const OledMessage *message)
 {
     if (!accepts(button, message))
         return 0;
-    if (cy7031_height(message))
-        button->height = (uint8_t)cy7031_height(message);
+    if (cy7031_height(message) && (int)cy7031_height(message) != button->height)
+        set_height(button, (int)cy7031_height(message));
+    OledArg pixels = oled_arg(message, "pixels");
     switch (message->spec - cy7031_messages) {
     case CY7031_DISPLAY_IMAGE:
-        copy_image(button, oled_value(message, "slot"), ON_SCREEN);
-        break;
+        show_slot(button, oled_value(message, "slot"));
+        return PICTURE_COST;
     case CY7031_SAVE_IMAGE:
-        copy_image(button, ON_SCREEN, oled_value(message, "slot"));
-        break;
+        oled_store_put_picture(&button->slots, oled_value(message, "slot"),
+                               oled_screen_copy(button->panel->screen), message->frame);
+        return PICTURE_COST;
     case CY7031_SET_POWER:
         button->off = !oled_value(message, "power");
-        break;
+        return 0;
     case CY7031_SET_BRIGHTNESS:
         button->brightness = (int)oled_value(message, "brightness");
-        break;
+        return 0;
     case CY7031_INFO:
-        break;
+        return 0;
     default:
-        return paint(button, image);
+        oled_draw_stream(own_screen(button), pixels.data, pixels.size / 2);
+        return pixels.size;
     }
-    return 0;
 }
 
 static size_t apply(void *state, const OledMessage *message)
@@ -109,40 +163,27 @@ static size_t apply(void *state, const OledMessage *message)
     Model *model = state;
     if (!(message->flags & OLED_HAS_DEVICE))
         return 0;
-    Button *addressed = &model->buttons[message->device];
-    if (!addressed->seen) {
-        *addressed = model->buttons[CY7031_BROADCAST];
-        oled_store_share(addressed->images);
-    }
-    OledArg pixels = oled_arg(message, "pixels");
-    g_autoptr(GBytes) image = g_bytes_new(pixels.data, pixels.size);
     if (message->device != CY7031_BROADCAST)
-        return pixels.size + apply_to(addressed, message, image);
-    size_t cost = pixels.size;
+        return apply_to(meet_button(model, message->device), message);
+    size_t cost = 0;
     for (int id = 1; id <= CY7031_BROADCAST; id++)
-        if (model->buttons[id].seen)
-            cost += 300 + apply_to(&model->buttons[id], message, image);
+        if (model->buttons[id].panel)
+            cost += 300 + apply_to(&model->buttons[id], message);
     return cost;
 }
 
-static OledScreen *decode(const uint8_t *data, size_t len, int height)
+static OledSurfaces surfaces(void *state, uint32_t device, uint16_t device_type)
 {
-    height = height ? height : DEFAULT_HEIGHT;
-    OledScreen *screen = oled_screen_new(MAX(height, 96), height);
-    size_t count = MIN(len / 2, (size_t)screen->width * (size_t)height);
-    for (size_t i = 0; i < count; i++)
-        screen->pixels[i] = (OledPixel)(data[2 * i] << 8 | data[2 * i + 1]);
-    return screen;
+    (void)device_type;
+    Button *button = meet_button(state, device);
+    return (OledSurfaces){own_screen(button), .off = button->off};
 }
 
 static void show(const void *state, uint32_t device, uint16_t device_type, OledView *view)
 {
     (void)device_type;
     const Button *button = find_button(state, device);
-    GBytes *image = oled_store_get(button->images, ON_SCREEN);
-    gsize len = 0;
-    const uint8_t *data = image ? g_bytes_get_data(image, &len) : NULL;
-    view->screen = decode(data, len, button->height);
+    view->screen = oled_screen_copy(button->panel->screen);
     view->power = !button->off;
     view->brightness = button->brightness;
     if (!button->height)
@@ -152,7 +193,10 @@ static void show(const void *state, uint32_t device, uint16_t device_type, OledV
 static OledScreen *picture(const OledMessage *message)
 {
     OledArg pixels = oled_arg(message, "pixels");
-    return pixels.size ? decode(pixels.data, pixels.size, cy7031_height(message)) : NULL;
+    OledScreen *image = pixels.size ? blank((int)cy7031_height(message)) : NULL;
+    if (image)
+        oled_draw_stream(image, pixels.data, pixels.size / 2);
+    return image;
 }
 
 static bool answer(void *state, const OledMessage *request, GByteArray *reply)
@@ -178,6 +222,7 @@ const OledModel cy7031_model = {
     .release = release,
     .apply = apply,
     .show = show,
+    .surfaces = surfaces,
     .picture = picture,
     .answer = answer,
 };

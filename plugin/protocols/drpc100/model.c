@@ -1,24 +1,33 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 #include "screen/model.h"
 #include "protocols/drpc100/drpc100.h"
+#include "screen/draw.h"
 #include "screen/mono.h"
 #include "screen/store.h"
 
 #define CELL_WIDTH 6
 
 typedef struct {
-    OledMono screen;
-    OledStore *flash; /* of OledMono */
+    OledScreen *screen;
+    OledStore *flash; /* of pictures */
     unsigned keys_held;
 } Model;
 
+static void init(void *state)
+{
+    ((Model *)state)->screen = oled_screen_new(OLED_MONO_WIDTH, OLED_MONO_HEIGHT);
+}
+
 static void retain(void *state)
 {
-    oled_store_share(((Model *)state)->flash);
+    Model *model = state;
+    model->screen = oled_screen_copy(model->screen);
+    oled_store_share(model->flash);
 }
 
 static void release(void *state)
 {
+    g_free(((Model *)state)->screen);
     oled_store_free(((Model *)state)->flash);
 }
 
@@ -40,23 +49,19 @@ static uint8_t glyph_of(uint8_t character)
 static void put_glyph(Model *model, const OledMessage *message, uint32_t place, uint8_t glyph)
 {
     uint32_t column = oled_value(message, "column") + place;
-    if (column < DRPC100_COLUMNS)
-        oled_mono_set_glyph(&model->screen, (int)column * CELL_WIDTH,
-                            (int)oled_value(message, "row"), glyph, CELL_WIDTH);
-}
-
-static OledMono page_at(const Model *model, uint32_t slot)
-{
-    GBytes *page = oled_store_get(model->flash, slot);
-    return page ? *(const OledMono *)g_bytes_get_data(page, NULL) : (OledMono){0};
+    int x = column < DRPC100_COLUMNS ? (int)column * CELL_WIDTH : OLED_MONO_WIDTH;
+    oled_mono_set_glyph(model->screen, x, (int)oled_value(message, "row"), glyph, CELL_WIDTH);
 }
 
 /* Burning can only clear bits. Where the old bit is unknown, a set bit is shown but stays so. */
-static void burn(OledMono *page, const uint8_t *image)
+static void burn(OledScreen *page, const uint8_t *bytes)
 {
-    for (int i = 0; i < OLED_MONO_BYTES; i++) {
-        page->lit[i] = image[i] & (page->lit[i] | ~page->known[i]);
-        page->known[i] |= ~image[i];
+    g_autofree OledScreen *image = oled_mono_image(bytes);
+    for (int i = 0; i < OLED_MONO_WIDTH * OLED_MONO_HEIGHT; i++) {
+        if (image->pixels[i] == OLED_BLACK)
+            page->pixels[i] = OLED_BLACK;
+        else if (page->pixels[i] & OLED_PIXEL_UNKNOWN)
+            page->pixels[i] |= OLED_WHITE;
     }
 }
 
@@ -65,16 +70,18 @@ static void use_page(Model *model, const OledMessage *message)
     uint32_t slot = drpc100_slot(message);
     if (slot >= DRPC100_PAGES)
         return;
-    OledMono page = page_at(model, slot);
+    const OledScreen *stored = oled_store_get_picture(model->flash, slot);
+    g_autofree OledScreen *page =
+        stored ? oled_screen_copy(stored) : oled_screen_new(OLED_MONO_WIDTH, OLED_MONO_HEIGHT);
     if (message->spec == &drpc100_messages[DRPC100_DISPLAY_PAGE]) {
-        model->screen = page;
+        oled_draw_paste(model->screen, (OledPoint){0, 0}, page);
         return;
     }
     if (message->spec == &drpc100_messages[DRPC100_ERASE_PAGE])
-        oled_mono_fill(&page, 0xFF);
+        oled_screen_clear(page, OLED_WHITE);
     else
-        burn(&page, oled_arg(message, "image").data);
-    oled_store_put(&model->flash, slot, g_bytes_new(&page, sizeof page));
+        burn(page, oled_arg(message, "image").data);
+    oled_store_put_picture(&model->flash, slot, g_steal_pointer(&page), message->frame);
 }
 
 static size_t apply(void *state, const OledMessage *message)
@@ -93,7 +100,7 @@ static size_t apply(void *state, const OledMessage *message)
             put_glyph(model, message, 0, special_glyphs[oled_value(message, "character")]);
         break;
     case DRPC100_CLEAR_SCREEN:
-        oled_mono_fill(&model->screen, 0);
+        oled_screen_clear(model->screen, OLED_BLACK);
         break;
     case DRPC100_KEY_REPORT:
         model->keys_held = ~oled_value(message, "keys") & DRPC100_KEY_MASK;
@@ -101,7 +108,7 @@ static size_t apply(void *state, const OledMessage *message)
     default:
         use_page(model, message);
     }
-    return OLED_MONO_BYTES;
+    return (size_t)8 * OLED_MONO_BYTES;
 }
 
 static void show(const void *state, uint32_t device, uint16_t device_type, OledView *view)
@@ -109,20 +116,25 @@ static void show(const void *state, uint32_t device, uint16_t device_type, OledV
     (void)device;
     (void)device_type;
     const Model *model = state;
-    view->screen = oled_mono_screen(&model->screen, OLED_MONO_WIDTH, OLED_MONO_HEIGHT);
+    view->screen = oled_screen_copy(model->screen);
     if (model->keys_held) {
         g_autofree char *names = drpc100_key_names(model->keys_held);
         oled_view_detail(view, "Keys held: %s", names);
     }
 }
 
+static OledSurfaces surfaces(void *state, uint32_t device, uint16_t device_type)
+{
+    (void)device;
+    (void)device_type;
+    return (OledSurfaces){.panel = ((Model *)state)->screen};
+}
+
 static OledScreen *picture(const OledMessage *message)
 {
     if (message->spec != &drpc100_messages[DRPC100_BURN_PAGE])
         return NULL;
-    OledMono page;
-    oled_mono_load(&page, oled_arg(message, "image").data);
-    return oled_mono_screen(&page, OLED_MONO_WIDTH, OLED_MONO_HEIGHT);
+    return oled_mono_image(oled_arg(message, "image").data);
 }
 
 static bool answer(void *state, const OledMessage *request, GByteArray *reply)
@@ -135,10 +147,12 @@ static bool answer(void *state, const OledMessage *request, GByteArray *reply)
 
 const OledModel drpc100_model = {
     .size = sizeof(Model),
+    .init = init,
     .retain = retain,
     .release = release,
     .apply = apply,
     .show = show,
+    .surfaces = surfaces,
     .picture = picture,
     .answer = answer,
 };

@@ -115,7 +115,7 @@ static size_t execute(Model *model, const OledMessage *message)
     case GOLDELOX_GET_VERSION:
         if (!oled_value(message, "show"))
             return 0;
-        goldelox_forget(model->canvas.screen, WHOLE_SCREEN);
+        oled_draw_forget(model->canvas.screen, WHOLE_SCREEN);
         return (size_t)GOLDELOX_SIZE * GOLDELOX_SIZE;
     case GOLDELOX_SET_ADDRESS:
         model->pointer = oled_value(message, "address");
@@ -177,7 +177,7 @@ static size_t run_stored(Model *model, uint64_t address, bool whole_script)
         OledMessage command;
         if (!fetch(model, address, bytes, &command)) {
             model->script = "ran commands that the capture does not hold";
-            goldelox_forget(model->canvas.screen, WHOLE_SCREEN);
+            oled_draw_forget(model->canvas.screen, WHOLE_SCREEN);
             return cost + (size_t)GOLDELOX_SIZE * GOLDELOX_SIZE;
         }
         address += command.len;
@@ -207,9 +207,11 @@ static size_t run_stored(Model *model, uint64_t address, bool whole_script)
 /* Only the card outlasts a reset. The screen is blank unless the splash screen has come up. */
 static size_t reset(Model *model)
 {
-    g_free(model->canvas.screen);
-    *model = (Model){.card = model->card, .saved = model->saved};
-    init(model);
+    *model = (Model){.canvas.screen = model->canvas.screen,
+                     .card = model->card,
+                     .saved = model->saved,
+                     .contrast = OLED_VALUE_UNKNOWN};
+    oled_screen_clear(model->canvas.screen, OLED_BLACK | OLED_PIXEL_UNKNOWN);
     return (size_t)GOLDELOX_SIZE * GOLDELOX_SIZE;
 }
 
@@ -217,8 +219,8 @@ static void learn(void *state, const OledMessage *request, const OledMessage *re
 {
     Model *model = state;
     if (reply->spec == &goldelox_messages[GOLDELOX_PIXEL])
-        oled_screen_set(model->canvas.screen, (int)oled_value(request, "x"),
-                        (int)oled_value(request, "y"), oled_value(reply, "colour"));
+        oled_screen_learn(model->canvas.screen, (int)oled_value(request, "x"),
+                          (int)oled_value(request, "y"), oled_value(reply, "colour"));
     else if (reply->spec == &goldelox_messages[GOLDELOX_SECTOR])
         goldelox_card_write(&model->card, sector_address(request), reply->data, NULL, reply->len);
     else if (model->pointer_known)
@@ -253,6 +255,14 @@ static void show(const void *state, uint32_t device, uint16_t device_type, OledV
     if (model->card.count == GOLDELOX_MAX_SECTORS)
         oled_view_detail(view, "Only the first %d sectors written are remembered",
                          GOLDELOX_MAX_SECTORS);
+}
+
+static OledSurfaces surfaces(void *state, uint32_t device, uint16_t device_type)
+{
+    (void)device;
+    (void)device_type;
+    const Model *model = state;
+    return (OledSurfaces){model->canvas.screen, .off = model->panel_off || model->powered_down};
 }
 
 static OledScreen *picture(const OledMessage *message)
@@ -308,6 +318,7 @@ const OledModel goldelox_model = {
     .apply = apply,
     .learn = learn,
     .show = show,
+    .surfaces = surfaces,
     .picture = picture,
     .answer = answer,
 };

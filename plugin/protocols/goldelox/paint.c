@@ -53,21 +53,13 @@ OledScreen *goldelox_image(const OledMessage *message, const uint8_t *data, cons
     return image;
 }
 
-void goldelox_forget(OledScreen *screen, OledArea area)
-{
-    area = oled_area_clip(screen, area);
-    for (int y = area.y; y < area.y + area.height; y++)
-        for (int x = area.x; x < area.x + area.width; x++)
-            screen->pixels[y * screen->width + x] |= OLED_PIXEL_UNKNOWN;
-}
-
 static OledTextStyle text_style(const GoldeloxCanvas *canvas, const OledMessage *message)
 {
     OledArg arg;
     uint32_t font = oled_message_find(message, "font", &arg) ? arg.value : canvas->font;
     OledPoint scale = point(message, "x_scale", "y_scale");
     return (OledTextStyle){
-        .font = oled_font(font & ~GOLDELOX_PROPORTIONAL),
+        .font = font & ~GOLDELOX_PROPORTIONAL,
         .scale = {MAX(scale.x, 1), MAX(scale.y, 1)},
         .ink = oled_value(message, "colour"),
         .paper = canvas->background,
@@ -80,16 +72,16 @@ static OledTextStyle text_style(const GoldeloxCanvas *canvas, const OledMessage 
 static size_t write_text(GoldeloxCanvas *canvas, const OledTextStyle *style, OledPoint at,
                          const OledArg *text, bool wrap)
 {
-    int height = style->font->height * style->scale.y;
+    int height = oled_line_height(style);
     uint32_t len = oled_arg_text_len(text);
     size_t cost = 0;
     for (uint32_t i = 0; i < len; i++) {
-        int advance = oled_font_advance(style, text->data[i]);
+        int advance = oled_letter_advance(style, text->data[i]);
         if (wrap && i > 0 && at.x + advance > GOLDELOX_SIZE)
             at = (OledPoint){0, at.y + height};
-        if (at.y >= GOLDELOX_SIZE || (!wrap && at.x >= GOLDELOX_SIZE))
+        oled_letter_draw(canvas->screen, at, style, text->data[i]);
+        if (text->data[i] != ' ' && (at.y >= GOLDELOX_SIZE || (!wrap && at.x >= GOLDELOX_SIZE)))
             break;
-        oled_font_draw(canvas->screen, at, style, text->data[i]);
         cost += 4 * cost_of(canvas, (OledArea){at.x, at.y, advance, height});
         at.x += advance;
     }
@@ -101,7 +93,8 @@ static size_t paint_text(GoldeloxCanvas *canvas, const OledMessage *message, boo
     OledTextStyle style = text_style(canvas, message);
     OledPoint at = by_cell ? point(message, "column", "row") : point(message, "x", "y");
     if (by_cell)
-        at = (OledPoint){at.x * style.font->cell_width, at.y * style.font->height};
+        at = (OledPoint){at.x * oled_font(style.font)->cell_width,
+                         at.y * oled_font(style.font)->height};
     OledArg text = oled_arg(message, "text");
     return write_text(canvas, &style, at, &text, true);
 }
@@ -112,17 +105,16 @@ static size_t paint_button(GoldeloxCanvas *canvas, const OledMessage *message)
     style.opaque = false;
     OledArg text = oled_arg(message, "text");
     OledPoint at = point(message, "x", "y");
-    OledArea box = {at.x, at.y, 2 * BUTTON_MARGIN,
-                    2 * BUTTON_MARGIN + style.font->height * style.scale.y};
+    OledArea box = {at.x, at.y, 2 * BUTTON_MARGIN, 2 * BUTTON_MARGIN + oled_line_height(&style)};
     for (uint32_t i = 0, len = oled_arg_text_len(&text); i < len; i++)
-        box.width += oled_font_advance(&style, text.data[i]);
+        box.width += oled_letter_advance(&style, text.data[i]);
 
     bool raised = oled_value(message, "state");
     OledPixel upper = raised ? OLED_WHITE : BUTTON_SHADOW;
-    oled_draw_fill(canvas->screen, box, oled_value(message, "face_colour"));
+    oled_screen_fill(canvas->screen, box, oled_value(message, "face_colour"));
     oled_draw_box(canvas->screen, box, raised ? BUTTON_SHADOW : OLED_WHITE);
-    oled_draw_fill(canvas->screen, (OledArea){at.x, at.y, box.width, 1}, upper);
-    oled_draw_fill(canvas->screen, (OledArea){at.x, at.y, 1, box.height}, upper);
+    oled_screen_fill(canvas->screen, (OledArea){at.x, at.y, box.width, 1}, upper);
+    oled_screen_fill(canvas->screen, (OledArea){at.x, at.y, 1, box.height}, upper);
     int inset = BUTTON_MARGIN + !raised;
     return cost_of(canvas, box) + text.size * (size_t)16 +
            write_text(canvas, &style, (OledPoint){at.x + inset, at.y + inset}, &text, false);
@@ -134,7 +126,7 @@ static void paint_bitmap(GoldeloxCanvas *canvas, const OledMessage *message)
     OledPoint at = point(message, "x", "y");
     OledArea cell = {at.x, at.y, 8, 8};
     if (!(canvas->bitmaps_added & (1U << number))) {
-        goldelox_forget(canvas->screen, cell);
+        oled_draw_forget(canvas->screen, cell);
         return;
     }
     OledPixel ink = oled_value(message, "colour");
@@ -178,7 +170,7 @@ static size_t dim(GoldeloxCanvas *canvas, const OledMessage *message)
     OledScreen *piece = oled_draw_cut(canvas->screen, goldelox_area(message));
     for (int i = 0; i < piece->width * piece->height; i++)
         piece->pixels[i] =
-            (piece->pixels[i] & OLED_PIXEL_UNKNOWN) | ((piece->pixels[i] >> 1) & 0x7BEF);
+            (piece->pixels[i] & ~OLED_COLOUR_MASK) | ((piece->pixels[i] >> 1) & 0x7BEF);
     return paste(canvas, point(message, "x", "y"), piece);
 }
 
@@ -229,7 +221,7 @@ size_t goldelox_paint(GoldeloxCanvas *canvas, const OledMessage *message)
         oled_draw_line(screen, point(message, "x1", "y1"), point(message, "x2", "y2"), colour);
         return GOLDELOX_SIZE;
     case GOLDELOX_DRAW_RECTANGLE:
-        (canvas->outline ? oled_draw_box : oled_draw_fill)(screen, corners(message), colour);
+        (canvas->outline ? oled_draw_box : oled_screen_fill)(screen, corners(message), colour);
         return cost_of(canvas, corners(message)) / 2;
     case GOLDELOX_DRAW_CIRCLE: {
         size_t radius = oled_value(message, "radius");

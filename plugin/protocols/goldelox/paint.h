@@ -3,7 +3,8 @@
 #pragma once
 
 #include "protocols/goldelox/goldelox.h"
-#include "screen/font.h"
+#include "screen/draw.h"
+#include "screen/letters.h"
 
 #define WHOLE_SCREEN ((OledArea){0, 0, GOLDELOX_SIZE, GOLDELOX_SIZE})
 
@@ -24,5 +25,3 @@ size_t goldelox_paint(GoldeloxCanvas *canvas, const OledMessage *message);
 OledArea goldelox_area(const OledMessage *message);
 /* Pixels in the message's size and depth. `known`, if given, has a flag for each byte. */
 OledScreen *goldelox_image(const OledMessage *message, const uint8_t *data, const bool *known);
-/* For a command whose effect on the area the capture cannot tell. */
-void goldelox_forget(OledScreen *screen, OledArea area);

@@ -2,7 +2,8 @@
 /* The board's picture comes over HDMI, so its "screen" here is a plot of the gamma curve. */
 #include "screen/model.h"
 #include "protocols/oledicd/oledicd.h"
-#include "screen/font.h"
+#include "screen/draw.h"
+#include "screen/letters.h"
 
 #define PLOT_SIZE 128
 #define PLOT_LEFT 7
@@ -101,9 +102,9 @@ static size_t apply(void *state, const OledMessage *message)
 
 static void write_label(OledScreen *screen, OledPoint at, const char *text)
 {
-    OledTextStyle style = {&oled_font_5x7, {1, 1}, .ink = OLED_WHITE};
-    for (; *text; text++, at.x += style.font->cell_width)
-        oled_font_draw(screen, at, &style, (uint8_t)*text);
+    OledTextStyle style = {OLED_FONT_SMALL, {1, 1}, .ink = OLED_WHITE};
+    for (; *text; text++, at.x += oled_font(style.font)->cell_width)
+        oled_letter_draw(screen, at, &style, (uint8_t)*text);
 }
 
 static OledScreen *plot(const Cell *gamma)
@@ -114,8 +115,8 @@ static OledScreen *plot(const Cell *gamma)
     bool any = false;
     for (int i = 0; i < OLEDICD_GAMMA_POINTS; i++) {
         int y = PLOT_BOTTOM - i * PLOT_HEIGHT / 8;
-        oled_draw_fill(screen, (OledArea){PLOT_LEFT, y, 8 * PLOT_STEP + 1, 1}, GRID);
-        oled_draw_fill(
+        oled_screen_fill(screen, (OledArea){PLOT_LEFT, y, 8 * PLOT_STEP + 1, 1}, GRID);
+        oled_screen_fill(
             screen,
             (OledArea){PLOT_LEFT + i * PLOT_STEP, PLOT_BOTTOM - PLOT_HEIGHT, 1, PLOT_HEIGHT}, GRID);
         top = MAX(top, gamma[i].value);
@@ -133,7 +134,8 @@ static OledScreen *plot(const Cell *gamma)
     }
     for (int i = 0; i < OLEDICD_GAMMA_POINTS; i++)
         if (gamma[i].known)
-            oled_draw_fill(screen, (OledArea){points[i].x - 1, points[i].y - 1, 3, 3}, OLED_WHITE);
+            oled_screen_fill(screen, (OledArea){points[i].x - 1, points[i].y - 1, 3, 3},
+                             OLED_WHITE);
     return screen;
 }
 

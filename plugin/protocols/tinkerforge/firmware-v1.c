@@ -18,23 +18,27 @@ static void send_window(TinkerforgeBricklet *bricklet)
     bricklet->row = bricklet->window.row_from;
 }
 
-static void send_byte(TinkerforgeBricklet *bricklet, uint8_t byte)
+static void send_bytes(TinkerforgeBricklet *bricklet, const uint8_t *bytes, int count)
 {
-    oled_mono_set_byte(&bricklet->panel, bricklet->column, bricklet->row, byte);
-    if (bricklet->column++ < bricklet->window.column_to)
-        return;
-    bricklet->column = bricklet->window.column_from;
-    if (bricklet->row++ == bricklet->last_row)
-        bricklet->row = bricklet->window.row_from;
+    for (int step; count > 0; bytes += step, count -= step) {
+        step = CLAMP(bricklet->window.column_to + 1 - bricklet->column, 1, count);
+        oled_mono_write(bricklet->panel, bricklet->column, bricklet->row, bytes, step);
+        bricklet->column += step;
+        if (bricklet->column <= bricklet->window.column_to)
+            return;
+        bricklet->column = bricklet->window.column_from;
+        if (bricklet->row++ == bricklet->last_row)
+            bricklet->row = bricklet->window.row_from;
+    }
 }
 
 /* The count of chunks is the firmware's own, and only the end of a pass resets it. */
 static void write_chunk(TinkerforgeBricklet *bricklet, const uint8_t *data, int len)
 {
     int size = window_size(&bricklet->window);
-    int count = CLAMP(size - CHUNK * bricklet->chunks, 0, CHUNK);
-    for (int i = 0; i < count; i++)
-        send_byte(bricklet, i < len ? data[i] : 0);
+    uint8_t chunk[CHUNK] = {0};
+    memcpy(chunk, data, (size_t)MIN(len, CHUNK));
+    send_bytes(bricklet, chunk, CLAMP(size - CHUNK * bricklet->chunks, 0, CHUNK));
     if (CHUNK * ++bricklet->chunks >= size)
         bricklet->chunks = 0;
 }
@@ -55,9 +59,10 @@ static void new_window(TinkerforgeBricklet *bricklet, const OledMessage *message
 static void clear_window(TinkerforgeBricklet *bricklet)
 {
     const TinkerforgeWindow *window = &bricklet->window;
-    for (int row = window->row_from; row <= bricklet->last_row; row++)
-        for (int column = window->column_from; column <= window->column_to; column++)
-            oled_mono_set_byte(&bricklet->panel, column, row, 0);
+    OledArea area = {window->column_from, 8 * window->row_from,
+                     window->column_to - window->column_from + 1,
+                     8 * (bricklet->last_row - window->row_from + 1)};
+    oled_screen_fill(bricklet->panel, area, OLED_BLACK);
 }
 
 static void write_line(TinkerforgeBricklet *bricklet, const OledMessage *message)
@@ -67,7 +72,7 @@ static void write_line(TinkerforgeBricklet *bricklet, const OledMessage *message
     int line = (int)oled_value(message, "line");
     uint32_t len = MIN(oled_arg_text_len(&text), text.size - position);
     for (uint32_t i = 0; i < len; i++)
-        oled_mono_set_glyph(&bricklet->panel, (int)(position + i) * CELL_WIDTH, line, text.data[i],
+        oled_mono_set_glyph(bricklet->panel, (int)(position + i) * CELL_WIDTH, line, text.data[i],
                             CELL_WIDTH);
     send_window(bricklet);
 }

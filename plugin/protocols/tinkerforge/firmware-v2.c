@@ -38,8 +38,9 @@ static bool write_pixels(TinkerforgeBricklet *bricklet, const OledMessage *messa
     for (uint32_t at = offset; at < end; at++) {
         bool known = at < chunk_end;
         bool lit = known && (chunk.data[(at - offset) / 8] >> ((at - offset) % 8) & 1);
-        oled_mono_set_pixel(&bricklet->buffer, area.x + (int)at % area.width,
-                            area.y + (int)at / area.width, lit, known);
+        oled_screen_set(bricklet->buffer, area.x + (int)at % area.width,
+                        area.y + (int)at / area.width,
+                        (lit ? OLED_WHITE : OLED_BLACK) | (known ? 0 : OLED_PIXEL_UNKNOWN));
     }
     return chunk_end >= length;
 }
@@ -51,7 +52,7 @@ static void write_line(TinkerforgeBricklet *bricklet, const OledMessage *message
     uint32_t position = oled_value(message, "position");
     int line = (int)oled_value(message, "line");
     for (uint32_t i = 0, len = oled_arg_text_len(&text); i < len && position + i < positions; i++)
-        oled_mono_set_glyph(&bricklet->buffer, (int)(position + i) * cell_width, line, text.data[i],
+        oled_mono_set_glyph(bricklet->buffer, (int)(position + i) * cell_width, line, text.data[i],
                             cell_width);
 }
 
@@ -63,7 +64,7 @@ void tinkerforge_v2_apply(TinkerforgeBricklet *bricklet, const OledMessage *mess
         finished = tinkerforge_v2_rectangle_ok(message) && write_pixels(bricklet, message);
         break;
     case TF_CLEAR_DISPLAY:
-        oled_mono_fill(&bricklet->buffer, 0);
+        oled_screen_clear(bricklet->buffer, OLED_BLACK);
         break;
     case TF_WRITE_LINE:
         write_line(bricklet, message, 6, DRAWN_POSITIONS);
@@ -72,7 +73,7 @@ void tinkerforge_v2_apply(TinkerforgeBricklet *bricklet, const OledMessage *mess
         write_line(bricklet, message, 5 + (int)oled_value(message, "letter_spacing"), 26);
         break;
     case TF_DRAW_BUFFERED_FRAME:
-        bricklet->panel = bricklet->buffer;
+        oled_draw_show(bricklet->panel, bricklet->buffer);
         return;
     case TF_SET_STATUS_LED:
         bricklet->led = (uint8_t)oled_value(message, "config");
@@ -81,7 +82,7 @@ void tinkerforge_v2_apply(TinkerforgeBricklet *bricklet, const OledMessage *mess
         return;
     }
     if (finished && !bricklet->manual_draw)
-        bricklet->panel = bricklet->buffer;
+        oled_draw_show(bricklet->panel, bricklet->buffer);
 }
 
 void tinkerforge_v2_read(TinkerforgeBricklet *bricklet, const OledMessage *request, GByteArray *out)
@@ -90,7 +91,7 @@ void tinkerforge_v2_read(TinkerforgeBricklet *bricklet, const OledMessage *reque
     uint32_t offset = bricklet->read_offset;
     uint8_t chunk[READ_CHUNK / 8] = {0};
     for (uint32_t at = offset; at < MIN(offset + READ_CHUNK, area.size); at++)
-        if (oled_mono_pixel(&bricklet->buffer, area.x + (int)at % area.width,
+        if (oled_screen_get(bricklet->buffer, area.x + (int)at % area.width,
                             area.y + (int)at / area.width) &
             OLED_COLOUR_MASK)
             chunk[(at - offset) / 8] |= 1U << ((at - offset) % 8);
@@ -111,8 +112,8 @@ void tinkerforge_v2_learn(TinkerforgeBricklet *bricklet, const OledMessage *requ
         bool lit = chunk[(at - offset) / 8] >> ((at - offset) % 8) & 1;
         int x = area.x + (int)at % area.width;
         int y = area.y + (int)at / area.width;
-        oled_mono_set_pixel(&bricklet->buffer, x, y, lit, true);
+        oled_screen_learn(bricklet->buffer, x, y, lit ? OLED_WHITE : OLED_BLACK);
         if (!bricklet->manual_draw)
-            oled_mono_set_pixel(&bricklet->panel, x, y, lit, true);
+            oled_screen_learn(bricklet->panel, x, y, lit ? OLED_WHITE : OLED_BLACK);
     }
 }

@@ -3,6 +3,7 @@
 #pragma once
 
 #include "protocols/tinkerforge/tinkerforge.h"
+#include "screen/draw.h"
 #include "screen/model.h"
 #include "screen/mono.h"
 
@@ -11,8 +12,8 @@ typedef struct {
 } TinkerforgeWindow;
 
 typedef struct {
-    uint16_t type; /* 0 before the first message */
-    OledMono panel;
+    uint16_t type;     /* 0 before the first message */
+    OledScreen *panel; /* NULL before the first message */
     int contrast;
     bool invert;
 
@@ -23,7 +24,7 @@ typedef struct {
     uint8_t chunks;           /* written in this pass over the window */
 
     /* 2.0 */
-    OledMono buffer;
+    OledScreen *buffer;
     bool manual_draw;
     uint8_t led;
     uint32_t read_offset;

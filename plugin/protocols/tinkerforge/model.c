@@ -13,6 +13,8 @@ static void power_on(TinkerforgeBricklet *bricklet, uint16_t type, bool seen)
 {
     *bricklet = (TinkerforgeBricklet){
         .type = type,
+        .panel = bricklet->panel,
+        .buffer = bricklet->buffer,
         .contrast = seen ? DEFAULT_CONTRAST : OLED_VALUE_UNKNOWN,
         /* The first generation's firmware stores a height in pixels where it means rows. */
         .window = {.column_to = tinkerforge_width(type) - 1,
@@ -20,20 +22,53 @@ static void power_on(TinkerforgeBricklet *bricklet, uint16_t type, bool seen)
         .last_row = tinkerforge_height(type) / 8 - 1,
         .led = LED_STATUS,
     };
-    if (seen) {
-        oled_mono_fill(&bricklet->panel, 0);
-        oled_mono_fill(&bricklet->buffer, 0);
-    }
+}
+
+static void restart(TinkerforgeBricklet *bricklet, bool seen)
+{
+    power_on(bricklet, bricklet->type, seen);
+    oled_screen_clear(bricklet->buffer ? bricklet->buffer : bricklet->panel,
+                      seen ? OLED_BLACK : OLED_BLACK | OLED_PIXEL_UNKNOWN);
+    if (bricklet->buffer)
+        oled_draw_show(bricklet->panel, bricklet->buffer);
+}
+
+static void retain(void *state)
+{
+    TinkerforgeBricklet *bricklet = state;
+    if (bricklet->panel)
+        bricklet->panel = oled_screen_copy(bricklet->panel);
+    if (bricklet->buffer)
+        bricklet->buffer = oled_screen_copy(bricklet->buffer);
+}
+
+static void release(void *state)
+{
+    g_free(((TinkerforgeBricklet *)state)->panel);
+    g_free(((TinkerforgeBricklet *)state)->buffer);
+}
+
+static OledScreen *panel_as(const TinkerforgeBricklet *bricklet, uint16_t type)
+{
+    OledArea whole = {0, 0, tinkerforge_width(type), tinkerforge_height(type)};
+    if (!bricklet->panel)
+        return oled_screen_new(whole.width, whole.height);
+    return bricklet->type == type ? oled_screen_copy(bricklet->panel)
+                                  : oled_draw_cut(bricklet->panel, whole);
 }
 
 /* A guess can be corrected later; what was drawn stays. */
 static void adopt_type(TinkerforgeBricklet *bricklet, uint16_t type)
 {
-    if (bricklet->type == type)
+    if (bricklet->type == type && bricklet->panel)
         return;
-    OledMono panel = bricklet->panel;
+    OledScreen *panel = panel_as(bricklet, type);
+    release(bricklet);
     power_on(bricklet, type, false);
-    bricklet->panel = bricklet->buffer = panel;
+    bricklet->panel = panel;
+    bricklet->buffer = type == TF_OLED_128X64_V2 ? oled_screen_copy(panel) : NULL;
+    if (bricklet->buffer)
+        bricklet->buffer->is_buffer = true;
 }
 
 static void configure(TinkerforgeBricklet *bricklet, const OledMessage *message)
@@ -50,7 +85,7 @@ static void learn(void *state, const OledMessage *request, const OledMessage *re
     adopt_type(bricklet, request->device_type);
     if (request->spec->code == TF_GET_CONFIGURATION)
         configure(bricklet, reply);
-    else if (tinkerforge_v2_rectangle_ok(request))
+    else if (bricklet->buffer && tinkerforge_v2_rectangle_ok(request))
         tinkerforge_v2_learn(bricklet, request, reply);
 }
 
@@ -64,24 +99,23 @@ static size_t apply(void *state, const OledMessage *message)
     if (message->spec == &tinkerforge_common[TF_ENUMERATE_CALLBACK]) {
         /* It may have restarted, or only its link: the picture is no longer certain. */
         if (oled_value(message, "enumeration_type") == TF_CONNECTED)
-            power_on(bricklet, type, false);
+            restart(bricklet, false);
     } else if (message->spec->code == TF_RESET) {
-        power_on(bricklet, type, true);
+        restart(bricklet, true);
     } else if (message->spec->code == TF_SET_CONFIGURATION) {
         configure(bricklet, message);
     } else {
         (type == TF_OLED_128X64_V2 ? tinkerforge_v2_apply : tinkerforge_v1_apply)(bricklet,
                                                                                   message);
     }
-    return OLED_MONO_BYTES;
+    return (size_t)2 * OLED_MONO_BYTES;
 }
 
 static void show(const void *state, uint32_t device, uint16_t type, OledView *view)
 {
     (void)device;
     const TinkerforgeBricklet *bricklet = state;
-    view->screen =
-        oled_mono_screen(&bricklet->panel, tinkerforge_width(type), tinkerforge_height(type));
+    view->screen = panel_as(bricklet, type);
     view->inverted = bricklet->invert;
     view->contrast = bricklet->type ? bricklet->contrast : OLED_VALUE_UNKNOWN;
     const TinkerforgeWindow *window = &bricklet->window;
@@ -92,6 +126,15 @@ static void show(const void *state, uint32_t device, uint16_t type, OledView *vi
                          "Window: columns %d to %d, rows %d to %d; next write at column %d, row %d",
                          window->column_from, window->column_to, window->row_from,
                          bricklet->last_row, bricklet->column, bricklet->row);
+}
+
+static OledSurfaces surfaces(void *state, uint32_t device, uint16_t type)
+{
+    (void)device;
+    TinkerforgeBricklet *bricklet = state;
+    if (tinkerforge_is_oled(type) || !bricklet->panel)
+        adopt_type(bricklet, type);
+    return (OledSurfaces){bricklet->panel, bricklet->buffer, .inverted = bricklet->invert};
 }
 
 static uint8_t error_of(const OledMessage *request)
@@ -157,9 +200,12 @@ static bool answer(void *state, const OledMessage *request, GByteArray *reply)
 
 const OledModel tinkerforge_model = {
     .size = sizeof(TinkerforgeBricklet),
+    .retain = retain,
+    .release = release,
     .apply = apply,
     .learn = learn,
     .fits = tinkerforge_is_oled,
     .show = show,
+    .surfaces = surfaces,
     .answer = answer,
 };

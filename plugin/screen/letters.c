@@ -1,0 +1,162 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+#include "screen/letters.h"
+
+#define PROPORTIONAL_SPACE 3
+
+static OledLetter letter_of(const OledTextStyle *style, OledPoint at, uint8_t code)
+{
+    uint8_t used = oled_font_glyph(style->font, code)->used;
+    int first = style->proportional && used ? g_bit_nth_lsf(used, -1) : 0;
+    int columns = style->cell_width ? style->cell_width : oled_font(style->font)->cell_width;
+    if (style->proportional)
+        columns = used ? g_bit_nth_msf(used, -1) - first + 2 : PROPORTIONAL_SPACE;
+    return (OledLetter){(int16_t)CLAMP(at.x, INT16_MIN, INT16_MAX),
+                        (int16_t)CLAMP(at.y, INT16_MIN, INT16_MAX),
+                        code,
+                        (uint8_t)style->font,
+                        (uint8_t)style->scale.x,
+                        (uint8_t)style->scale.y,
+                        (uint8_t)first,
+                        (uint8_t)columns};
+}
+
+OledArea oled_letter_cell(const OledLetter *letter)
+{
+    return (OledArea){letter->x, letter->y, letter->columns * letter->scale_x,
+                      oled_font(letter->font)->height * letter->scale_y};
+}
+
+int oled_letter_advance(const OledTextStyle *style, uint8_t code)
+{
+    return letter_of(style, (OledPoint){0}, code).columns * style->scale.x;
+}
+
+int oled_line_height(const OledTextStyle *style)
+{
+    return oled_font(style->font)->height * style->scale.y;
+}
+
+static OledPixel pixel_of(const OledScreen *screen, const OledLetter *letter, int column, int row)
+{
+    return oled_screen_get(screen, letter->x + column * letter->scale_x,
+                           letter->y + row * letter->scale_y);
+}
+
+/* Whether two thirds of its ink are left. A line through a word does not remove it. */
+static bool is_intact(const OledScreen *screen, const OledLetter *letter, OledPixel *ink)
+{
+    const OledGlyph *glyph = oled_font_glyph(letter->font, letter->code);
+    int balance = 0;
+    for (int y = 0; y < OLED_MAX_GLYPH_HEIGHT; y++) {
+        for (unsigned row = glyph->rows[y] >> letter->first_column; row; row &= row - 1) {
+            OledPixel pixel = pixel_of(screen, letter, __builtin_ctz(row), y);
+            bool left = (pixel & OLED_INK_MASK) == OLED_INK(letter->code);
+            *ink = left ? pixel & OLED_COLOUR_MASK : *ink;
+            balance += left ? 1 : -2;
+        }
+    }
+    return balance >= 0;
+}
+
+/* Whether a quarter of the rest of the cell has, or with `perhaps` may have, another colour. */
+static bool stands_out(const OledScreen *screen, const OledLetter *letter, OledPixel ink,
+                       bool perhaps)
+{
+    const OledGlyph *glyph = oled_font_glyph(letter->font, letter->code);
+    OledPixel mask = OLED_COLOUR_MASK | (perhaps ? OLED_PIXEL_UNKNOWN : 0);
+    int height = oled_font(letter->font)->height;
+    int balance = 0;
+    for (int y = 0; y < height && balance <= (height - y) * letter->columns; y++)
+        for (int x = 0; x < letter->columns; x++)
+            if (!(glyph->rows[y] >> letter->first_column >> x & 1))
+                balance += (pixel_of(screen, letter, x, y) & mask) != ink ? 3 : -1;
+    return balance >= 0;
+}
+
+bool oled_letter_is_visible(const OledScreen *screen, const OledLetter *letter)
+{
+    OledPixel ink = 0;
+    return is_intact(screen, letter, &ink) && stands_out(screen, letter, ink, false);
+}
+
+/* Keeps, of the intact letters at each place, the newest; and of too many, the newer. */
+static void weed(OledScreen *screen)
+{
+    uint64_t taken[OLED_MAX_SIDE][OLED_MAX_SIDE / 64] = {{0}};
+    OledLetter *letters = oled_screen_letters(screen);
+    unsigned count = screen->letter_count;
+    unsigned first = count;
+    for (unsigned i = count; i-- > 0 && count - first < count / 4 * 3;) {
+        uint64_t *word = &taken[(uint8_t)letters[i].y][(uint8_t)letters[i].x / 64];
+        uint64_t bit = UINT64_C(1) << ((uint8_t)letters[i].x % 64);
+        OledPixel ink = 0;
+        if (!(*word & bit) && is_intact(screen, &letters[i], &ink)) {
+            *word |= bit;
+            letters[--first] = letters[i];
+        }
+    }
+    screen->letter_count = count - first;
+    memmove(letters, letters + first, screen->letter_count * sizeof *letters);
+}
+
+static void list(OledScreen *screen, OledLetter letter)
+{
+    if (screen->letter_count == oled_screen_letter_room(screen))
+        weed(screen);
+    oled_screen_letters(screen)[screen->letter_count++] = letter;
+}
+
+static void paint(OledScreen *screen, const OledLetter *letter, OledPixel ink)
+{
+    const OledGlyph *glyph = oled_font_glyph(letter->font, letter->code);
+    int width = letter->scale_x;
+    int height = letter->scale_y;
+    for (int y = 0; y < OLED_MAX_GLYPH_HEIGHT; y++) {
+        for (unsigned row = glyph->rows[y] >> letter->first_column; row; row &= row - 1) {
+            int x = __builtin_ctz(row);
+            if (width == 1 && height == 1)
+                oled_screen_set(screen, letter->x + x, letter->y + y, ink);
+            else
+                oled_screen_fill(
+                    screen,
+                    (OledArea){letter->x + x * width, letter->y + y * height, width, height}, ink);
+        }
+    }
+}
+
+void oled_letter_draw(OledScreen *screen, OledPoint at, const OledTextStyle *style, uint8_t code)
+{
+    OledLetter letter = letter_of(style, at, code);
+    OledArea cell = oled_letter_cell(&letter);
+    bool inked = oled_font_glyph(style->font, code)->used &&
+                 !oled_area_is_empty(oled_area_clip(screen, cell));
+    OledEffect *effect =
+        screen->trace && inked && !screen->trace->effect.legible ? &screen->trace->effect : NULL;
+    /* Drawing text again in the colour of its background is how it is erased. */
+    OledPixel old_ink = 0;
+    bool erases = effect && is_intact(screen, &letter, &old_ink) && old_ink != style->ink;
+    if (style->opaque)
+        oled_screen_fill(screen, cell, style->paper);
+    paint(screen, &letter, style->ink | OLED_INK(code));
+    if (inked)
+        list(screen, letter);
+    if (effect) {
+        effect->has_text = true;
+        effect->legible = erases || stands_out(screen, &letter, style->ink, true);
+    }
+}
+
+void oled_letters_copy(OledScreen *screen, OledPoint at, const OledScreen *piece, OledArea within)
+{
+    for (unsigned i = 0; i < piece->letter_count; i++) {
+        OledLetter letter = oled_screen_letters(piece)[i];
+        OledArea cell = oled_letter_cell(&letter);
+        cell.x += at.x;
+        cell.y += at.y;
+        if (oled_area_is_empty(oled_area_shared(cell, within)))
+            continue;
+        letter.x = (int16_t)cell.x;
+        letter.y = (int16_t)cell.y;
+        list(screen, letter);
+    }
+}

@@ -3,6 +3,8 @@
  * expert item for every OledFault. */
 #include "fields.h"
 
+#include "screen/hazards.h"
+
 #include "core/text.h"
 
 #define CHANNELS 3
@@ -181,6 +183,7 @@ void oled_fields_register(void)
     fields = wmem_map_new(wmem_epan_scope(), g_direct_hash, g_direct_equal);
     experts = wmem_map_new(wmem_epan_scope(), g_direct_hash, g_direct_equal);
     register_faults(proto_oled, "oled", oled_faults, OLED_FAULT_COUNT);
+    register_faults(proto_oled, "oled", oled_hazards, OLED_HAZARD_COUNT);
     for (unsigned i = 0; oled_protocols[i]; i++)
         protocol_ids[i] = register_protocol(oled_protocols[i]);
 }

@@ -6,6 +6,9 @@
 
 #include "protocols/list.h"
 
+/* Each expert item is queued for a tap, and a packet's queue holds 5000. */
+#define OLED_MAX_EXPERTS 2000
+
 extern int proto_oled;
 
 void oled_fields_register(void);

@@ -1,6 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 #include "message-tree.h"
 
+#include "drawn-tree.h"
 #include "fields.h"
 #include "screen-tree.h"
 #include "tfp-fields.h"
@@ -23,6 +24,7 @@ static int hf_channel = -1;
 static int hf_response_in = -1;
 static int hf_response_to = -1;
 static int hf_time = -1;
+static int hf_time_ms = -1;
 static int hf_no_response = -1;
 static int hf_refused = -1;
 static int hf_first_frame = -1;
@@ -154,6 +156,8 @@ static void add_peer(proto_tree *tree, tvbuff_t *tvb, const OledEntry *entry)
     nstime_t time = {(time_t)(latency / OLED_SECOND), (int)(latency % OLED_SECOND)};
     generated(proto_tree_add_uint(tree, hf_response_to, tvb, 0, 0, frame));
     generated(proto_tree_add_time(tree, hf_time, tvb, 0, 0, &time));
+    proto_item_set_hidden(
+        proto_tree_add_int64(tree, hf_time_ms, tvb, 0, 0, (latency + OLED_MS / 2) / OLED_MS));
 }
 
 /* That no reply ever came is known only on a later pass, like the frame of one that did. */
@@ -218,6 +222,7 @@ void oled_message_tree_add(proto_tree *parent, packet_info *pinfo, tvbuff_t *tvb
         generated(proto_tree_add_uint(tree, hf_first_frame, tvb, 0, 0, message->first_frame));
     add_silence(tree, pinfo, tvb, entry, experts);
     add_faults(tree, pinfo, tvb, message, experts);
+    oled_drawn_tree_add(tree, pinfo, tvb, entry, experts);
     if (tree)
         oled_screen_tree_add(tree, pinfo, tvb, entry);
 }
@@ -240,6 +245,7 @@ void oled_message_tree_register(void)
         {&hf_response_in,  {"Response in", "oled.response_in", FT_FRAMENUM, BASE_NONE, FRAMENUM_TYPE(FT_FRAMENUM_RESPONSE), 0, NULL, HFILL}},
         {&hf_response_to,  {"Response to", "oled.response_to", FT_FRAMENUM, BASE_NONE, FRAMENUM_TYPE(FT_FRAMENUM_REQUEST), 0, NULL, HFILL}},
         {&hf_time,         {"Response time", "oled.time", FT_RELATIVE_TIME, BASE_NONE, NULL, 0, "From the request's last byte to the reply's", HFILL}},
+        {&hf_time_ms,      {"Response time in ms", "oled.time_ms", FT_INT64, BASE_DEC, NULL, 0, "The same in whole milliseconds, for a column", HFILL}},
         {&hf_no_response,  {"No response", "oled.no_response", FT_BOOLEAN, BASE_NONE, NULL, 0, "The capture holds no reply to this request", HFILL}},
         {&hf_refused,      {"Refused", "oled.refused", FT_BOOLEAN, BASE_NONE, NULL, 0, "The reply says that this request had no effect", HFILL}},
         {&hf_first_frame,  {"Begins in", "oled.first_frame", FT_FRAMENUM, BASE_NONE, NULL, 0, "The frame that holds the first byte", HFILL}},

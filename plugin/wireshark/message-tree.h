@@ -5,8 +5,6 @@
 #include "first-pass.h"
 
 void oled_message_tree_register(void);
-/* Each expert item is queued for a tap, and a packet's queue holds 5000. */
-#define OLED_MAX_EXPERTS 2000
 /* `tvb` holds the bytes just delivered. Without a tree, only raises the expert items. *experts
  * counts those, and any beyond the most are left out. */
 void oled_message_tree_add(proto_tree *parent, packet_info *pinfo, tvbuff_t *tvb,

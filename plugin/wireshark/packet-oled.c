@@ -2,6 +2,7 @@
 /* The protocol `oled`: columns, and what a packet holds besides whole messages. */
 #include "packet-oled.h"
 
+#include "drawn-tree.h"
 #include "fields.h"
 #include "message-tree.h"
 #include "preferences.h"
@@ -124,7 +125,8 @@ static void show_messages(tvbuff_t *tvb, packet_info *pinfo, proto_tree *tree,
         }
         if (!has_room(tree))
             unshown++;
-        else if (tree || entry->message.notes || PINFO_FD_VISITED(pinfo))
+        else if (tree || entry->message.notes || PINFO_FD_VISITED(pinfo) ||
+                 oled_hazards_are_wanted(NULL))
             oled_message_tree_add(tree, pinfo, tvb, entry, &experts);
     }
     if (unshown || experts > OLED_MAX_EXPERTS)

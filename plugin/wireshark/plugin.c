@@ -3,6 +3,7 @@
 #include "carrier-native.h"
 #include "carrier-serial.h"
 #include "carrier-usb.h"
+#include "drawn-tree.h"
 #include "fields.h"
 #include "message-tree.h"
 #include "packet-oled.h"
@@ -20,6 +21,7 @@ static void register_protocols(void)
     oled_fields_register();
     proto_register_oled();
     oled_message_tree_register();
+    oled_drawn_tree_register();
     oled_screen_tree_register();
     oled_carriers_register();
     oled_preferences_register();

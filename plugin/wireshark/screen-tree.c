@@ -9,6 +9,7 @@
 #include "screen/png-live.h"
 #include "screen/png.h"
 #include "screen/preview.h"
+#include "screen/visible-text.h"
 
 /* A packet with very many messages gets a preview for its last few only. */
 #define MAX_PREVIEWS 64
@@ -25,6 +26,7 @@ static int hf_contrast = -1;
 static int hf_brightness = -1;
 static int hf_detail = -1;
 static int hf_row = -1;
+static int hf_text = -1;
 static int ett_screen = -1;
 static int ett_preview = -1;
 
@@ -36,11 +38,13 @@ static struct {
     OledPreview *preview;
     OledRows png_lacks, preview_lacks;
     GBytes *scaled;
+    char *text;
 } last;
 
 static void forget_last(void)
 {
     g_clear_pointer(&last.screen, g_free);
+    g_clear_pointer(&last.text, g_free);
     g_clear_pointer(&last.png, oled_live_png_free);
     g_clear_pointer(&last.preview, oled_preview_free);
     g_clear_pointer(&last.scaled, g_bytes_unref);
@@ -64,8 +68,10 @@ static void remember(const OledScreen *screen)
     OledRows changed = oled_screen_follow(last.screen, screen);
     last.png_lacks = both(last.png_lacks, changed);
     last.preview_lacks = both(last.preview_lacks, changed);
-    if (changed.end)
+    if (changed.end) {
         g_clear_pointer(&last.scaled, g_bytes_unref);
+        g_clear_pointer(&last.text, g_free);
+    }
 }
 
 static const void *picture(gsize *size)
@@ -86,8 +92,8 @@ static const void *picture(gsize *size)
 
 static bool is_wanted(proto_tree *tree)
 {
-    const int fields[] = {hf_screen,   hf_width,    hf_height,     hf_unknown, hf_power,
-                          hf_inverted, hf_contrast, hf_brightness, hf_detail,  hf_row};
+    const int fields[] = {hf_screen,   hf_width,      hf_height, hf_unknown, hf_power, hf_inverted,
+                          hf_contrast, hf_brightness, hf_detail, hf_row,     hf_text};
     for (size_t i = 0; i < G_N_ELEMENTS(fields); i++)
         if (proto_field_is_referenced(tree, fields[i]))
             return true;
@@ -129,6 +135,13 @@ static void add_preview(proto_tree *parent, tvbuff_t *tvb)
     }
 }
 
+static void add_text(proto_tree *tree, tvbuff_t *tvb, const OledScreen *screen)
+{
+    if (!last.text)
+        last.text = oled_visible_text(screen);
+    proto_item_set_generated(proto_tree_add_string(tree, hf_text, tvb, 0, 0, last.text));
+}
+
 static void add_view(proto_tree *parent, packet_info *pinfo, tvbuff_t *tvb, const OledView *view,
                      bool near_end)
 {
@@ -145,6 +158,8 @@ static void add_view(proto_tree *parent, packet_info *pinfo, tvbuff_t *tvb, cons
         add_png(tree, pinfo, tvb, near_end);
     if (near_end && proto_field_is_referenced(parent, hf_row))
         add_preview(tree, tvb);
+    if (proto_field_is_referenced(parent, hf_text))
+        add_text(tree, tvb, view->screen);
     add_number(tree, hf_width, tvb, view->screen->width);
     add_number(tree, hf_height, tvb, view->screen->height);
     add_number(tree, hf_unknown, tvb, (int)view->unknown);
@@ -189,6 +204,7 @@ void oled_screen_tree_register(void)
         {&hf_contrast,   {"Contrast", "oled.screen.contrast", FT_UINT8, BASE_DEC, NULL, 0, NULL, HFILL}},
         {&hf_brightness, {"Brightness", "oled.screen.brightness", FT_UINT8, BASE_DEC, NULL, 0, NULL, HFILL}},
         {&hf_detail,     {"State", "oled.screen.state", FT_STRING, BASE_NONE, NULL, 0, "The rest of the device's state, in words", HFILL}},
+        {&hf_text,       {"Visible text", "oled.screen.text", FT_STRING, BASE_NONE, NULL, 0, "The text that can be seen after the message, from the top down", HFILL}},
         {&hf_row,        {"Preview row", "oled.screen.row", FT_STRING, BASE_NONE, NULL, 0, NULL, HFILL}},
     };
     // clang-format on

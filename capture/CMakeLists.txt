@@ -40,9 +40,14 @@ if(OLEDSHARK_PICTURES)
   add_program(oledsim screen-png)
   add_program(oledrender screen-png GIF::GIF)
 
-  # The report's page, as the bytes of an array.
-  set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS oledrender/page.html)
-  file(READ oledrender/page.html page HEX)
+  # The report's page, with its scripts in it, as the bytes of an array.
+  set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS
+    oledrender/page.html oledrender/page-film.js oledrender/page.js)
+  file(READ oledrender/page.html page)
+  file(READ oledrender/page-film.js film)
+  file(READ oledrender/page.js script)
+  string(REPLACE "@SCRIPT@" "${film}${script}" page "${page}")
+  string(HEX "${page}" page)
   string(REGEX REPLACE "(..)" "'\\\\x\\1'," page "${page}00")
   file(CONFIGURE OUTPUT generated/page.inc CONTENT "${page}\n")
   target_include_directories(oledrender-parts PRIVATE ${CMAKE_CURRENT_BINARY_DIR}/generated)

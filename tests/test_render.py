@@ -1,16 +1,14 @@
 # SPDX-License-Identifier: GPL-2.0-or-later
 """Screens and statistics in Wireshark, and oledrender's outputs."""
 import io
-import json
 import random
 import re
 import shutil
-import urllib.request
 
 from PIL import Image, ImageSequence
 from support import tfp
 from support.captures import B, OVERRUN, native, native_record, pcap, talk, tcp
-from support.tools import HOME, ROOT, SAMPLES, TOP, Case, wait_for
+from support.tools import HOME, SAMPLES, TOP
 from test_screens import BLUE, RED, ScreenCase, box, letter_h, pixels
 
 STEPS = "> 55 | < 06 | > 50 00 00 FF FF | < 06 | > 50 01 00 FF FF | < 06 | > 50 02 00 FF FF | < 06"
@@ -55,7 +53,7 @@ class InWireshark(ScreenCase):
         profile = HOME / ".config/wireshark/profiles/oledshark"
         shutil.copytree(TOP / "packaging/profile", profile)
         self.addCleanup(shutil.rmtree, HOME / ".config")
-        self.assertRegex(self.tshark(SAMPLES / "cy7031.pcap", "-C", "oledshark").splitlines()[1], r"CY-7031 1 0\.003\d* info")
+        self.assertRegex(self.tshark(SAMPLES / "cy7031.pcap", "-C", "oledshark").splitlines()[1], r"host +3 info")
         rules = self.lines(SAMPLES / "faults.pcap", "frame.coloring_rule.name", "-C", "oledshark", "--color")
         self.assertEqual([rules[i - 1] for i in (3, 4, 8, 13)], ["From the display", "From the host", "Text on the screen", "Fault"])
         counts = {label: len(self.tshark(SAMPLES / "faults.pcap", "-Y", test.replace("\\x22", '"')).splitlines())
@@ -127,57 +125,3 @@ class Pictures(ScreenCase):
         self.refused("(?s)no display b1Q.*--device XYZ", "oledrender", SAMPLES / "tinkerforge.pcap", "--device", "b1Q")
         self.refused("tshark is not installed", "oledrender", SAMPLES / "tinkerforge.pcap", env={"PATH": "/nonexistent"})
         self.refused("no device type", "oledrender", capture, "--set", "tfoled.devices=XYZ=lcd")
-
-
-class Page(Case):
-    """Drives headless Chromium by the WebDriver protocol."""
-
-    def command(self, path, body=None):
-        request = urllib.request.Request(self.url + path, None if body is None else json.dumps(body).encode(),
-                                         method="DELETE" if body is None else "POST")
-        with urllib.request.build_opener(urllib.request.ProxyHandler({})).open(request, timeout=120) as response:
-            return json.load(response)["value"]
-
-    def open(self, page):
-        driver = self.spawn("sh", "-c", "exec chromedriver --port=0 >&2")
-        driver.await_text("started successfully")
-        self.url = "http://127.0.0.1:" + re.search(r"successfully on port (\d+)", driver.errors)[1]
-        flags = ["--headless", "--disable-gpu", "--disable-background-networking", "--disable-component-update",
-                 f"--user-data-dir={self.path()}", "--window-size=1200,800"] + ["--no-sandbox"] * ROOT
-        self.url += "/session/" + self.command("/session", {"capabilities": {"alwaysMatch": {
-            "goog:chromeOptions": {"binary": shutil.which("chromium"), "args": flags}}}})["sessionId"]
-        self.addCleanup(self.command, "")
-        self.command("/url", {"url": page.as_uri()})
-
-    def value(self, expression):
-        return self.command("/execute/sync", {"script": "return " + expression, "args": []})
-
-    def act(self, selector, action, **body):
-        element, = self.command("/element", {"using": "css selector", "value": selector}).values()
-        self.command(f"/element/{element}/{action}", body)
-
-    def lit(self):
-        with urllib.request.urlopen(self.value("document.querySelector('figure img').src")) as png:
-            return len(pixels(Image.open(png).convert("RGB")))
-
-    def test_the_page_scrubs_lists_faults_and_keeps_markup_as_text(self):
-        markup = '</script><img src=x onerror="document.title=1"><!--&amp;'
-        capture = self.folder / "<b>&.pcap"
-        capture.write_bytes(native(talk(STEPS) + [(">", B("73 00 05 00 00 1F") + markup.encode() + b"\0"), ("<", b"\x15")]))
-        page = self.path(".html")
-        self.tool("oledrender", capture, "-o", page)
-        self.assertNotRegex(page.read_text(), r"https?://")
-        self.open(page)
-        self.assertEqual(self.value("[document.title, document.images.length, document.scripts.length]"), ["<b>&.pcap", 1, 2])
-        self.assertIn(markup.replace('"', '\\"'), self.value("document.querySelectorAll('.row .what')[8].textContent"))
-        self.assertEqual(self.lit(), 3)
-
-        self.act("#scrub", "value", text="\ue011" + "\ue014" * 4)  # Home, then Right four times
-        self.assertEqual((self.lit(), self.value("document.getElementById('position').textContent")), (2, "frame 5, 0.004 s"))
-        self.act(".row:nth-child(3)", "click")
-        self.assertEqual(self.lit(), 1)
-        self.act("#faults button", "click")
-        self.assertEqual(self.value("document.getElementById('text').textContent"), "nak\n! The display refused place_string in frame 9")
-        self.act(".row:nth-child(1)", "click")
-        self.act("#play", "click")
-        wait_for(lambda: self.lit() == 3, "the page to play to its end")

@@ -16,9 +16,9 @@ const OledProtocol *oled_record_protocol(const OledRecord *record, const OledArg
 }
 
 /* tshark has numbered the channels of a converted capture, those that it left out included. */
-uint32_t oled_channel_number(const OledReader *reader, const OledRecord *record, unsigned earlier)
+uint32_t oled_channel_number(bool converted, const OledRecord *record, unsigned earlier)
 {
-    return oled_reader_converted(reader) ? record->channel.number : earlier;
+    return converted ? record->channel.number : earlier;
 }
 
 static void free_channel(void *data)
@@ -39,7 +39,8 @@ static GPtrArray *survey(OledReader *reader, const OledArguments *arguments, Ole
             channel = g_new0(Channel, 1);
             channel->info = (OledChannelInfo){
                 .id = record.channel,
-                .number = oled_channel_number(reader, &record, channels->len),
+                .number =
+                    oled_channel_number(oled_reader_converted(reader), &record, channels->len),
                 .protocol = oled_record_protocol(&record, arguments),
                 .decoder_flags = oled_record_decoder_flags(&record),
                 .first_frame = record.frame,

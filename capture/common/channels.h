@@ -19,7 +19,7 @@ typedef struct {
 const OledProtocol *oled_record_protocol(const OledRecord *record, const OledArguments *arguments);
 
 /* The number of the channel that a record opens, when `earlier` others have come before it. */
-uint32_t oled_channel_number(const OledReader *reader, const OledRecord *record, unsigned earlier);
+uint32_t oled_channel_number(bool converted, const OledRecord *record, unsigned earlier);
 
 /* Reads the whole capture and picks the channel numbered `wanted`; with "all", joins them
  * all; with NULL, picks the only one, and dies with a list if there are several. Channels of no

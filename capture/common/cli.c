@@ -1,6 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 #include "common/cli.h"
 
+#include "common/memory.h"
 #include "core/text.h"
 
 #include <errno.h>
@@ -95,6 +96,7 @@ OledArguments oled_cli_parse(const OledProgram *program, int argc, char **argv)
     setlocale(LC_CTYPE, "");
     signal(SIGPIPE, SIG_IGN);
     signal(SIGXFSZ, SIG_IGN);
+    oled_report_lack_of_memory(OLED_EXIT_ERROR);
 
     gboolean version = FALSE;
     g_autofree char *protocol = NULL;

@@ -6,6 +6,7 @@
 #include <errno.h>
 #include <fcntl.h>
 #include <signal.h>
+#include <stdio.h>
 #include <string.h>
 #include <sys/resource.h>
 #include <sys/signalfd.h>
@@ -150,6 +151,22 @@ bool oled_write_file(const char *path, bool force, const void *data, size_t len,
     }
     return written || cause == EPIPE ||
            oled_fail(error, "cannot write %s: %s", path, g_strerror(cause));
+}
+
+bool oled_replace_file(const char *path, const void *data, size_t len, GError **error)
+{
+    struct stat status;
+    if (lstat(path, &status) == 0 && !S_ISREG(status.st_mode))
+        return oled_fail(error, "%s is not a regular file, so it cannot be kept up to date", path);
+    g_autofree char *draft = g_strconcat(path, ".XXXXXX", NULL);
+    int fd = g_mkstemp_full(draft, O_WRONLY | O_CLOEXEC, 0666);
+    bool written = fd >= 0 && write_all(fd, data, len);
+    written = fd >= 0 && close(fd) == 0 && written && rename(draft, path) == 0;
+    if (!written)
+        oled_fail(error, "cannot write %s: %s", path, g_strerror(errno));
+    if (!written && fd >= 0)
+        unlink(draft);
+    return written;
 }
 
 int oled_scratch_file(GError **error)

@@ -22,6 +22,8 @@ void oled_check_output(const char *path, bool force);
 /* Opens a file to write; "-" is standard output. An existing regular file needs `force`. */
 int oled_create(const char *path, bool force, GError **error);
 bool oled_write_file(const char *path, bool force, const void *data, size_t len, GError **error);
+/* Puts the data in the place of a regular file at once, so that no reader finds half of it. */
+bool oled_replace_file(const char *path, const void *data, size_t len, GError **error);
 /* A temporary file that has no name. */
 int oled_scratch_file(GError **error);
 /* Opens a file to read, as a seekable one: "-" and pipes are copied first. */

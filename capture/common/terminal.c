@@ -21,6 +21,12 @@ static int columns_of(int fd)
     return ioctl(fd, TIOCGWINSZ, &size) == 0 && size.ws_col ? size.ws_col : INT_MAX;
 }
 
+int oled_terminal_rows(void)
+{
+    struct winsize size;
+    return ioctl(STDOUT_FILENO, TIOCGWINSZ, &size) == 0 && size.ws_row ? size.ws_row : INT_MAX;
+}
+
 void oled_status_line(const char *text)
 {
     g_autofree char *safe = oled_printable(text, -1);

@@ -1,26 +1,38 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* A whole capture in memory, and the displays in it. */
+/* A capture's messages and displays: all in memory, or passing through. */
 #pragma once
 
-#include "common/cli.h"
-#include "history/history.h"
+#include "common/reader.h"
+#include "oledrender/damage.h"
+#include "oledrender/displays.h"
 
-/* One screen of the capture. */
 typedef struct {
-    char *name;
-    uint32_t subject; /* the last message that concerns it */
-} Display;
+    const char *device;
+    const char *channel;
+    uint32_t last_frame; /* to draw; 0 for the capture's */
+    const char *at;      /* the same, as a time */
+} Selection;
 
 typedef struct {
     const char *path;
+    const OledArguments *arguments;
+    Selection selection;
     OledHistory *history;
-    GArray *displays;
-    GHashTable *places; /* private */
-    GArray *events;     /* of Event */
-    uint32_t last_frame;
-    int64_t start, end;
+    Displays *displays;
+    GArray *events; /* of Event; a stream has only those that its user has not removed */
+    Damage damage;
+
+    uint32_t limit;      /* the last frame selected, or UINT32_MAX while that is still to come */
+    uint32_t last_frame; /* so far */
+    uint64_t last_place; /* of the last message selected */
+    int64_t start, end, until;
     bool simulated;
-    bool selective; /* of one device */
+
+    OledVisitor visit;
+    void *user;
+    GHashTable *lines;
+    void *line;
+    uint32_t seen;
 } Capture;
 
 /* Something that happened on the line. */
@@ -29,18 +41,18 @@ typedef struct {
     int64_t time;
     char *text;
     bool fault;
-    bool loses_requests;
 } Event;
 
-typedef struct {
-    char **decode_as;
-    const char *device;
-    const char *channel;
-} Selection;
-
-/* Dies if there is nothing to show. Displays outside the selection are left out. */
-Capture *capture_load(const OledArguments *arguments, const Selection *selection);
+/* With a visitor the capture is a stream, whose selected entries are visited and then forgotten. */
+Capture *capture_new(const OledArguments *arguments, const Selection *selection, OledVisitor visit,
+                     void *user);
 void capture_free(Capture *capture);
+/* `converted` as oled_reader_converted() has it. */
+void capture_feed(Capture *capture, const OledRecord *record, bool converted);
+/* Feeds it everything from the start. Dies if there is nothing to show. */
+void capture_read(Capture *capture, OledReader *reader);
+
+/* The rest is not for streams. */
 
 static inline const OledMessage *capture_message(const Capture *capture, uint32_t index)
 {
@@ -51,8 +63,6 @@ static inline const OledMessage *capture_message(const Capture *capture, uint32_
 uint32_t capture_display_of(const Capture *capture, uint32_t index);
 /* Whether a message can change that display's screen. */
 bool capture_changes(const Capture *capture, uint32_t display, uint32_t index);
-/* The only display; or, of several, the one that message `hint` concerns. Else dies with a list. */
-uint32_t capture_choose(const Capture *capture, uint32_t hint);
 /* The last message complete by that frame; OLED_NONE if there is none yet. */
 uint32_t capture_index_at(const Capture *capture, uint32_t frame);
 /* A display's state after a message; with OLED_NONE, before the first. */

@@ -1,16 +1,14 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 #include "oledrender/damage.h"
 
-typedef struct {
-    uint64_t count;
-    uint32_t frame; /* of the first */
-    const char *text;
-} Tally;
+#include "common/cli.h"
 
 static void count(Tally *tally, uint64_t amount, uint32_t frame, const char *text)
 {
-    if (!tally->count || frame < tally->frame)
-        *tally = (Tally){tally->count, frame, text};
+    if (!tally->count || frame < tally->frame) {
+        tally->frame = frame;
+        g_strlcpy(tally->text, text, sizeof tally->text);
+    }
     tally->count += amount;
 }
 
@@ -27,23 +25,28 @@ static bool casts_doubt(const OledEntry *entry, const OledFault *fault)
            ((entry->message.flags & OLED_INFORMS) && entry->message.dir == OLED_HOST);
 }
 
-static void count_messages(const Capture *capture, uint32_t last_frame, Tally *skipped,
-                           Tally *other)
+bool damage_see_event(Damage *damage, const OledRecord *event)
 {
-    for (uint32_t i = 0; i < oled_history_length(capture->history); i++) {
-        const OledEntry *entry = oled_history_entry(capture->history, i);
-        const OledMessage *message = &entry->message;
-        if ((message->spec ? message->frame : message->first_frame) > last_frame)
-            continue;
-        if (!message->spec && message->dir != OLED_DISPLAY) {
-            count(skipped, message->len, message->first_frame, NULL);
-            continue;
-        }
-        for (unsigned n = 0; n < oled_note_count(message); n++) {
-            const OledNote *note = oled_note(message, n);
-            if (note->fault && casts_doubt(entry, note->fault))
-                count(other, 1, message->frame, note->text);
-        }
+    if (event->event != OLED_EVENT_LINE_ERROR && !oled_record_is_gap(event))
+        return false;
+    g_autoptr(GString) text = g_string_new(NULL);
+    oled_record_describe(text, event);
+    count(oled_record_is_gap(event) && event->dir != OLED_DISPLAY ? &damage->gaps : &damage->other,
+          1, event->frame, text->str);
+    return true;
+}
+
+void damage_see_entry(Damage *damage, const OledEntry *entry)
+{
+    const OledMessage *message = &entry->message;
+    if (!message->spec && message->dir != OLED_DISPLAY) {
+        count(&damage->skipped, message->len, message->first_frame, "");
+        return;
+    }
+    for (unsigned n = 0; n < oled_note_count(message); n++) {
+        const OledNote *note = oled_note(message, n);
+        if (note->fault && casts_doubt(entry, note->fault))
+            count(&damage->other, 1, message->frame, note->text);
     }
 }
 
@@ -52,27 +55,19 @@ static const char *places(uint64_t count)
     return count == 1 ? "place" : "places";
 }
 
-void damage_warn(const Capture *capture, uint32_t last_frame)
+void damage_warn(const Damage *damage, const char *path)
 {
-    Tally gaps = {0};
-    Tally skipped = {0};
-    Tally other = {0};
-    for (unsigned i = 0; i < capture->events->len; i++) {
-        const Event *event = &g_array_index(capture->events, Event, i);
-        if (event->fault && event->frame <= last_frame)
-            count(event->loses_requests ? &gaps : &other, 1, event->frame, event->text);
-    }
-    count_messages(capture, last_frame, &skipped, &other);
-    if (gaps.count)
+    if (damage->gaps.count)
         oled_say("warning: %s lacks some of the host's bytes, in %" G_GUINT64_FORMAT
                  " %s, so the screen may have held more",
-                 capture->path, gaps.count, places(gaps.count));
-    if (skipped.count)
+                 path, damage->gaps.count, places(damage->gaps.count));
+    if (damage->skipped.count)
         oled_say("warning: %" G_GUINT64_FORMAT
                  " bytes of %s, the first in frame %u, are in no whole message and are not drawn",
-                 skipped.count, capture->path, skipped.frame);
-    if (other.count)
+                 damage->skipped.count, path, damage->skipped.frame);
+    if (damage->other.count)
         oled_say("warning: the picture may be wrong, since %s has faults in %" G_GUINT64_FORMAT
                  " %s; the first is in frame %u: %s",
-                 capture->path, other.count, places(other.count), other.frame, other.text);
+                 path, damage->other.count, places(damage->other.count), damage->other.frame,
+                 damage->other.text);
 }

@@ -1,8 +1,21 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* Warns when a picture may be wrong. */
+/* Whatever in a capture may have made its picture wrong. */
 #pragma once
 
-#include "oledrender/capture.h"
+#include "history/history.h"
 
-/* Says what damage the capture holds up to a frame, if any. */
-void damage_warn(const Capture *capture, uint32_t last_frame);
+typedef struct {
+    uint64_t count;
+    uint32_t frame; /* of the first */
+    char text[160];
+} Tally;
+
+/* Zeroed at first. */
+typedef struct {
+    Tally gaps, skipped, other;
+} Damage;
+
+/* Returns whether the event is a fault. */
+bool damage_see_event(Damage *damage, const OledRecord *event);
+void damage_see_entry(Damage *damage, const OledEntry *entry);
+void damage_warn(const Damage *damage, const char *path);

@@ -15,7 +15,7 @@ static uint32_t next_message(const Capture *capture, OledDir dir, uint32_t index
 {
     while (++index < oled_history_length(capture->history)) {
         const OledMessage *message = capture_message(capture, index);
-        bool elsewhere = (message->flags & OLED_HAS_DEVICE) && capture->selective &&
+        bool elsewhere = (message->flags & OLED_HAS_DEVICE) && capture->selection.device &&
                          capture_display_of(capture, index) == OLED_NONE;
         if (message->spec && message->dir == dir && !(message->flags & OLED_ECHO) && !elsewhere)
             return index;
@@ -152,7 +152,7 @@ static OledScreen *diff_display(const Capture *one, const Capture *other, uint32
         picture = draw_difference(mine.view->screen, theirs.view->screen, &count);
         *at = more_mine ? mine.index : theirs.index;
         g_string_append_printf(report, "First screen that differs, in %u pixels (%s):\n", count,
-                               g_array_index(one->displays, Display, display).name);
+                               displays_at(one->displays, display)->name);
         append_place(report, one, more_mine ? mine.index : OLED_NONE,
                      more_mine ? "at the start" : "its last screen");
         append_place(report, other, more_theirs ? theirs.index : OLED_NONE,
@@ -170,7 +170,8 @@ bool render_diff(const Capture *one, const Capture *other, bool per_unit, GStrin
     g_autoptr(GString) earliest = g_string_new("The screens are the same.\n");
     uint32_t earliest_at = 0;
     *picture = NULL;
-    for (uint32_t display = 0; display < MIN(one->displays->len, other->displays->len); display++) {
+    for (uint32_t display = 0;
+         display < MIN(displays_count(one->displays), displays_count(other->displays)); display++) {
         g_autoptr(GString) words = g_string_new(NULL);
         uint32_t at = 0;
         g_autofree OledScreen *found = diff_display(one, other, display, words, &at);
@@ -182,9 +183,9 @@ bool render_diff(const Capture *one, const Capture *other, bool per_unit, GStrin
         }
     }
     oled_status_clear();
-    if (!*picture && one->displays->len != other->displays->len)
-        g_string_printf(earliest, "The captures have %u and %u displays.\n", one->displays->len,
-                        other->displays->len);
+    if (!*picture && displays_count(one->displays) != displays_count(other->displays))
+        g_string_printf(earliest, "The captures have %u and %u displays.\n",
+                        displays_count(one->displays), displays_count(other->displays));
     g_string_append(report, earliest->str);
     return differ || *picture;
 }

@@ -5,7 +5,7 @@
 
 #include "common/terminal.h"
 #include "core/text.h"
-#include "screen/png.h"
+#include "oledrender/patch.h"
 
 #include <string.h>
 
@@ -25,15 +25,20 @@ typedef struct {
     GString *json;
 } Pool;
 
+/* One display, as far as the page has come. */
+typedef struct {
+    void *model;
+    OledTrace trace;
+    OledScreen *screen;
+    unsigned state;
+} Shown;
+
 typedef struct {
     const Capture *capture;
-    Pool pictures, states;
+    Pool patches, states;
     GString *rows;
     GString *scratch;
-    struct {
-        OledScreen *screen;
-        unsigned picture, state;
-    } shown[MAX_DISPLAYS];
+    Shown shown[MAX_DISPLAYS];
 } Report;
 
 /* With < escaped, nothing in it can end the script element. */
@@ -61,26 +66,51 @@ static unsigned pool_add(Pool *pool, const char *text)
     return place;
 }
 
-/* Appends [display, picture, state] if either has changed. */
-static void append_change(Report *report, GString *out, uint32_t display, uint32_t index)
+static void play(Shown *shown, const Display *display, const OledEntry *entry)
 {
-    g_autoptr(OledView) view = capture_view(report->capture, display, index);
+    OledArea last = shown->trace.effect.box;
+    OledSurfaces surfaces;
+    for (int y = last.y; y < last.y + last.height; y++)
+        memset(&shown->trace.map->written[y][last.x], false, (size_t)last.width);
+    oled_entry_trace(entry, shown->model, display->device, &shown->trace, &surfaces);
+}
+
+/* Appends [display, patch, state, width, height] if anything was written or has changed. */
+static void append_change(Report *report, GString *out, uint32_t number, const OledTraceMap *map)
+{
+    const Display *display = displays_at(report->capture->displays, number);
+    Shown *shown = &report->shown[number];
+    g_autoptr(OledView) view = oled_model_view(display->protocol->model, shown->model,
+                                               display->device, display->device_type);
+    const OledScreen *screen = view->screen;
     oled_terminal_state(g_string_truncate(report->scratch, 0), view);
     unsigned state = pool_add(&report->states, report->scratch->str);
-    OledScreen **shown = &report->shown[display].screen;
-    if (!*shown || !oled_screen_equal(*shown, view->screen)) {
-        g_autoptr(GBytes) png = oled_png_encode(view->screen);
-        g_autofree char *encoded =
-            g_base64_encode(g_bytes_get_data(png, NULL), g_bytes_get_size(png));
-        report->shown[display].picture = pool_add(&report->pictures, encoded);
-        g_free(*shown);
-        *shown = g_steal_pointer(&view->screen);
-    } else if (state == report->shown[display].state) {
-        return;
+    bool resized = !shown->screen || shown->screen->width != screen->width ||
+                   shown->screen->height != screen->height;
+    g_autoptr(GByteArray) patch = g_byte_array_new();
+    patch_append(patch, resized ? NULL : shown->screen, screen, map);
+    if (patch->len || state != shown->state) {
+        g_autofree char *encoded = g_base64_encode(patch->data, patch->len);
+        g_string_append_printf(out, "%s[%u,%u,%u", out->str[out->len - 1] == '[' ? "" : ",", number,
+                               pool_add(&report->patches, encoded), state);
+        g_string_append_printf(out, resized ? ",%d,%d]" : "]", screen->width, screen->height);
     }
-    report->shown[display].state = state;
-    g_string_append_printf(out, "%s[%u,%u,%u]", out->str[out->len - 1] == '[' ? "" : ",", display,
-                           report->shown[display].picture, state);
+    shown->state = state;
+    g_free(shown->screen);
+    shown->screen = g_steal_pointer(&view->screen);
+}
+
+static void start_display(Report *report, GString *out, uint32_t number, uint32_t before)
+{
+    const Capture *capture = report->capture;
+    const Display *display = displays_at(capture->displays, number);
+    Shown *shown = &report->shown[number];
+    *shown =
+        (Shown){oled_model_new(display->protocol->model), .trace.map = g_new0(OledTraceMap, 1)};
+    for (uint32_t i = 0; i < before + 1; i++)
+        if (capture_changes(capture, number, i))
+            play(shown, display, oled_history_entry(capture->history, i));
+    append_change(report, out, number, NULL);
 }
 
 /* A row is [frame, microseconds, direction, device, text, bytes, faults, changes]. */
@@ -120,10 +150,17 @@ static void add_message(Report *report, uint32_t index)
             append_fault(rows, oled_note(message, i)->fault->severity, oled_note(message, i)->text);
     if (oled_entry_unanswered(entry) && !(message->flags & OLED_REPORTED))
         append_fault(rows, OLED_NOTE, "No reply in this capture");
+    unsigned hazards = oled_history_hazards(capture->history, entry, true);
+    for (int i = 0; i < OLED_HAZARD_COUNT; i++)
+        if (hazards >> i & 1)
+            append_fault(rows, oled_hazards[i].severity, oled_hazards[i].summary);
     g_string_append(rows, "],[");
-    for (uint32_t display = 0; display < capture->displays->len; display++)
-        if (capture_changes(capture, display, index))
-            append_change(report, rows, display, index);
+    for (uint32_t display = 0; display < displays_count(capture->displays); display++) {
+        if (!capture_changes(capture, display, index))
+            continue;
+        play(&report->shown[display], displays_at(capture->displays, display), entry);
+        append_change(report, rows, display, report->shown[display].trace.map);
+    }
     g_string_append(rows, "]]");
 }
 
@@ -145,7 +182,7 @@ static void add_events(Report *report, unsigned *next, OledRange range, uint32_t
 
 static size_t size_of(const Report *report)
 {
-    return report->rows->len + report->pictures.json->len + report->states.json->len;
+    return report->rows->len + report->patches.json->len + report->states.json->len;
 }
 
 static void append_json(Report *report, GString *out, OledRange range, uint32_t before,
@@ -158,13 +195,13 @@ static void append_json(Report *report, GString *out, OledRange range, uint32_t 
     append_string(out, name);
     g_string_append_printf(out, ",\"simulated\":%s,\"displays\":[",
                            capture->simulated ? "true" : "false");
-    for (uint32_t display = 0; display < capture->displays->len; display++) {
+    for (uint32_t display = 0; display < displays_count(capture->displays); display++) {
         g_string_append(out, display ? "," : "");
-        append_string(out, g_array_index(capture->displays, Display, display).name);
+        append_string(out, displays_at(capture->displays, display)->name);
     }
     g_string_append(out, "],\"start\":[");
-    for (uint32_t display = 0; display < capture->displays->len; display++)
-        append_change(report, out, display, before);
+    for (uint32_t display = 0; display < displays_count(capture->displays); display++)
+        start_display(report, out, display, before);
 
     unsigned event = 0;
     for (uint32_t i = before + 1; i < end && size_of(report) <= MAX_SIZE; i++) {
@@ -174,8 +211,8 @@ static void append_json(Report *report, GString *out, OledRange range, uint32_t 
     }
     add_events(report, &event, range, UINT32_MAX);
     oled_status_clear();
-    g_string_append_printf(out, "],\n\"rows\":[%s],\n\"states\":[%s],\n\"pictures\":[%s]}",
-                           report->rows->str, report->states.json->str, report->pictures.json->str);
+    g_string_append_printf(out, "],\n\"rows\":[%s],\n\"states\":[%s],\n\"patches\":[%s]}",
+                           report->rows->str, report->states.json->str, report->patches.json->str);
 }
 
 GBytes *render_html(const Capture *capture, OledRange range, GError **error)
@@ -183,17 +220,17 @@ GBytes *render_html(const Capture *capture, OledRange range, GError **error)
     uint32_t before = capture_index_at(capture, range.first - 1);
     uint32_t end = range.last >= capture->last_frame ? oled_history_length(capture->history)
                                                      : capture_index_at(capture, range.last) + 1;
-    if (end - (before + 1) > MAX_MESSAGES || capture->displays->len > MAX_DISPLAYS) {
+    if (end - (before + 1) > MAX_MESSAGES || displays_count(capture->displays) > MAX_DISPLAYS) {
         oled_fail(error,
                   "a page holds at most %d messages and %d displays; choose a part with --frames "
                   "or --device",
                   MAX_MESSAGES, MAX_DISPLAYS);
         return NULL;
     }
-    g_autoptr(GHashTable) pictures = g_hash_table_new_full(g_str_hash, g_str_equal, g_free, NULL);
+    g_autoptr(GHashTable) patches = g_hash_table_new_full(g_str_hash, g_str_equal, g_free, NULL);
     g_autoptr(GHashTable) states = g_hash_table_new_full(g_str_hash, g_str_equal, g_free, NULL);
     Report report = {capture,
-                     {pictures, g_string_new(NULL)},
+                     {patches, g_string_new(NULL)},
                      {states, g_string_new(NULL)},
                      g_string_new(NULL),
                      .scratch = g_string_new(NULL)};
@@ -203,11 +240,14 @@ GBytes *render_html(const Capture *capture, OledRange range, GError **error)
     g_string_append(out, placeholder + strlen(PLACEHOLDER));
 
     bool fits = size_of(&report) <= MAX_SIZE;
-    GString *texts[] = {report.pictures.json, report.states.json, report.rows, report.scratch};
+    GString *texts[] = {report.patches.json, report.states.json, report.rows, report.scratch};
     for (size_t i = 0; i < G_N_ELEMENTS(texts); i++)
         g_string_free(texts[i], TRUE);
-    for (unsigned i = 0; i < capture->displays->len; i++)
+    for (unsigned i = 0; i < displays_count(capture->displays); i++) {
+        oled_model_free(displays_at(capture->displays, i)->protocol->model, report.shown[i].model);
+        g_free(report.shown[i].trace.map);
         g_free(report.shown[i].screen);
+    }
     if (fits)
         return g_string_free_to_bytes(g_steal_pointer(&out));
     oled_fail(error, "the page would be larger than %u MiB; choose a part with --frames",

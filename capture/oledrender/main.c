@@ -2,8 +2,10 @@
 /* oledrender: draws what the screen held. */
 #include "common/system.h"
 #include "common/terminal.h"
-#include "oledrender/damage.h"
+#include "oledrender/follow.h"
+#include "oledrender/moment.h"
 #include "oledrender/outputs.h"
+#include "oledrender/questions.h"
 #include "screen/png.h"
 
 #include <stdio.h>
@@ -11,14 +13,14 @@
 #include <unistd.h>
 
 #define MAX_SCALE 16
-#define PROGRESS_STEP 65536
 
 typedef enum { TO_PNG, TO_GIF, TO_HTML, TO_TERMINAL } Target;
 
 static struct {
-    char *output, *to, *frame, *frames, *scale, *speed, *diff, *device, *channel;
+    char *output, *to, *frame, *frames, *scale, *speed, *diff, *device, *channel, *at, *blame,
+        *find;
     char **decode_as;
-    gboolean force, identity;
+    gboolean force, identity, follow;
 } options;
 
 static const GOptionEntry entries[] = {
@@ -26,6 +28,11 @@ static const GOptionEntry entries[] = {
                 "Write a .png, .gif or .html; - is standard output"),
     OPTION_TEXT("to", 0, &options.to, "FORMAT", "png, gif or html, where the name does not say"),
     OPTION_TEXT("frame", 0, &options.frame, "N", "Stop at this frame, as Wireshark numbers it"),
+    OPTION_TEXT("at", 0, &options.at, "TIME",
+                "Stop at a clock time, such as 03:12, or so many seconds in"),
+    OPTION_TEXT("blame", 0, &options.blame, "X,Y", "List the messages that wrote this pixel"),
+    OPTION_TEXT("find", 0, &options.find, "TEXT", "List the frames in which this text was visible"),
+    OPTION_FLAG("follow", 0, &options.follow, "Keep up with a pipe or a growing file"),
     OPTION_TEXT("frames", 0, &options.frames, "A-B", "The part that a GIF or a page covers"),
     OPTION_TEXT("device", 0, &options.device, "ID", "The RS485 id or the UID to show"),
     OPTION_TEXT("channel", 0, &options.channel, "N", "The connection or line to read"),
@@ -45,6 +52,7 @@ static const OledProgram program = {
     "Draws what a display showed, from a capture of its traffic.",
     "Examples:\n"
     "  oledrender session.pcap --frame 120\n"
+    "  oledrender ring_*.pcap --at 03:12 --blame 64,20\n"
     "  oledrender session.pcap -o report.html\n"
     "  oledrender good.pcap --diff bad.pcap -o difference.png --scale 3\n",
     entries,
@@ -95,21 +103,16 @@ static void put_screen(const OledScreen *screen, int scale, Target target)
     fputs(text->str, stdout);
 }
 
-static void draw_screen(const Capture *capture, uint32_t frame, int scale, Target target)
+static void draw_screen(OledReader *reader, const OledArguments *arguments,
+                        const Selection *selection, int scale, Target target)
 {
-    uint32_t index = capture_index_at(capture, frame);
-    uint32_t display = capture_choose(capture, options.frame ? index : OLED_NONE);
-    for (uint32_t at = PROGRESS_STEP; index != OLED_NONE && at < index; at += PROGRESS_STEP) {
-        oled_view_free(capture_view(capture, display, at));
-        oled_progress("drawing", at, index);
-    }
-    oled_status_clear();
-    g_autoptr(OledView) view = capture_view(capture, display, index);
+    g_autofree char *name = NULL;
+    g_autoptr(OledView) view = question_view(reader, arguments, selection, &name);
     put_screen(view->screen, scale, target);
     oled_finish_output();
     g_autoptr(GString) state = g_string_new(NULL);
     oled_terminal_state(state, view);
-    oled_say("%s: %s", g_array_index(capture->displays, Display, display).name, state->str);
+    oled_say("%s: %s", name, state->str);
 }
 
 static int diff(const Capture *capture, const Capture *other, int scale, Target target)
@@ -136,54 +139,122 @@ static int diff(const Capture *capture, const Capture *other, int scale, Target 
     return differ ? OLED_EXIT_DIFFERENT : OLED_EXIT_OK;
 }
 
-static OledRange read_range(Target target)
+static void check_options(const OledArguments *arguments, Target target)
 {
-    if (options.frames && (options.frame || (target != TO_GIF && target != TO_HTML)))
-        oled_die("--frames is for a GIF or a page, and does not go with --frame");
-    if (options.diff && (options.frame || target == TO_GIF || target == TO_HTML))
+    bool moment = options.frame || options.at;
+    bool moving = target == TO_GIF || target == TO_HTML;
+    if (!!options.blame + !!options.find + !!options.diff + !!options.follow > 1)
+        oled_die("--blame, --find, --diff and --follow exclude each other");
+    if (options.frame && options.at)
+        oled_die("--frame and --at exclude each other");
+    if (options.frames && (moment || !moving))
+        oled_die("--frames is for a GIF or a page, and does not go with --frame or --at");
+    if (options.diff && (moment || moving))
         oled_die("--diff compares whole captures, and its picture is a PNG");
+    if ((options.blame || options.find) && options.output)
+        oled_die("--blame and --find print their answers, and take no -o");
+    if (options.follow &&
+        (moment || moving || arguments->files[1] || g_strcmp0(options.output, "-") == 0))
+        oled_die("--follow shows the present screen of one file or pipe, in the terminal or as a "
+                 "PNG file");
+    if (options.at)
+        moment_read(options.at, 0);
+    oled_cli_channel(options.channel);
+    oled_check_inputs(arguments->files, options.output);
+    oled_check_distinct(options.diff, options.output);
+    oled_check_output(options.output, options.force);
+}
+
+static OledPoint read_pixel(const char *text)
+{
+    g_auto(GStrv) parts = g_strsplit(text, ",", 2);
+    if (!parts[0] || !parts[1])
+        oled_die("--blame takes a pixel as X,Y, not \"%s\"", text);
+    return (OledPoint){(int)oled_cli_number("--blame", g_strstrip(parts[0]), 0, INT16_MAX),
+                       (int)oled_cli_number("--blame", g_strstrip(parts[1]), 0, INT16_MAX)};
+}
+
+static OledReader *open_reader(const OledArguments *arguments)
+{
+    g_autoptr(GError) error = NULL;
+    OledReader *reader = oled_reader_open(arguments, options.decode_as, &error);
+    if (!reader)
+        oled_die("%s", error->message);
+    return reader;
+}
+
+static Capture *load(const OledArguments *arguments, const Selection *selection, uint32_t needed)
+{
+    g_autoptr(OledReader) reader = open_reader(arguments);
+    Capture *capture = capture_new(arguments, selection, NULL, NULL);
+    capture_read(capture, reader);
+    /* Of a converted capture, the frames after the last of ours are not counted. */
+    if (needed > capture->last_frame && !oled_reader_converted(reader))
+        oled_die("%s has no frame %u; its last is %u", capture->path, needed, capture->last_frame);
+    damage_warn(&capture->damage, capture->path);
+    return capture;
+}
+
+static int compare(const OledArguments *arguments, const Selection *selection, int scale,
+                   Target target)
+{
+    OledArguments second = *arguments;
+    second.files = (char *[]){options.diff, NULL};
+    second.name = options.diff;
+    g_autoptr(Capture) capture = load(arguments, selection, 1);
+    g_autoptr(Capture) other = load(&second, selection, 1);
+    return diff(capture, other, scale, target);
+}
+
+static void film(const OledArguments *arguments, Selection selection, int scale, Target target)
+{
+    double speed = options.speed ? oled_cli_real("--speed", options.speed, 0.001, 1e6) : 1;
     OledRange range = oled_cli_range("--frames", options.frames);
-    if (options.frame)
-        range.last = (uint32_t)oled_cli_number("--frame", options.frame, 1, UINT32_MAX);
-    return range;
+    uint32_t needed = MAX(range.first, selection.last_frame);
+    selection.last_frame = options.frames ? range.last : selection.last_frame;
+    g_autoptr(Capture) capture = load(arguments, &selection, needed);
+    g_autoptr(GError) error = NULL;
+    range.last = capture->limit;
+    GBytes *bytes = target == TO_HTML
+                        ? render_html(capture, range, &error)
+                        : render_gif(capture, displays_choose(capture->displays, DISPLAY_NOWHERE),
+                                     range, scale, speed, &error);
+    save(bytes, error);
+}
+
+static int answer(const OledArguments *arguments, const Selection *selection, int scale,
+                  Target target)
+{
+    OledPoint pixel = options.blame ? read_pixel(options.blame) : (OledPoint){0};
+    g_autoptr(OledReader) reader = open_reader(arguments);
+    if (options.find)
+        return question_find(reader, arguments, selection, options.find) ? OLED_EXIT_OK
+                                                                         : OLED_EXIT_DIFFERENT;
+    if (options.blame)
+        question_blame(reader, arguments, selection, pixel);
+    else
+        draw_screen(reader, arguments, selection, scale, target);
+    return OLED_EXIT_OK;
 }
 
 int main(int argc, char **argv)
 {
     OledArguments arguments = oled_cli_parse(&program, argc, argv);
     Target target = read_target();
-    OledRange range = read_range(target);
+    check_options(&arguments, target);
     int scale = options.scale ? (int)oled_cli_number("--scale", options.scale, 1, MAX_SCALE) : 1;
-    double speed = options.speed ? oled_cli_real("--speed", options.speed, 0.001, 1e6) : 1;
-    g_autoptr(GError) error = NULL;
-    oled_check_inputs(arguments.files, options.output);
-    if (options.diff)
-        oled_check_distinct(options.diff, options.output);
-    oled_check_output(options.output, options.force);
+    Selection selection = {options.device, options.channel, .at = options.at};
+    if (options.frame)
+        selection.last_frame = (uint32_t)oled_cli_number("--frame", options.frame, 1, UINT32_MAX);
 
-    Selection selection = {options.decode_as, options.device, options.channel};
-    g_autoptr(Capture) capture = capture_load(&arguments, &selection);
-    uint32_t needed = options.frame ? range.last : range.first;
-    if (needed > capture->last_frame)
-        oled_die("%s has no frame %u; its last is %u", capture->path, needed, capture->last_frame);
-    damage_warn(capture, range.last);
-    if (options.diff) {
-        OledArguments second = arguments;
-        second.files = (char *[]){options.diff, NULL};
-        second.name = options.diff;
-        g_autoptr(Capture) other = capture_load(&second, &selection);
-        damage_warn(other, range.last);
-        return diff(capture, other, scale, target);
-    }
-    GBytes *bytes = NULL;
-    if (target == TO_GIF)
-        bytes =
-            render_gif(capture, capture_choose(capture, OLED_NONE), range, scale, speed, &error);
-    else if (target == TO_HTML)
-        bytes = render_html(capture, range, &error);
-    else
-        draw_screen(capture, range.last, scale, target);
+    g_autoptr(GError) error = NULL;
+    if (options.diff)
+        return compare(&arguments, &selection, scale, target);
     if (target == TO_GIF || target == TO_HTML)
-        save(bytes, error);
+        film(&arguments, selection, scale, target);
+    else if (!options.follow)
+        return answer(&arguments, &selection, scale, target);
+    else if (!follow(&arguments, &selection, options.output, scale, &error))
+        oled_die("%s", error->message);
     return OLED_EXIT_OK;
 }

@@ -15,9 +15,13 @@ int main(int argc, char **argv)
     g_set_prgname("seek");
     if (argc != 2)
         oled_die("give a capture");
-    g_autoptr(Capture) capture = capture_load(
-        &(OledArguments){.settings = oled_default_context(), .files = argv + 1, .name = argv[1]},
-        &(Selection){0});
+    OledArguments arguments = {
+        .settings = oled_default_context(), .files = argv + 1, .name = argv[1]};
+    g_autoptr(OledReader) reader = oled_reader_open(&arguments, NULL, NULL);
+    if (!reader)
+        oled_die("cannot read %s", argv[1]);
+    g_autoptr(Capture) capture = capture_new(&arguments, &(Selection){0}, NULL, NULL);
+    capture_read(capture, reader);
     g_autoptr(GRand) dice = g_rand_new_with_seed(1);
     int32_t count = (int32_t)oled_history_length(capture->history);
     for (int i = 0; i <= REQUESTS; i++) {

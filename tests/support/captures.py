@@ -18,6 +18,11 @@ def talk(text):
     return [(part.strip()[0], B(part.strip()[1:])) for part in text.split("|")]
 
 
+def acknowledged(*commands):
+    """Each command, in hex or as bytes, and a 4D display's ACK."""
+    return [piece for command in commands for piece in ((">", B(command) if isinstance(command, str) else command), ("<", b"\6"))]
+
+
 def pcap(linktype, packets, times=None):
     out = [struct.pack("<IHHiIII", 0xA1B2C3D4, 2, 4, 0, 0, 262144, linktype)]
     for i, packet in enumerate(packets):

@@ -13,7 +13,8 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from support import damage, tfp
-from support.captures import B, disk, native, read_native, rtac, tcp, usbmon
+from support.browser import Browsing
+from support.captures import B, acknowledged, disk, native, read_native, rtac, tcp, usbmon
 from support.tools import BUILD, HOME, RTAC, TSHARK
 
 MESSAGES = int(os.environ.get("OLEDSHARK_BENCH_MESSAGES", "1000000"))
@@ -114,6 +115,47 @@ def screens() -> None:
         first, *rest = (int(word) / 1e6 for word in subprocess.check_output([BUILD / "bench-seek", capture]).split())
         report(f"{name}: the last screen, with no checkpoints yet", first, "ms")
         report(f"{name}: any screen after that, slowest of {len(rest)}", max(rest), "ms", most=20)
+
+
+def questions() -> None:
+    for name, traffic, text in (("tinkerforge", tinkerforge(MESSAGES), "21.5 C"), ("goldelox", goldelox(MESSAGES), "21.5 bar")):
+        words: Words = [BUILD / "oledrender", save("native.pcap", native(traffic, name))]
+        screen, blame, find = side_by_side([*words, "-o", "-"], [*words, "--blame", "40,40"], [*words, "--find", text])
+        report(f"{name}: --blame / the last screen ({screen[0]:.2f} s)", blame[0] / screen[0], "x", most=2)
+        report(f"{name}: --find / the last screen", find[0] / screen[0], "x", most=2)
+        longer = measure([*words, *words[1:] * 9, "--blame", "40,40"])
+        report(f"{name}: memory at ten times the capture / before ({blame[1] / 1e6:.1f} MB)", longer[1] / blame[1], "x", most=1.1)
+
+    capture, picture, delays = save("growing.pcap", native([], "goldelox")), HOME / "mirror.png", []
+    with subprocess.Popen([BUILD / "oledrender", "--follow", capture, "-o", picture], stderr=subprocess.DEVNULL) as mirror:
+        for x in range(101):
+            before, start = picture.read_bytes() if x else b"", time.perf_counter()
+            with open(capture, "ab") as file:
+                file.write(native([(">", bytes([0x50, x, 0, 255, 255])), ("<", b"\6")], "goldelox")[24:])
+            while not picture.exists() or picture.read_bytes() == before:
+                time.sleep(0.001)
+            delays.append(1000 * (time.perf_counter() - start))
+        mirror.terminate()
+    report("--follow: from a write to the new picture, slowest of 100", max(delays[1:]), "ms", most=100)
+
+
+def page() -> None:
+    dice, html = random.Random(1), HOME / "page.html"
+    lines = [b"L" + bytes(dice.choices(range(128), k=4)) + dice.randbytes(2) for _ in range(25000)]
+    words: Words = [BUILD / "oledrender", HOME / "native.pcap", "-o", html, "--force"]
+    save("native.pcap", native(acknowledged("55", *lines), "goldelox"))
+    report("memory for a page of 25,000 random lines", measure(words)[1] / 1e6, "MB")
+    report("its size", html.stat().st_size / 1e6, "MB", most=15)
+    save("native.pcap", native(goldelox(200000), "goldelox"))
+    measure(words)
+    browser = Browsing()
+    browser.setUp()
+    browser.open(html)
+    steps = [browser.value(f"""(scrub => {{ const start = performance.now(); scrub.value = {dice.randrange(200000)};
+        scrub.dispatchEvent(new Event('input')); document.body.offsetHeight; return performance.now() - start; }})(document.getElementById('scrub'))""")
+             for _ in range(200)]
+    browser.doCleanups()
+    report("a jump among 200,000 messages in Chromium, slowest of 200", max(steps), "ms", most=50)
 
 
 def scripting() -> None:
@@ -264,7 +306,8 @@ def replay() -> None:
 
 
 def main() -> int:
-    parts = {"dissect": dissect, "unrelated": unrelated, "screens": screens, "scripting": scripting, "recovery": recovery, "record": record, "replay": replay}
+    parts = {"dissect": dissect, "unrelated": unrelated, "screens": screens, "questions": questions, "page": page,
+             "scripting": scripting, "recovery": recovery, "record": record, "replay": replay}
     if not set(sys.argv[1:]) <= set(parts):
         print("The parts are:", ", ".join(parts), file=sys.stderr)
         return 2

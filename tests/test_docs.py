@@ -42,6 +42,12 @@ class Docs(Case):
         for source in SAMPLES.glob("*.txt"):
             self.assertEqual(self.imported(source, "--simulated").read_bytes(), source.with_suffix(".pcap").read_bytes(), source.name)
 
+    def test_the_walk_prints_what_it_says(self):
+        steps = re.findall(r"^\$ (.*)\n((?:[^$`].*\n)*)", (TOP / "docs/analysing.md").read_text(), re.M)
+        self.assertEqual(len(steps), 4)
+        for command, output in steps:
+            self.assertEqual(self.call("sh", "-c", f'cd "$0"; PATH=$1:$PATH; {command}', TOP, BUILD).out, output)
+
     def test_man_pages_have_every_option_and_examples(self):
         for name in PROGRAMS:
             options = set(re.findall(r"^  (?:-., )?(--[\w-]+)", self.tool(name, "--help").out, re.M))

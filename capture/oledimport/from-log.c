@@ -154,7 +154,7 @@ static bool end_block(Log *log, GError **error)
         import_skip(log->import, block.line);
     if (block.ignored || block.length <= (int64_t)block.len || (!block.len && !block.official))
         return true;
-    const char *cure = block.official ? log->style.dialect->cure : NULL;
+    const char *cure = block.official && log->style.dialect ? log->style.dialect->cure : NULL;
     uint64_t missing = (uint64_t)block.length - block.len;
     g_autofree char *why =
         g_strdup_printf("this block lacks %" G_GUINT64_FORMAT " of its bytes%s%s%s", missing,

@@ -212,6 +212,16 @@ static void label_by_words(const Walk *walk)
     line->weak = true;
 }
 
+static void conclude(const Walk *walk)
+{
+    LogLine *line = walk->line;
+    bool understood = walk->clean || walk->named;
+    if (line->kind && !understood)
+        label_by_words(walk);
+    else if (!line->kind && understood && (!*walk->at || *walk->at == '#'))
+        line->kind = *line->label || line->stamp.kind ? LOG_HEADING : LOG_CHATTER;
+}
+
 static void read_freely(LogLine *line, const char *text, const LogStyle *style, GByteArray *bytes)
 {
     g_autoptr(GString) words = g_string_new(NULL);
@@ -243,10 +253,8 @@ static void read_freely(LogLine *line, const char *text, const LogStyle *style, 
     if (damage) {
         line->kind = LOG_DAMAGED;
         line->problem = g_steal_pointer(&damage);
-    } else if (line->kind && !walk.clean && !walk.named) {
-        label_by_words(&walk);
-    } else if (!line->kind && (walk.clean || walk.named) && (!*walk.at || *walk.at == '#')) {
-        line->kind = *line->label || line->stamp.kind ? LOG_HEADING : LOG_CHATTER;
+    } else {
+        conclude(&walk);
     }
 }
 

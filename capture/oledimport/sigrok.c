@@ -159,15 +159,15 @@ bool sigrok_decode(Import *import, const Signal *signal, double bit, bool invert
     g_autofree char *decoder =
         g_strdup_printf("uart:rx=0:baudrate=1000:data_bits=%u:parity=%s", import->line.data_bits,
                         parities[strcspn("NEOM", (char[]){import->line.parity, 0})]);
-    const char *const arguments[] = {
-        "-I",
-        "binary:numchannels=1:samplerate=" G_STRINGIFY(BIT_SAMPLES) "000",
-        "-P",
-        decoder,
-        "-A",
-        "uart=rx-data:rx-warnings:rx-parity-err:rx-break",
-        "--protocol-decoder-samplenum",
-        NULL};
+    const char *input = "binary:numchannels=1:samplerate=" G_STRINGIFY(BIT_SAMPLES) "000";
+    const char *const arguments[] = {"-I",
+                                     input,
+                                     "-P",
+                                     decoder,
+                                     "-A",
+                                     "uart=rx-data:rx-warnings:rx-parity-err:rx-break",
+                                     "--protocol-decoder-samplenum",
+                                     NULL};
     g_autoptr(GMappedFile) output = run(import, samples, arguments, error);
     close(samples);
     return output && read_output(import, output, (Timeline){signal, .bit = bit}, piece, error);

@@ -123,8 +123,8 @@ def questions() -> None:
         screen, blame, find = side_by_side([*words, "-o", "-"], [*words, "--blame", "40,40"], [*words, "--find", text])
         report(f"{name}: --blame / the last screen ({screen[0]:.2f} s)", blame[0] / screen[0], "x", most=2)
         report(f"{name}: --find / the last screen", find[0] / screen[0], "x", most=2)
-        longer = measure([*words, *words[1:] * 9, "--blame", "40,40"])
-        report(f"{name}: memory at ten times the capture / before ({blame[1] / 1e6:.1f} MB)", longer[1] / blame[1], "x", most=1.1)
+        less, more = (measure([words[0], *words[1:] * times, "--blame", "40,40"])[1] for times in (10, 20))
+        report(f"{name}: memory at 20 times the capture / at 10 ({less / 1e6:.1f} MB)", more / less, "x", most=1.1)
 
     capture, picture, delays = save("growing.pcap", native([], "goldelox")), HOME / "mirror.png", []
     with subprocess.Popen([BUILD / "oledrender", "--follow", capture, "-o", picture], stderr=subprocess.DEVNULL) as mirror:

@@ -44,10 +44,12 @@ static bool walk_on(Walk *walk)
 
 void oled_draw_line(OledScreen *screen, OledPoint from, OledPoint to, OledPixel pixel)
 {
+    OledTrace *trace = oled_shape_begin(screen, oled_area_between(from, to));
     Walk walk = walk_from(from, to);
     do
         oled_screen_set(screen, walk.at.x, walk.at.y, pixel);
     while (walk_on(&walk));
+    oled_shape_end(screen, trace);
 }
 
 void oled_draw_polygon(OledScreen *screen, const OledPoint *points, int count, OledPixel pixel)
@@ -61,7 +63,7 @@ void oled_draw_solid_triangle(OledScreen *screen, const OledPoint corners[3], Ol
     /* Fills between the outline's own pixels, so that solid and outline agree. */
     int left[OLED_MAX_SIDE];
     int right[OLED_MAX_SIDE];
-    for (int y = 0; y < screen->height; y++) {
+    for (int y = 0; y < OLED_MAX_SIDE; y++) {
         left[y] = screen->width;
         right[y] = -1;
     }
@@ -75,7 +77,7 @@ void oled_draw_solid_triangle(OledScreen *screen, const OledPoint corners[3], Ol
         } while (walk_on(&walk));
     }
     oled_screen_set(screen, corners[0].x, corners[0].y, pixel); /* so that a miss is seen */
-    for (int y = 0; y < screen->height; y++)
+    for (int y = 0; y < MIN(screen->height, OLED_MAX_SIDE); y++)
         oled_screen_fill(screen, (OledArea){left[y], y, right[y] - left[y] + 1, 1}, pixel);
 }
 
@@ -95,6 +97,8 @@ static void draw_chords(OledScreen *screen, OledPoint centre, OledPoint offset, 
 void oled_draw_circle(OledScreen *screen, OledPoint centre, int radius, bool solid, OledPixel pixel)
 {
     /* The midpoint algorithm, over one eighth of the circle. */
+    OledTrace *trace = oled_shape_begin(
+        screen, (OledArea){centre.x - radius, centre.y - radius, 2 * radius + 1, 2 * radius + 1});
     int error = 1 - radius;
     for (int x = radius, y = 0; y <= x; y++) {
         draw_chords(screen, centre, (OledPoint){x, y}, solid, pixel);
@@ -103,6 +107,7 @@ void oled_draw_circle(OledScreen *screen, OledPoint centre, int radius, bool sol
             error -= 2 * --x;
         error += 2 * y + 3;
     }
+    oled_shape_end(screen, trace);
 }
 
 void oled_draw_recolour(OledScreen *screen, OledArea area, OledPixel from, OledPixel to)

@@ -13,7 +13,7 @@ void oled_draw_circle(OledScreen *screen, OledPoint centre, int radius, bool sol
 /* Gives the pixels of one colour another. They stay as unknown as they were. */
 void oled_draw_recolour(OledScreen *screen, OledArea area, OledPixel from, OledPixel to);
 /* For a command whose effect on the area the capture cannot tell. */
-void oled_draw_forget(OledScreen *screen, OledArea area);
+void oled_draw_forget(OledScreen *screen, OledArea asked);
 /* A new screen with the area's pixels; those beyond the edge are unknown. */
 OledScreen *oled_draw_cut(const OledScreen *screen, OledArea area);
 void oled_draw_paste(OledScreen *screen, OledPoint at, const OledScreen *piece);

@@ -11,6 +11,17 @@ const OledFont *oled_font(OledFontId id)
     return fonts[id];
 }
 
+static void measure(OledGlyph *glyph)
+{
+    glyph->left = (uint8_t)g_bit_nth_lsf(glyph->used, -1);
+    glyph->width = (uint8_t)(g_bit_nth_msf(glyph->used, -1) + 1 - glyph->left);
+    while (!glyph->rows[glyph->top])
+        glyph->top++;
+    glyph->height = OLED_MAX_GLYPH_HEIGHT - glyph->top;
+    while (!glyph->rows[glyph->top + glyph->height - 1])
+        glyph->height--;
+}
+
 static void read_art(const OledFont *font, OledGlyph *glyphs)
 {
     for (int i = 0; i < font->count; i++) {
@@ -22,8 +33,11 @@ static void read_art(const OledFont *font, OledGlyph *glyphs)
                     continue;
                 glyph->rows[y] |= 1U << x;
                 glyph->used |= 1U << x;
+                glyph->count++;
             }
         }
+        if (glyph->used)
+            measure(glyph);
     }
 }
 

@@ -22,6 +22,8 @@ extern const OledFont oled_font_5x7, oled_font_8x8, oled_font_8x12;
 typedef struct {
     uint8_t rows[OLED_MAX_GLYPH_HEIGHT]; /* bit 0 is the left pixel */
     uint8_t used;                        /* the union of the rows */
+    uint8_t left, top, width, height;    /* of the ink */
+    uint8_t count;                       /* of its pixels */
 } OledGlyph;
 
 const OledFont *oled_font(OledFontId id);

@@ -2,14 +2,15 @@
 #include "screen/letters.h"
 
 #define PROPORTIONAL_SPACE 3
+#define FEW_LETTERS 100
 
 static OledLetter letter_of(const OledTextStyle *style, OledPoint at, uint8_t code)
 {
-    uint8_t used = oled_font_glyph(style->font, code)->used;
-    int first = style->proportional && used ? g_bit_nth_lsf(used, -1) : 0;
+    const OledGlyph *glyph = oled_font_glyph(style->font, code);
+    int first = style->proportional ? glyph->left : 0;
     int columns = style->cell_width ? style->cell_width : oled_font(style->font)->cell_width;
     if (style->proportional)
-        columns = used ? g_bit_nth_msf(used, -1) - first + 2 : PROPORTIONAL_SPACE;
+        columns = glyph->used ? glyph->width + 1 : PROPORTIONAL_SPACE;
     return (OledLetter){(int16_t)CLAMP(at.x, INT16_MIN, INT16_MAX),
                         (int16_t)CLAMP(at.y, INT16_MIN, INT16_MAX),
                         code,
@@ -46,16 +47,17 @@ static OledPixel pixel_of(const OledScreen *screen, const OledLetter *letter, in
 static bool is_intact(const OledScreen *screen, const OledLetter *letter, OledPixel *ink)
 {
     const OledGlyph *glyph = oled_font_glyph(letter->font, letter->code);
-    int balance = 0;
-    for (int y = 0; y < OLED_MAX_GLYPH_HEIGHT; y++) {
+    int spare = glyph->count / 3;
+    for (int y = glyph->top; y < glyph->top + glyph->height; y++) {
         for (unsigned row = glyph->rows[y] >> letter->first_column; row; row &= row - 1) {
             OledPixel pixel = pixel_of(screen, letter, __builtin_ctz(row), y);
-            bool left = (pixel & OLED_INK_MASK) == OLED_INK(letter->code);
-            *ink = left ? pixel & OLED_COLOUR_MASK : *ink;
-            balance += left ? 1 : -2;
+            if ((pixel & OLED_INK_MASK) == OLED_INK(letter->code))
+                *ink = pixel & OLED_COLOUR_MASK;
+            else if (--spare < 0)
+                return false;
         }
     }
-    return balance >= 0;
+    return true;
 }
 
 /* Whether a quarter of the rest of the cell has, or with `perhaps` may have, another colour. */
@@ -85,8 +87,9 @@ static void weed(OledScreen *screen)
     uint64_t taken[OLED_MAX_SIDE][OLED_MAX_SIDE / 64] = {{0}};
     OledLetter *letters = oled_screen_letters(screen);
     unsigned count = screen->letter_count;
+    unsigned most = oled_screen_letter_room(screen) / 4 * 3;
     unsigned first = count;
-    for (unsigned i = count; i-- > 0 && count - first < count / 4 * 3;) {
+    for (unsigned i = count; i-- > 0 && count - first < most;) {
         uint64_t *word = &taken[(uint8_t)letters[i].y][(uint8_t)letters[i].x / 64];
         uint64_t bit = UINT64_C(1) << ((uint8_t)letters[i].x % 64);
         OledPixel ink = 0;
@@ -95,13 +98,14 @@ static void weed(OledScreen *screen)
             letters[--first] = letters[i];
         }
     }
-    screen->letter_count = count - first;
+    screen->letter_count = screen->letters_weeded = count - first;
     memmove(letters, letters + first, screen->letter_count * sizeof *letters);
 }
 
 static void list(OledScreen *screen, OledLetter letter)
 {
-    if (screen->letter_count == oled_screen_letter_room(screen))
+    if (screen->letter_count >=
+        MIN(2 * screen->letters_weeded + FEW_LETTERS, oled_screen_letter_room(screen)))
         weed(screen);
     oled_screen_letters(screen)[screen->letter_count++] = letter;
 }
@@ -111,17 +115,23 @@ static void paint(OledScreen *screen, const OledLetter *letter, OledPixel ink)
     const OledGlyph *glyph = oled_font_glyph(letter->font, letter->code);
     int width = letter->scale_x;
     int height = letter->scale_y;
-    for (int y = 0; y < OLED_MAX_GLYPH_HEIGHT; y++) {
-        for (unsigned row = glyph->rows[y] >> letter->first_column; row; row &= row - 1) {
+    OledArea box = {letter->x + (glyph->left - letter->first_column) * width,
+                    letter->y + glyph->top * height, glyph->width * width, glyph->height * height};
+    OledTrace *trace = oled_shape_begin(screen, box);
+    bool plain = width * height == 1 && !screen->trace && !screen->is_buffer &&
+                 oled_screen_has_room(screen, box);
+    ptrdiff_t stride = screen->width;
+    for (int y = 0; y < glyph->height; y++) {
+        for (unsigned row = glyph->rows[glyph->top + y] >> glyph->left; row; row &= row - 1) {
             int x = __builtin_ctz(row);
-            if (width == 1 && height == 1)
-                oled_screen_set(screen, letter->x + x, letter->y + y, ink);
+            if (plain)
+                screen->pixels[(box.y + y) * stride + box.x + x] = ink;
             else
                 oled_screen_fill(
-                    screen,
-                    (OledArea){letter->x + x * width, letter->y + y * height, width, height}, ink);
+                    screen, (OledArea){box.x + x * width, box.y + y * height, width, height}, ink);
         }
     }
+    oled_shape_end(screen, trace);
 }
 
 void oled_letter_draw(OledScreen *screen, OledPoint at, const OledTextStyle *style, uint8_t code)

@@ -8,9 +8,10 @@ void oled_mono_write(OledScreen *screen, int x, int row, const uint8_t *bytes, i
     OledArea asked = {x, 8 * row, count, 8};
     OledArea area = oled_area_clip(screen, asked);
     for (int bit = 0; bit < area.height; bit++) {
-        OledPixel *pixels = &screen->pixels[(area.y + bit) * screen->width + x];
+        uint8_t mask = (uint8_t)(1U << bit);
+        OledPixel *restrict pixels = &screen->pixels[(area.y + bit) * screen->width + x];
         for (int i = 0; i < area.width; i++)
-            pixels[i] = bytes[i] & 1U << bit ? OLED_WHITE : OLED_BLACK;
+            pixels[i] = (uint16_t)(bytes[i] & mask ? OLED_WHITE : OLED_BLACK);
     }
     oled_screen_wrote(screen, asked);
 }

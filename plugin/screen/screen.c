@@ -65,11 +65,11 @@ void oled_screen_report(OledScreen *screen, OledArea asked, uint32_t from)
 void oled_screen_fill(OledScreen *screen, OledArea asked, OledPixel pixel)
 {
     OledArea area = oled_area_clip(screen, asked);
-    for (int y = area.y; y < area.y + area.height; y++) {
-        OledPixel *row = &screen->pixels[y * screen->width + area.x];
+    ptrdiff_t stride = screen->width;
+    OledPixel *row = &screen->pixels[area.y * stride + area.x];
+    for (int y = 0; y < area.height; y++)
         for (int x = 0; x < area.width; x++)
-            row[x] = pixel;
-    }
+            row[y * stride + x] = pixel;
     oled_screen_wrote(screen, asked);
 }
 

@@ -36,6 +36,7 @@ typedef struct {
     OledTrace *trace; /* not copied */
     uint32_t author;  /* of a stored picture: the frame that stored it */
     unsigned letter_count;
+    unsigned letters_weeded; /* how many were left when those drawn over were last dropped */
 
     bool is_buffer; /* it is drawn on out of sight, and shown later */
     bool has_news;  /* more than a clearing is pending */
@@ -91,6 +92,12 @@ static inline OledArea oled_area_clip(const OledScreen *screen, OledArea area)
     return oled_area_shared(area, (OledArea){0, 0, screen->width, screen->height});
 }
 
+static inline bool oled_screen_has_room(const OledScreen *screen, OledArea area)
+{
+    OledArea shown = oled_area_clip(screen, area);
+    return shown.width == area.width && shown.height == area.height;
+}
+
 static inline OledLetter *oled_screen_letters(const OledScreen *screen)
 {
     return (OledLetter *)(screen->pixels + (ptrdiff_t)screen->width * screen->height);
@@ -101,7 +108,7 @@ static inline unsigned oled_screen_letter_room(const OledScreen *screen)
     return (unsigned)(screen->width * screen->height) / 16 + 4;
 }
 
-void oled_screen_report(OledScreen *screen, OledArea area, uint32_t from);
+void oled_screen_report(OledScreen *screen, OledArea asked, uint32_t from);
 
 /* Whoever writes pixels calls this afterwards, with the area as it was asked for. */
 static inline void oled_screen_wrote(OledScreen *screen, OledArea area)
@@ -110,8 +117,27 @@ static inline void oled_screen_wrote(OledScreen *screen, OledArea area)
         oled_screen_report(screen, area, OLED_FROM_MESSAGE);
 }
 
+/* Reporting a shape pixel by pixel is slow, and mostly its exact box says all that a trace wants to
+ * know. Then the trace is detached until oled_shape_end(). */
+static inline OledTrace *oled_shape_begin(OledScreen *screen, OledArea box)
+{
+    OledTrace *trace = screen->trace;
+    if (!trace || trace->map || screen->is_buffer || oled_area_holds(box, trace->probe) ||
+        !oled_screen_has_room(screen, box))
+        return NULL;
+    oled_screen_wrote(screen, box);
+    screen->trace = NULL;
+    return trace;
+}
+
+static inline void oled_shape_end(OledScreen *screen, OledTrace *trace)
+{
+    if (trace)
+        screen->trace = trace;
+}
+
 /* All these clip. */
-void oled_screen_fill(OledScreen *screen, OledArea area, OledPixel pixel);
+void oled_screen_fill(OledScreen *screen, OledArea asked, OledPixel pixel);
 /* For a colour that the device has read back, which writes nothing. */
 void oled_screen_learn(OledScreen *screen, int x, int y, OledPixel colour);
 

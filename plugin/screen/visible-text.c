@@ -22,16 +22,16 @@ struct OledSearch {
 
 static void read_line(const OledScreen *screen, int top, Line *line)
 {
-    const OledLetter *by_place[OLED_MAX_SIDE] = {NULL};
+    uint16_t by_place[OLED_MAX_SIDE] = {0}; /* counted from 1 */
     const OledLetter *letters = oled_screen_letters(screen);
-    for (const OledLetter *letter = letters + screen->letter_count; letter-- > letters;)
-        if (letter->y == top && !by_place[MAX(letter->x, 0)] &&
-            oled_letter_is_visible(screen, letter))
-            by_place[MAX(letter->x, 0)] = letter;
+    for (unsigned i = screen->letter_count; i-- > 0;)
+        if (letters[i].y == top && !by_place[MAX(letters[i].x, 0)] &&
+            oled_letter_is_visible(screen, &letters[i]))
+            by_place[MAX(letters[i].x, 0)] = (uint16_t)(i + 1);
     line->count = 0;
     for (int x = 0; x < screen->width; x++)
         if (by_place[x])
-            line->letters[line->count++] = *by_place[x];
+            line->letters[line->count++] = letters[by_place[x] - 1];
 }
 
 static int blanks_before(const Line *line, unsigned i)
@@ -129,10 +129,11 @@ bool oled_search(OledSearch *search, const OledScreen *screen, OledArea touching
     bool tried[2 * OLED_MAX_SIDE] = {false};
     const OledLetter *letters = oled_screen_letters(screen);
     for (const OledLetter *letter = letters + screen->letter_count; letter-- > letters;) {
-        if (!search->starts[letter->code] || letter->y >= touching.y + touching.height ||
-            tried[place_of(letter->y)] ||
-            letter->y + oled_letter_cell(letter).height <= touching.y ||
-            !oled_letter_is_visible(screen, letter))
+        /* Most letters fail, each for another reason, so branches would be mispredicted. */
+        int concerned = search->starts[letter->code] & (letter->x < touching.x + touching.width) &
+                        (letter->y < touching.y + touching.height) &
+                        (letter->y + OLED_MAX_GLYPH_HEIGHT * letter->scale_y > touching.y);
+        if (!concerned || tried[place_of(letter->y)] || !oled_letter_is_visible(screen, letter))
             continue;
         tried[place_of(letter->y)] = true;
         read_line(screen, letter->y, &search->line);

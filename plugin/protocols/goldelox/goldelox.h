@@ -3,6 +3,7 @@
 #pragma once
 
 #include "framing/protocol.h"
+#include "screen/card.h"
 
 enum {
     GOLDELOX_AUTO_BAUD,
@@ -70,7 +71,6 @@ enum {
 
 #define GOLDELOX_SIZE 128
 #define GOLDELOX_BITMAPS 32
-#define GOLDELOX_SECTOR_SIZE 512
 #define GOLDELOX_PROPORTIONAL 0x10 /* in a font number */
 
 enum { GOLDELOX_PANEL = 1, GOLDELOX_CONTRAST = 2, GOLDELOX_POWER = 3 }; /* display_control */

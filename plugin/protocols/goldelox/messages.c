@@ -30,7 +30,7 @@ static const OledField old_colour  = {FIELD("old_colour",  "Old colour",        
 static const OledField text        = {FIELD("text",        "Text",               OLED_TEXT,   1), .charset = oled_ascii};
 static const OledField rows        = {FIELD("rows",        "Bitmap rows",        OLED_BYTES,  8)};
 static const OledField pixels      = {FIELD("pixels",      "Pixels",             OLED_BYTES,  0)};
-static const OledField data        = {FIELD("data",        "Sector data",        OLED_BYTES,  GOLDELOX_SECTOR_SIZE)};
+static const OledField data        = {FIELD("data",        "Sector data",        OLED_BYTES,  OLED_SECTOR_SIZE)};
 static const OledField card_byte   = {FIELD("byte",        "Byte",               OLED_UINT,   1), .flags = OLED_FIELD_HEX};
 static const OledField sector      = {FIELD("sector",      "Sector",             OLED_UINT,   3)};
 static const OledField address     = {FIELD("address",     "Address",            OLED_UINT,   4), .flags = OLED_FIELD_HEX};

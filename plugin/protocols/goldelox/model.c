@@ -2,7 +2,6 @@
 /* The module as a whole: power, the card, and the commands stored on it. paint.c draws. */
 #include "screen/model.h"
 
-#include "protocols/goldelox/card.h"
 #include "protocols/goldelox/paint.h"
 
 #include <string.h>
@@ -17,7 +16,7 @@
 
 typedef struct {
     GoldeloxCanvas canvas;
-    GoldeloxCard card;
+    OledCard card;
     uint32_t pointer; /* for read_byte and write_byte */
     bool pointer_known;
     uint64_t saved; /* bytes, by screen_to_card */
@@ -49,7 +48,7 @@ static void release(void *state)
 
 static uint64_t sector_address(const OledMessage *message)
 {
-    return (uint64_t)oled_value(message, "sector") * GOLDELOX_SECTOR_SIZE;
+    return (uint64_t)oled_value(message, "sector") * OLED_SECTOR_SIZE;
 }
 
 static size_t save_area(Model *model, const OledMessage *message)
@@ -58,7 +57,7 @@ static size_t save_area(Model *model, const OledMessage *message)
     size_t len = 2 * (size_t)area.width * (size_t)area.height;
     model->saved += len;
     if (model->saved > MAX_SAVED) {
-        goldelox_card_forget(&model->card, sector_address(message), len);
+        oled_card_forget(&model->card, sector_address(message), len);
         return len / 16;
     }
     g_autofree OledScreen *piece = oled_draw_cut(model->canvas.screen, area);
@@ -68,7 +67,7 @@ static size_t save_area(Model *model, const OledMessage *message)
         data[i] = (uint8_t)(piece->pixels[i / 2] >> (i % 2 ? 0 : 8));
         known[i] = !(piece->pixels[i / 2] & OLED_PIXEL_UNKNOWN);
     }
-    goldelox_card_write(&model->card, sector_address(message), data, known, len);
+    oled_card_write(&model->card, sector_address(message), data, known, len);
     return 4 * len;
 }
 
@@ -77,11 +76,10 @@ static size_t load_area(Model *model, const OledMessage *message, uint32_t frame
 {
     OledArea area = goldelox_area(message);
     size_t len = (size_t)area.width * (size_t)area.height * (oled_value(message, "depth") / 8);
-    uint64_t stride =
-        (len + GOLDELOX_SECTOR_SIZE - 1) / GOLDELOX_SECTOR_SIZE * GOLDELOX_SECTOR_SIZE;
+    uint64_t stride = (len + OLED_SECTOR_SIZE - 1) / OLED_SECTOR_SIZE * OLED_SECTOR_SIZE;
     g_autofree uint8_t *data = g_malloc(len);
     g_autofree bool *known = g_new(bool, len);
-    goldelox_card_read(&model->card, sector_address(message) + frame * stride, data, known, len);
+    oled_card_read(&model->card, sector_address(message) + frame * stride, data, known, len);
     g_autofree OledScreen *image = goldelox_image(message, data, known);
     oled_draw_paste(model->canvas.screen, (OledPoint){area.x, area.y}, image);
     return 3 * len;
@@ -125,13 +123,12 @@ static size_t execute(Model *model, const OledMessage *message)
         model->pointer++;
         return 0;
     case GOLDELOX_WRITE_BYTE:
-        goldelox_card_write(&model->card, model->pointer++, oled_arg(message, "byte").data, NULL,
-                            1);
-        return GOLDELOX_SECTOR_SIZE;
+        oled_card_write(&model->card, model->pointer++, oled_arg(message, "byte").data, NULL, 1);
+        return OLED_SECTOR_SIZE;
     case GOLDELOX_WRITE_SECTOR:
-        goldelox_card_write(&model->card, sector_address(message), oled_arg(message, "data").data,
-                            NULL, GOLDELOX_SECTOR_SIZE);
-        return GOLDELOX_SECTOR_SIZE;
+        oled_card_write(&model->card, sector_address(message), oled_arg(message, "data").data, NULL,
+                        OLED_SECTOR_SIZE);
+        return OLED_SECTOR_SIZE;
     case GOLDELOX_SCREEN_TO_CARD:
         return save_area(model, message);
     case GOLDELOX_IMAGE_FROM_CARD:
@@ -151,7 +148,7 @@ static bool fetch(const Model *model, uint64_t address, GByteArray *bytes, OledM
     for (uint32_t len = 32; len <= LONGEST_COMMAND; len *= 4) {
         g_autofree bool *known = g_new(bool, len);
         g_byte_array_set_size(bytes, len);
-        goldelox_card_read(&model->card, address, bytes->data, known, len);
+        oled_card_read(&model->card, address, bytes->data, known, len);
         const bool *end = memchr(known, false, len);
         uint32_t usable = end ? (uint32_t)(end - known) : len;
 
@@ -222,9 +219,9 @@ static void learn(void *state, const OledMessage *request, const OledMessage *re
         oled_screen_learn(model->canvas.screen, (int)oled_value(request, "x"),
                           (int)oled_value(request, "y"), oled_value(reply, "colour"));
     else if (reply->spec == &goldelox_messages[GOLDELOX_SECTOR])
-        goldelox_card_write(&model->card, sector_address(request), reply->data, NULL, reply->len);
+        oled_card_write(&model->card, sector_address(request), reply->data, NULL, reply->len);
     else if (model->pointer_known)
-        goldelox_card_write(&model->card, model->pointer - 1, reply->data, NULL, reply->len);
+        oled_card_write(&model->card, model->pointer - 1, reply->data, NULL, reply->len);
 }
 
 static size_t apply(void *state, const OledMessage *message)
@@ -252,9 +249,9 @@ static void show(const void *state, uint32_t device, uint16_t device_type, OledV
     if (model->saved > MAX_SAVED)
         oled_view_detail(view, "Screens saved to the card after the first %u MiB are unknown",
                          MAX_SAVED >> 20);
-    if (model->card.count == GOLDELOX_MAX_SECTORS)
+    if (model->card.count == OLED_MAX_SECTORS)
         oled_view_detail(view, "Only the first %d sectors written are remembered",
-                         GOLDELOX_MAX_SECTORS);
+                         OLED_MAX_SECTORS);
 }
 
 static OledSurfaces surfaces(void *state, uint32_t device, uint16_t device_type)
@@ -282,8 +279,8 @@ static bool answer(void *state, const OledMessage *request, GByteArray *reply)
     if (request->spec == &goldelox_messages[GOLDELOX_RUN_SCRIPT])
         return true;
 
-    uint8_t data[GOLDELOX_SECTOR_SIZE];
-    bool known[GOLDELOX_SECTOR_SIZE];
+    uint8_t data[OLED_SECTOR_SIZE];
+    bool known[OLED_SECTOR_SIZE];
     OledValue values[5] = {{0}};
     switch (spec - goldelox_messages) {
     case GOLDELOX_PIXEL:
@@ -296,11 +293,11 @@ static bool answer(void *state, const OledMessage *request, GByteArray *reply)
         values[3].number = values[4].number = 0x28; /* 128 pixels */
         break;
     case GOLDELOX_SECTOR:
-        goldelox_card_read(&model->card, sector_address(request), data, known, sizeof data);
+        oled_card_read(&model->card, sector_address(request), data, known, sizeof data);
         values[0] = (OledValue){.data = data, .len = sizeof data};
         break;
     case GOLDELOX_BYTE:
-        goldelox_card_read(&model->card, model->pointer, data, known, 1);
+        oled_card_read(&model->card, model->pointer, data, known, 1);
         values[0].number = data[0];
         break;
     default:

@@ -20,7 +20,7 @@ typedef struct {
 static void weigh(const OledMessage *message, void *user)
 {
     Trial *trial = user;
-    int against = oled_junk_evidence(trial->protocol, message);
+    int against = oled_junk_evidence(message);
     trial->bits += against ? against
                            : oled_evidence(trial->protocol, message) +
                                  (message->peer == OLED_NONE ? 0 : ANSWER);

@@ -43,7 +43,7 @@ static uint32_t part_size(const OledCursor *cursor, const OledField *field, uint
     switch (cursor->part->kind) {
     case OLED_PART_COUNTED:
         return cursor->count * cursor->part->size;
-    case OLED_PART_PAIRS:
+    case OLED_PART_REPEATED:
         return field->size;
     case OLED_PART_REST:
         return left;
@@ -70,14 +70,16 @@ OledCursor oled_cursor(const OledPart *layout, const uint8_t *data, uint32_t off
 
 bool oled_cursor_next(OledCursor *cursor, OledArg *arg)
 {
-    if (cursor->part->kind == OLED_PART_PAIRS && cursor->repeat == 2 * cursor->count)
+    while (cursor->part->kind == OLED_PART_REPEATED &&
+           cursor->repeat == (cursor->part->second ? 2 : 1) * cursor->count) {
         cursor->part++;
+        cursor->repeat = 0;
+    }
     const OledPart *part = cursor->part;
     if (part->kind == OLED_PART_END)
         return false;
 
-    bool paired = part->kind == OLED_PART_PAIRS;
-    const OledField *field = paired && cursor->repeat % 2 ? part->second : part->field;
+    const OledField *field = part->second && cursor->repeat % 2 ? part->second : part->field;
     uint32_t left = cursor->end - cursor->offset;
     uint32_t size = part_size(cursor, field, left);
     if (size > left)
@@ -88,11 +90,12 @@ bool oled_cursor_next(OledCursor *cursor, OledArg *arg)
         arg->value = read_value(field->type, arg->data, size);
     if (part->per_unit) {
         /* An unlisted value, such as a colour depth of 3, says nothing about what follows. */
-        bool usable = arg->value != OLED_NOT_A_NUMBER && (!part->listed || oled_arg_is_valid(arg));
+        bool usable = arg->value != OLED_NOT_A_NUMBER &&
+                      (!(part->listed || part->bounding) || oled_arg_is_valid(arg));
         cursor->count *= usable ? arg->value / part->per_unit : 0;
     }
     cursor->offset += size;
-    if (paired)
+    if (part->kind == OLED_PART_REPEATED)
         cursor->repeat++;
     else
         cursor->part++;
@@ -117,12 +120,25 @@ bool oled_cursor_find(OledCursor *cursor, const char *name, OledArg *arg)
     }
 }
 
+/* A long list is matched again with each new byte, and any values will do in it. */
+static bool pass_lists(OledCursor *cursor)
+{
+    for (const OledPart *part; (part = cursor->part)->kind == OLED_PART_REPEATED; cursor->part++) {
+        uint32_t size =
+            cursor->count * (part->field->size + (part->second ? part->second->size : 0));
+        if (size > cursor->end - cursor->offset)
+            return false;
+        cursor->offset += size;
+    }
+    return true;
+}
+
 OledMatch oled_layout_match(const OledPart *layout, const uint8_t *data, uint32_t len,
                             bool valid_only, uint32_t *size)
 {
     OledCursor cursor = oled_cursor(layout, data, 0, len);
     OledArg arg;
-    while (oled_cursor_next(&cursor, &arg)) {
+    while (pass_lists(&cursor) && oled_cursor_next(&cursor, &arg)) {
         if (!arg.field && memcmp(arg.data, arg.part->literal, arg.size) != 0)
             return OLED_NO;
         if ((valid_only || arg.part->required) && !oled_arg_is_valid(&arg))

@@ -7,9 +7,10 @@
 #include <stdint.h>
 
 typedef enum {
-    OLED_UINT,       /* most significant byte first */
-    OLED_UINT_LE,    /* least significant byte first */
-    OLED_INT16_LE,   /* signed */
+    OLED_UINT,    /* most significant byte first */
+    OLED_UINT_LE, /* least significant byte first */
+    OLED_INT16,   /* signed */
+    OLED_INT16_LE,
     OLED_BOOL,       /* non-zero is true */
     OLED_CHAR,       /* one ASCII letter */
     OLED_DECIMAL,    /* a number spelled in ASCII digits */
@@ -61,7 +62,7 @@ typedef enum {
     OLED_PART_LITERAL,
     OLED_PART_FIXED,
     OLED_PART_COUNTED,    /* as many units as the count arguments before it say */
-    OLED_PART_PAIRS,      /* field and second in turn, as often as the count says */
+    OLED_PART_REPEATED,   /* field, and any second after it, as often as the count says */
     OLED_PART_TERMINATED, /* up to and including a NUL */
     OLED_PART_REST,       /* whatever is left of a message whose length is known */
 } OledPartKind;
@@ -78,6 +79,7 @@ typedef struct {
     bool listed;      /* only the field's named values are valid */
     bool required;    /* with an invalid value this is another message altogether */
     bool tolerated;   /* the device carries the command out even with an invalid value */
+    bool bounding;    /* a count out of range says nothing about what follows */
     uint32_t min, max;
 } OledPart;
 
@@ -95,7 +97,8 @@ typedef struct {
 #define ONE_OF(f)         ARG_WITH(f, .listed = true)
 #define COUNT(f, lo, hi)  ARG_WITH(f, .per_unit = 1, RANGE(lo, hi))
 #define COUNTED(f, ...)   {.kind = OLED_PART_COUNTED, .field = &(f), __VA_ARGS__}
-#define PAIRS(f, g)       {.kind = OLED_PART_PAIRS, .field = &(f), .second = &(g)}
+#define EACH(f)           {.kind = OLED_PART_REPEATED, .field = &(f)}
+#define PAIRS(f, g)       {.kind = OLED_PART_REPEATED, .field = &(f), .second = &(g)}
 #define STRING(f, ...)    {.kind = OLED_PART_TERMINATED, .field = &(f), __VA_ARGS__}
 #define REST(f)           {.kind = OLED_PART_REST, .field = &(f)}
 // clang-format on

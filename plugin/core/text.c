@@ -181,8 +181,10 @@ void oled_append_value(GString *out, const OledArg *arg)
     case OLED_VERSION:
         g_string_append_printf(out, "%u.%u.%u", arg->data[0], arg->data[1], arg->data[2]);
         break;
+    case OLED_INT16:
     case OLED_INT16_LE:
-        g_string_append_printf(out, "%d", (int16_t)arg->value);
+        append_word(out, (int16_t)arg->value < 0 ? "-" : "");
+        append_number(out, (uint32_t)ABS((int16_t)arg->value));
         break;
     case OLED_BASE58:
         oled_base58_format(arg->value, uid);

@@ -32,7 +32,7 @@ struct OledAutodecoder {
 static void earn(OledAutodecoder *autodecoder, const OledMessage *message)
 {
     const OledProtocol *protocol = autodecoder->protocol;
-    int against = oled_junk_evidence(protocol, message);
+    int against = oled_junk_evidence(message);
     if (against)
         autodecoder->credit += against;
     else if (autodecoder->credit < FULL_CREDIT)

@@ -79,7 +79,7 @@ static void weigh(const OledMessage *message, void *user)
     Candidate *candidate = user;
     candidate->position += message->len;
     bool dull = oled_is_dull(&candidate->memories[message->wire], message);
-    int against = oled_junk_evidence(candidate->protocol, message);
+    int against = oled_junk_evidence(message);
     if (against) {
         candidate->junk += message->len;
         candidate->score += against;

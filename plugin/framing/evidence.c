@@ -1,6 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 #include "framing/evidence.h"
 
+#include "framing/framer.h"
+
 #include <stdlib.h>
 
 #define LITERAL 8 /* any later fixed byte; half that for a letter, which text is full of */
@@ -46,9 +48,9 @@ int oled_evidence(const OledProtocol *protocol, const OledMessage *message)
     return bits + (protocol->evidence ? protocol->evidence(message) : 0);
 }
 
-int oled_junk_evidence(const OledProtocol *protocol, const OledMessage *message)
+int oled_junk_evidence(const OledMessage *message)
 {
-    bool junk = !message->spec || message->spec == protocol->unknown;
+    bool junk = !message->spec || oled_is_bare_opcode(message);
     return junk ? JUNK_BYTE * (int)MIN(message->len, LONGEST_JUNK) : 0;
 }
 

@@ -8,7 +8,7 @@
 
 int oled_evidence(const OledProtocol *protocol, const OledMessage *message);
 /* Negative for skipped bytes and unknown opcodes, and 0 for any other message. */
-int oled_junk_evidence(const OledProtocol *protocol, const OledMessage *message);
+int oled_junk_evidence(const OledMessage *message);
 /* Of its fixed bytes and checksum from an offset on. Negative if a value is out of range. */
 int oled_evidence_after(const OledMessage *message, uint32_t offset);
 

@@ -350,8 +350,9 @@ static void report_outcome(OledMessage *message, const OledMessage *request)
             oled_add_fault(message, fault, "The display refused a request");
     } else if ((message->spec->flags & OLED_NOT_UNDERSTOOD) && message->layout->field &&
                message->layout->kind == OLED_PART_FIXED) {
-        oled_add_fault(message, &oled_faults[OLED_FAULT_UNKNOWN_OPCODE], "Unknown opcode 0x%02x",
-                       message->data[message->body_at]);
+        OledArg opcode = oled_arg(message, message->layout->field->name);
+        oled_add_fault(message, &oled_faults[OLED_FAULT_UNKNOWN_OPCODE], "Unknown opcode 0x%0*x",
+                       2 * (int)opcode.size, opcode.value);
     }
 }
 

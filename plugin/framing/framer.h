@@ -35,6 +35,12 @@ static inline bool oled_is_data(const OledSpec *spec)
     return spec && !spec->layout->literal && !spec->layout->required;
 }
 
+/* Whether it is an unknown opcode with no header to vouch for it. */
+static inline bool oled_is_bare_opcode(const OledMessage *message)
+{
+    return message->spec && (message->spec->flags & OLED_NOT_UNDERSTOOD) && !message->body_at;
+}
+
 /* What a framer is given. */
 static inline OledMessage oled_unframed(OledDir wire, const uint8_t *data, uint32_t len)
 {

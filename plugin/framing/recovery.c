@@ -345,7 +345,7 @@ void oled_recovery_learn(OledRecovery *recovery, OledVerdict verdict, const Oled
                          const OledPassage *passage)
 {
     unsigned flags = message->spec ? message->spec->flags : 0;
-    bool junk = verdict == OLED_JUNK || ((flags & OLED_NOT_UNDERSTOOD) && message->len == 1);
+    bool junk = verdict == OLED_JUNK || oled_is_bare_opcode(message);
     bool proves =
         !recovery->proven && message->spec && (message->len > 2 || oled_message_is_valid(message));
     /* A capture can start in an area of one colour that reads as one command over and over. */

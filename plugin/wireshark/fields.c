@@ -3,9 +3,8 @@
  * expert item for every OledFault. */
 #include "fields.h"
 
-#include "screen/hazards.h"
-
 #include "core/text.h"
+#include "screen/hazards.h"
 
 #define CHANNELS 3
 
@@ -41,6 +40,7 @@ static enum ftenum type_of(const OledField *field)
     switch (field->type) {
     case OLED_BOOL:
         return FT_BOOLEAN;
+    case OLED_INT16:
     case OLED_INT16_LE:
         return FT_INT16;
     case OLED_BYTES:

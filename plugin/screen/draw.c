@@ -42,14 +42,40 @@ static bool walk_on(Walk *walk)
     return true;
 }
 
+/* Goes on by so many steps at once. */
+static void walk_over(Walk *walk, int steps)
+{
+    int64_t major = MAX(walk->dx, walk->dy);
+    int aside = (int)(((int64_t)2 * steps * MIN(walk->dx, walk->dy) + major - 1) / (2 * major));
+    int across = walk->dx >= walk->dy ? steps : aside;
+    int down = walk->dx >= walk->dy ? aside : steps;
+    walk->error += (int)((int64_t)down * walk->dx - (int64_t)across * walk->dy);
+    walk->at.x += walk->at.x < walk->to.x ? across : -across;
+    walk->at.y += walk->at.y < walk->to.y ? down : -down;
+}
+
+void oled_draw_dashes(OledScreen *screen, OledPoint from, OledPoint to, OledPixel pixel,
+                      uint16_t gaps)
+{
+    OledTrace *trace = gaps ? NULL : oled_shape_begin(screen, oled_area_between(from, to));
+    Walk walk = walk_from(from, to);
+    /* An end may be far off the screen. No more is walked than can cross it. */
+    int start = walk.dx >= walk.dy ? from.x : from.y;
+    int first = MIN(start < 0 ? -start : start - OLED_MAX_SIDE, MAX(walk.dx, walk.dy));
+    if (first > 0)
+        walk_over(&walk, first);
+    int step = MAX(first, 0);
+    int last = step + OLED_MAX_SIDE;
+    do {
+        if (!(gaps << step % 16 & 0x8000))
+            oled_screen_set(screen, walk.at.x, walk.at.y, pixel);
+    } while (step++ < last && walk_on(&walk));
+    oled_shape_end(screen, trace);
+}
+
 void oled_draw_line(OledScreen *screen, OledPoint from, OledPoint to, OledPixel pixel)
 {
-    OledTrace *trace = oled_shape_begin(screen, oled_area_between(from, to));
-    Walk walk = walk_from(from, to);
-    do
-        oled_screen_set(screen, walk.at.x, walk.at.y, pixel);
-    while (walk_on(&walk));
-    oled_shape_end(screen, trace);
+    oled_draw_dashes(screen, from, to, pixel, 0);
 }
 
 void oled_draw_polygon(OledScreen *screen, const OledPoint *points, int count, OledPixel pixel)

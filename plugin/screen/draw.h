@@ -6,6 +6,9 @@
 
 void oled_draw_box(OledScreen *screen, OledArea area, OledPixel pixel);
 void oled_draw_line(OledScreen *screen, OledPoint from, OledPoint to, OledPixel pixel);
+/* Leaves out a pixel for each set bit, from the highest on and over again. */
+void oled_draw_dashes(OledScreen *screen, OledPoint from, OledPoint to, OledPixel pixel,
+                      uint16_t gaps);
 void oled_draw_polygon(OledScreen *screen, const OledPoint *points, int count, OledPixel pixel);
 void oled_draw_solid_triangle(OledScreen *screen, const OledPoint corners[3], OledPixel pixel);
 void oled_draw_circle(OledScreen *screen, OledPoint centre, int radius, bool solid,

@@ -22,33 +22,30 @@ static void measure(OledGlyph *glyph)
         glyph->height--;
 }
 
-static void read_art(const OledFont *font, OledGlyph *glyphs)
+static void read_art(const OledFont *font, unsigned face, int place, OledGlyph *glyph)
 {
-    for (int i = 0; i < font->count; i++) {
-        OledGlyph *glyph = &glyphs[font->first + i];
-        for (int y = 0; y < font->height; y++) {
-            const char *row = font->art[i / font->per_band * font->height + y];
-            for (int x = 0; x < font->width; x++) {
-                if (row[i % font->per_band * (font->width + 1) + x] != '#')
-                    continue;
-                glyph->rows[y] |= 1U << x;
-                glyph->used |= 1U << x;
-                glyph->count++;
-            }
-        }
-        if (glyph->used)
-            measure(glyph);
+    for (int y = 0; y < font->height; y++) {
+        const char *art = font->art[place / font->per_band * font->height + y];
+        unsigned row = 0;
+        for (int x = 0; x < font->width; x++)
+            row |= (art[place % font->per_band * (font->width + 1) + x] == '#') << x;
+        row |= face & OLED_BOLD ? row << 1 : 0;
+        glyph->rows[y] = (uint8_t)(row << ((face & OLED_ITALIC) && y < font->height / 2));
+        glyph->used |= glyph->rows[y];
+        glyph->count += __builtin_popcount(glyph->rows[y]);
     }
+    if (glyph->used)
+        measure(glyph);
 }
 
-const OledGlyph *oled_font_glyph(OledFontId id, uint8_t code)
+const OledGlyph *oled_font_glyph(OledFontId id, unsigned face, uint8_t code)
 {
-    static OledGlyph glyphs[OLED_FONT_COUNT][256];
-    static gsize ready;
-    if (g_once_init_enter(&ready)) {
-        for (int i = 0; i < OLED_FONT_COUNT; i++)
-            read_art(fonts[i], glyphs[i]);
-        g_once_init_leave(&ready, 1);
+    static OledGlyph glyphs[OLED_FONT_COUNT][OLED_FACES][256];
+    static gsize ready[OLED_FONT_COUNT][OLED_FACES];
+    if (g_once_init_enter(&ready[id][face])) {
+        for (int i = 0; i < fonts[id]->count; i++)
+            read_art(fonts[id], face, i, &glyphs[id][face][fonts[id]->first + i]);
+        g_once_init_leave(&ready[id][face], 1);
     }
-    return &glyphs[id][code];
+    return &glyphs[id][face][code];
 }

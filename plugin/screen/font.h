@@ -6,6 +6,9 @@
 
 typedef enum { OLED_FONT_SMALL, OLED_FONT_MEDIUM, OLED_FONT_LARGE, OLED_FONT_COUNT } OledFontId;
 
+/* The bits of a face. Each makes a glyph a pixel wider, within eight. */
+enum { OLED_BOLD = 1, OLED_ITALIC = 2, OLED_FACES = 4 };
+
 /* A font as drawn in the source: bands of glyphs side by side, a space between them, # for lit. */
 typedef struct {
     int width, height; /* of a glyph */
@@ -28,4 +31,4 @@ typedef struct {
 
 const OledFont *oled_font(OledFontId id);
 /* By code page 437. */
-const OledGlyph *oled_font_glyph(OledFontId id, uint8_t code);
+const OledGlyph *oled_font_glyph(OledFontId id, unsigned face, uint8_t code);

@@ -6,7 +6,7 @@
 
 static OledLetter letter_of(const OledTextStyle *style, OledPoint at, uint8_t code)
 {
-    const OledGlyph *glyph = oled_font_glyph(style->font, code);
+    const OledGlyph *glyph = oled_font_glyph(style->font, style->face, code);
     int first = style->proportional ? glyph->left : 0;
     int columns = style->cell_width ? style->cell_width : oled_font(style->font)->cell_width;
     if (style->proportional)
@@ -18,7 +18,8 @@ static OledLetter letter_of(const OledTextStyle *style, OledPoint at, uint8_t co
                         (uint8_t)style->scale.x,
                         (uint8_t)style->scale.y,
                         (uint8_t)first,
-                        (uint8_t)columns};
+                        (uint8_t)columns,
+                        style->face};
 }
 
 OledArea oled_letter_cell(const OledLetter *letter)
@@ -46,7 +47,7 @@ static OledPixel pixel_of(const OledScreen *screen, const OledLetter *letter, in
 /* Whether two thirds of its ink are left. A line through a word does not remove it. */
 static bool is_intact(const OledScreen *screen, const OledLetter *letter, OledPixel *ink)
 {
-    const OledGlyph *glyph = oled_font_glyph(letter->font, letter->code);
+    const OledGlyph *glyph = oled_font_glyph(letter->font, letter->face, letter->code);
     int spare = glyph->count / 3;
     for (int y = glyph->top; y < glyph->top + glyph->height; y++) {
         for (unsigned row = glyph->rows[y] >> letter->first_column; row; row &= row - 1) {
@@ -64,7 +65,7 @@ static bool is_intact(const OledScreen *screen, const OledLetter *letter, OledPi
 static bool stands_out(const OledScreen *screen, const OledLetter *letter, OledPixel ink,
                        bool perhaps)
 {
-    const OledGlyph *glyph = oled_font_glyph(letter->font, letter->code);
+    const OledGlyph *glyph = oled_font_glyph(letter->font, letter->face, letter->code);
     OledPixel mask = OLED_COLOUR_MASK | (perhaps ? OLED_PIXEL_UNKNOWN : 0);
     int height = oled_font(letter->font)->height;
     int balance = 0;
@@ -112,7 +113,7 @@ static void list(OledScreen *screen, OledLetter letter)
 
 static void paint(OledScreen *screen, const OledLetter *letter, OledPixel ink)
 {
-    const OledGlyph *glyph = oled_font_glyph(letter->font, letter->code);
+    const OledGlyph *glyph = oled_font_glyph(letter->font, letter->face, letter->code);
     int width = letter->scale_x;
     int height = letter->scale_y;
     OledArea box = {letter->x + (glyph->left - letter->first_column) * width,
@@ -138,7 +139,7 @@ void oled_letter_draw(OledScreen *screen, OledPoint at, const OledTextStyle *sty
 {
     OledLetter letter = letter_of(style, at, code);
     OledArea cell = oled_letter_cell(&letter);
-    bool inked = oled_font_glyph(style->font, code)->used &&
+    bool inked = oled_font_glyph(style->font, style->face, code)->used &&
                  !oled_area_is_empty(oled_area_clip(screen, cell));
     OledEffect *effect =
         screen->trace && inked && !screen->trace->effect.legible ? &screen->trace->effect : NULL;

@@ -13,6 +13,7 @@ typedef struct {
     bool opaque; /* paint the rest of the cell with paper */
     bool proportional;
     int cell_width; /* 0 for the font's own */
+    uint8_t face;
 } OledTextStyle;
 
 /* How far a character moves the pen to the right, and a new line down. */

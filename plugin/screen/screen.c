@@ -19,7 +19,7 @@ static OledScreen *allocate(const OledScreen *like)
 
 OledScreen *oled_screen_new(int width, int height)
 {
-    OledScreen *screen = allocate(&(OledScreen){width, .height = height});
+    OledScreen *screen = allocate(&(OledScreen){width, height, .window = {0, 0, width, height}});
     oled_screen_clear(screen, OLED_BLACK | OLED_PIXEL_UNKNOWN);
     return screen;
 }

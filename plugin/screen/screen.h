@@ -29,10 +29,12 @@ typedef struct {
     int16_t x, y; /* of its cell */
     uint8_t code, font, scale_x, scale_y;
     uint8_t first_column, columns; /* of the font's, that the cell has */
+    uint8_t face;
 } OledLetter;
 
 typedef struct {
     int width, height;
+    OledArea window;  /* that drawing is confined to: all of it, unless a model narrows it */
     OledTrace *trace; /* not copied */
     uint32_t author;  /* of a stored picture: the frame that stored it */
     unsigned letter_count;
@@ -86,10 +88,10 @@ static inline int oled_run_length(const OledPixel *pixels, int count)
     return run;
 }
 
-/* The part of the area that is on the screen. */
+/* The part of the area that can be drawn on. */
 static inline OledArea oled_area_clip(const OledScreen *screen, OledArea area)
 {
-    return oled_area_shared(area, (OledArea){0, 0, screen->width, screen->height});
+    return oled_area_shared(area, screen->window);
 }
 
 static inline bool oled_screen_has_room(const OledScreen *screen, OledArea area)
@@ -143,7 +145,7 @@ void oled_screen_learn(OledScreen *screen, int x, int y, OledPixel colour);
 
 static inline void oled_screen_set(OledScreen *screen, int x, int y, OledPixel pixel)
 {
-    if (oled_screen_contains(screen, x, y))
+    if (oled_area_holds(screen->window, (OledPoint){x, y}))
         screen->pixels[y * screen->width + x] = pixel;
     oled_screen_wrote(screen, (OledArea){x, y, 1, 1});
 }

@@ -7,6 +7,7 @@
 #include "common/system.h"
 #include "common/writer.h"
 #include "oledcap/proxy.h"
+#include "oledcap/rates.h"
 #include "oledcap/recorder.h"
 
 /* An application that leaves its input unread for this long loses what follows, as it would on a
@@ -30,6 +31,8 @@ typedef struct {
     const Config *config;
     Recorder *recorder;
     Side sides[2];
+    Rates *rates;  /* NULL if none are followed */
+    uint32_t baud; /* to go over to, once the command is out */
 } Line;
 
 enum { SIDE_POLLFDS = PROXY_POLLFDS, LINE_POLLFDS = RECORDER_POLLFDS + 2 * SIDE_POLLFDS };
@@ -58,6 +61,33 @@ static void relay(const uint8_t *data, size_t len, void *user)
     }
     if (done < len)
         g_byte_array_append(to->outbox, data + done, (unsigned)(len - done));
+}
+
+static void hear_host(const uint8_t *data, size_t len, void *user)
+{
+    Line *line = user;
+    Side *host = &line->sides[OLED_HOST];
+    if (host->peer)
+        relay(data, len, host->peer);
+    uint32_t baud = rates_hear(line->rates, host->wire.dir, data, len);
+    line->baud = baud ? baud : line->baud;
+}
+
+/* A restart brings the first rate back, and shows only by the errors. */
+static void follow_rate(Line *line)
+{
+    const Wire *host = &line->sides[OLED_HOST].wire;
+    OledLine settings = line->config->port.line;
+    bool restarted = host->blamed_rate && host->settings.line.baud != settings.baud;
+    if ((!line->baud && !restarted) || line->sides[OLED_DISPLAY].outbox->len)
+        return;
+    settings.baud = line->baud ? line->baud : settings.baud;
+    line->baud = 0;
+    for (Side *side = line->sides; side < line->sides + 2; side++)
+        if (side->used)
+            wire_set_line(&side->wire, settings);
+    if (!line->config->quiet)
+        oled_say("following the host to %u baud", settings.baud);
 }
 
 static void empty_outbox(Side *side)
@@ -121,6 +151,8 @@ static bool turn(Line *line, struct pollfd *fds, int64_t deadline)
     advance_proxy(&line->sides[OLED_HOST]);
     more |= serve_side(&line->sides[OLED_DISPLAY], display);
     advance_proxy(&line->sides[OLED_HOST]);
+    if (line->rates)
+        follow_rate(line);
     return more;
 }
 
@@ -173,10 +205,14 @@ static bool open_line(Line *line, GError **error)
     if (!line->recorder)
         return false;
     recorder_start(line->recorder);
-    for (Side *side = line->sides; side < line->sides + 2; side++)
-        if (side->used && !side->proxy)
-            wire_start(&side->wire, recorder_queue(line->recorder), side->peer ? relay : NULL,
-                       side->peer);
+    line->rates = host->proxy ? NULL : rates_new(line->config->protocol, line->config->settings);
+    Queue *queue = recorder_queue(line->recorder);
+    for (Side *side = line->sides; side < line->sides + 2; side++) {
+        if (side == host && line->rates)
+            wire_start(&side->wire, queue, hear_host, line);
+        else if (side->used && !side->proxy)
+            wire_start(&side->wire, queue, side->peer ? relay : NULL, side->peer);
+    }
     if (!line->config->quiet)
         announce(line->config);
     return !host->proxy || proxy_start(host->proxy, &display->wire, relay, display, error);
@@ -193,6 +229,7 @@ static int close_line(Line *line, int signals)
             wire_close(&side->wire);
         g_byte_array_unref(side->outbox);
     }
+    g_clear_pointer(&line->rates, rates_free);
     return status;
 }
 

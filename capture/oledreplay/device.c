@@ -21,6 +21,7 @@ struct Device {
     bool interrupted;
     OledEcho echo;
     int64_t line_free_at;
+    uint32_t new_rate; /* that the last bytes sent have asked for */
 
     OledDecoder *decoder;
     uint32_t chunks;
@@ -48,6 +49,7 @@ static void on_message(const OledMessage *message, void *user)
 {
     Device *device = user;
     if (message->wire == OLED_HOST) {
+        device->new_rate = oled_answering_rate(device->protocol, message);
         bool asks = message->flags & (OLED_AWAITS_REPLY | OLED_MAY_GET_REPLY);
         device->asked =
             asks ? (Exchange){device, message->index, .allowed = time_allowed(device, message)}
@@ -203,7 +205,9 @@ bool device_send(Device *device, const uint8_t *data, size_t len, GError **error
         }
     }
     target_end_write(&device->target);
-    return true;
+    uint32_t baud = device->new_rate;
+    device->new_rate = 0;
+    return !baud || target_set_rate(&device->target, baud, error);
 }
 
 Exchange *device_expect(Device *device)

@@ -132,3 +132,9 @@ bool target_follow(Target *target, OledLine recorded, GError **error)
     *line = recorded;
     return oled_port_set_line(target->serial, recorded, error);
 }
+
+bool target_set_rate(Target *target, uint32_t baud, GError **error)
+{
+    target->given.baud = baud;
+    return target_follow(target, target->port.line, error);
+}

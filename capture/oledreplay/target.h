@@ -22,5 +22,7 @@ void target_close(Target *target);
 ssize_t target_write(const Target *target, const uint8_t *data, size_t len);
 /* Call it when a message or piece is all written. */
 void target_end_write(const Target *target);
+/* For a rate that the device has been told. From then on the capture's rates do not count. */
+bool target_set_rate(Target *target, uint32_t baud, GError **error);
 /* Follows a change of rate in the capture, as far as the command line leaves that open. */
 bool target_follow(Target *target, OledLine recorded, GError **error);

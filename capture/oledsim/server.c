@@ -171,8 +171,13 @@ static void read_host(Server *server, Host *host)
         host->ended = len == 0;
         host->client->dismissed |= len < 0 && errno != EAGAIN && errno != EINTR;
     }
+    uint32_t baud = host->client->line.baud;
     if (len > 0)
         oled_sim_receive(host->client, data, (size_t)len);
+    g_autoptr(GError) error = NULL;
+    if (server->port && host->client->line.baud != baud &&
+        !oled_port_set_line(server->port, host->client->line, &error))
+        oled_say("cannot follow the host: %s", error->message);
 }
 
 static void write_host(Server *server, Host *host)

@@ -15,6 +15,11 @@ int64_t oled_work_time(const OledProtocol *protocol, const OledMessage *request)
     return time + (protocol->work_time ? protocol->work_time(request) : 0);
 }
 
+uint32_t oled_answering_rate(const OledProtocol *protocol, const OledMessage *request)
+{
+    return protocol->rate_answer_ms && request->spec ? protocol->new_rate(request) : 0;
+}
+
 const char *oled_flash_write(const OledProtocol *protocol, const OledMessage *request)
 {
     if (!request->spec)

@@ -61,7 +61,7 @@ typedef struct {
     const char *prefix; /* of its filter fields */
     const char *title;
     const char *column; /* for Wireshark's Protocol column */
-    uint32_t baud;      /* all five are 8N1 */
+    uint32_t baud;      /* all are 8N1 */
     uint16_t tcp_port, websocket_port;
     const char *websocket_name;
     const uint32_t *usb_ids; /* vendor and product of devices that speak it over USB; ended by 0 */
@@ -83,6 +83,9 @@ typedef struct {
     const OledSpec *greeting; /* must open every session */
     uint32_t reply_ms;        /* how long a reply may take, beyond its time on the wire */
     bool stop_and_wait;       /* the host should await each reply before it sends again */
+    /* If set, a change of rate is answered at the new rate, so many ms later. A capture cannot say
+     * when to switch for that, so the programs go by new_rate(). */
+    uint32_t rate_answer_ms;
 
     /* Bytes of zeroed state for each decoder, found by oled_exchange_state(). */
     size_t state_size;
@@ -115,6 +118,9 @@ void oled_device_text(const OledProtocol *protocol, const OledMessage *message,
                       char text[OLED_DEVICE_TEXT]);
 /* How long the device may take from a request's last byte to its reply's first. */
 int64_t oled_work_time(const OledProtocol *protocol, const OledMessage *request);
+
+/* The rate at which a request is answered, if that is a new one; else 0. */
+uint32_t oled_answering_rate(const OledProtocol *protocol, const OledMessage *request);
 
 /* `protocol` may be NULL. */
 bool oled_has_usb_id(const OledProtocol *protocol, uint32_t id);

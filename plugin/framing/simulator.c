@@ -263,8 +263,12 @@ void oled_sim_serve(OledClient *client, const OledMessage *request)
 void oled_sim_reply(OledClient *client, const OledMessage *request, GByteArray *reply)
 {
     int64_t delay;
+    const OledProtocol *protocol = client->sim->config->protocol;
+    uint32_t baud = oled_answering_rate(protocol, request);
+    client->line.baud = baud ? baud : client->line.baud;
     if (oled_sim_spoil(client->sim, request, reply, &delay))
-        oled_sim_send(client, reply->data, reply->len, delay);
+        oled_sim_send(client, reply->data, reply->len,
+                      delay + (baud ? protocol->rate_answer_ms * OLED_MS : 0));
 }
 
 void oled_sim_tell(OledSim *sim, uint32_t device, const OledSpec *spec, const OledValue *values,

@@ -20,9 +20,11 @@ struct Guard {
     OledContext *context;
     OledSink sink;
     void *user;
-    Reading awake, woken;
+    Reading awake;
+    Reading other; /* it woke at a greeting, or frames the other way */
     bool may_sleep;
     uint32_t frame;
+    bool found; /* by the first reading, in these bytes */
     uint64_t count;
     GString *list;
 };
@@ -33,6 +35,10 @@ static void list_write(Guard *guard, const OledMessage *message, const char *nam
     g_string_append_printf(guard->list, "\n  frame %u: %s", message->frame, name);
     if (message->spec->flags & OLED_WRITES_FLASH)
         return;
+    if (!protocol->addressing) {
+        g_string_append(guard->list, ", after which the device may take anything for a command");
+        return;
+    }
     char device[OLED_DEVICE_TEXT];
     oled_device_text(protocol, message, device);
     g_string_append_printf(guard->list, " on %s", device);
@@ -49,8 +55,9 @@ static void on_message(const OledMessage *message, void *user)
     if (reading == &guard->awake && guard->sink)
         guard->sink(message, guard->user);
     const char *name = oled_flash_write(guard->protocol, message);
-    if (!name)
+    if (!name || (reading == &guard->other && guard->found))
         return;
+    guard->found |= reading == &guard->awake;
     if (++guard->count <= MAX_LISTED)
         list_write(guard, message, name);
     else if (guard->count == MAX_LISTED + 1)
@@ -61,9 +68,10 @@ static void start(Guard *guard, Reading *reading)
 {
     reading->guard = guard;
     reading->tail = g_byte_array_new();
+    unsigned flags = OLED_DECODE_EXACT | OLED_DECODE_DEVICE |
+                     (reading == &guard->other ? OLED_DECODE_OTHER_WAY : 0);
     reading->decoder =
-        oled_decoder_new(guard->protocol, guard->context, OLED_DECODE_EXACT | OLED_DECODE_DEVICE,
-                         on_message, reading);
+        oled_decoder_new(guard->protocol, guard->context, flags, on_message, reading);
 }
 
 static void stop(Reading *reading)
@@ -83,13 +91,15 @@ Guard *guard_new(const OledProtocol *protocol, OledContext *context, bool may_sl
                      .may_sleep = may_sleep && protocol->greeting,
                      .list = g_string_new(NULL)};
     start(guard, &guard->awake);
+    if (protocol->has_other_way)
+        start(guard, &guard->other);
     return guard;
 }
 
 void guard_free(Guard *guard)
 {
     stop(&guard->awake);
-    stop(&guard->woken);
+    stop(&guard->other);
     g_string_free(guard->list, TRUE);
     g_free(guard);
 }
@@ -106,6 +116,7 @@ static void feed(Reading *reading, const uint8_t *data, size_t len)
 void guard_feed(Guard *guard, const uint8_t *data, size_t len, uint32_t frame)
 {
     guard->frame = frame;
+    guard->found = false;
     const uint8_t *greeting =
         guard->may_sleep ? memchr(data, *guard->protocol->greeting->layout->literal, len) : NULL;
     if (greeting) {
@@ -113,14 +124,15 @@ void guard_feed(Guard *guard, const uint8_t *data, size_t len, uint32_t frame)
         len -= (size_t)(greeting - data);
         data = greeting;
         guard->may_sleep = false;
-        start(guard, &guard->woken);
+        start(guard, &guard->other);
     }
     /* Once both are at the same place they stay so. */
-    if (guard->woken.decoder && guard->woken.tail->len == guard->awake.tail->len)
-        stop(&guard->woken);
+    if (guard->other.decoder && guard->other.tail->len == guard->awake.tail->len &&
+        !guard->protocol->has_other_way)
+        stop(&guard->other);
     feed(&guard->awake, data, len);
-    if (guard->woken.decoder)
-        feed(&guard->woken, data, len);
+    if (guard->other.decoder)
+        feed(&guard->other, data, len);
 }
 
 static uint32_t finish(Reading *reading)
@@ -133,8 +145,10 @@ static uint32_t finish(Reading *reading)
 
 uint32_t guard_finish(Guard *guard)
 {
-    finish(&guard->woken);
-    return finish(&guard->awake);
+    guard->found = false;
+    uint32_t held = finish(&guard->awake);
+    finish(&guard->other);
+    return held;
 }
 
 GBytes *guard_state(const Guard *guard)
@@ -142,8 +156,9 @@ GBytes *guard_state(const Guard *guard)
     const GByteArray *awake = guard->awake.tail;
     GByteArray *state = g_byte_array_new();
     g_byte_array_append(state, awake->data, awake->len);
-    if (guard->woken.decoder) {
-        g_byte_array_append(state, guard->woken.tail->data, guard->woken.tail->len);
+    if (guard->other.decoder &&
+        (awake->len || guard->other.tail->len || !guard->protocol->has_other_way)) {
+        g_byte_array_append(state, guard->other.tail->data, guard->other.tail->len);
         g_byte_array_append(state, (const uint8_t *)&awake->len, sizeof awake->len);
     }
     return g_byte_array_free_to_bytes(state);

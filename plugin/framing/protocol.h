@@ -17,6 +17,8 @@ enum {
     OLED_DECODE_DOUBTFUL = 1 << 3,   /* may be no serial line at all: detect on more evidence */
     OLED_DECODE_DEVICE = 1 << 4,     /* we are the display, so no request awaits anything */
     OLED_DECODE_LENIENT = 1 << 5,    /* only where messages end matters, so values go unchecked */
+    OLED_DECODE_OTHER_WAY =
+        1 << 6, /* where the device's framing is unknown, take the less likely */
 };
 
 typedef struct {
@@ -83,6 +85,7 @@ typedef struct {
     const OledSpec *greeting; /* must open every session */
     uint32_t reply_ms;        /* how long a reply may take, beyond its time on the wire */
     bool stop_and_wait;       /* the host should await each reply before it sends again */
+    bool has_other_way;       /* its framer heeds OLED_DECODE_OTHER_WAY */
     /* If set, a change of rate is answered at the new rate, so many ms later. A capture cannot say
      * when to switch for that, so the programs go by new_rate(). */
     uint32_t rate_answer_ms;

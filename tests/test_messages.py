@@ -2,8 +2,9 @@
 """Every documented message dissects, however it is carried and cut."""
 import json
 import random
+import re
 
-from support import tfp, vectors
+from support import damage, tfp, vectors
 from support.captures import (B, cut, joined, native, rtac, sent_by, talk, tcp, undirected, user_dlt)
 from support.tools import RTAC, SHARED, USER0, Case, needs_shared
 
@@ -143,6 +144,17 @@ class Detection(Case):
     def test_the_preference_overrides_the_hint_and_the_hint_detection(self):
         self.assertEqual(self.dissect(native("> 55 | < 06", "drpc100")).column("oled.protocol")[0], "drpc100")
         self.assertEqual(self.dissect(native("> 55 | < 06", "drpc100"), "-o", "oled.protocol:goldelox").names, ["auto_baud", "ack"])
+
+    def test_a_named_protocol_that_does_not_fit_is_reported_once(self):
+        for real in damage.HOSTS:
+            traffic = [(message.direction, message.data) for message in damage.make(real, "", "both wires", 1, 130).sent[100:]]
+            for named in damage.HOSTS:
+                with self.subTest(real=real, named=named):
+                    capture = self.file(native(traffic, named))
+                    said = [f"This traffic does not fit {named}, but does fit {real}"] * (named != real)
+                    notes = self.lines(capture, "_ws.expert.message", "-Y", "oled.expert.wrong_protocol")
+                    self.assertEqual(re.findall(r"This traffic.*?does fit \w+", str(notes)), said)
+                    self.assertEqual(re.findall("warning: (This traffic.*)", self.tool("oledreplay", capture, "-n", status=None).err), said)
 
     def test_other_traffic_is_not_claimed(self):
         dice = random.Random(5)

@@ -64,9 +64,18 @@ void oled_finish_output(void)
         oled_die("cannot write to standard output: %s", g_strerror(errno));
 }
 
+/* Most programs read a capture several times. */
+static void warn_once(const char *text)
+{
+    static gint warned;
+    if (g_atomic_int_compare_and_exchange(&warned, false, true))
+        oled_say("warning: %s", text);
+}
+
 static OledContext *read_settings(char **settings)
 {
     OledContext *context = oled_default_context();
+    context->warn = warn_once;
     for (char **setting = settings; setting && *setting; setting++) {
         g_auto(GStrv) halves = g_strsplit(*setting, "=", 2);
         if (!halves[0] || !halves[1])

@@ -164,6 +164,8 @@ static void learn_devices(Script *script)
     g_autoptr(GHashTable) autodecoders = g_hash_table_new_full(
         oled_channel_hash, oled_channel_equal, g_free, (GDestroyNotify)oled_autodecoder_free);
     OledRecord record;
+    void (*warn)(const char *) = script->devices->warn;
+    script->devices->warn = NULL; /* other channels may well have other protocols */
     oled_reader_rewind(script->reader);
     while (oled_reader_next(script->reader, &record)) {
         OledAutodecoder *autodecoder = g_hash_table_lookup(autodecoders, &record.channel);
@@ -175,6 +177,7 @@ static void learn_devices(Script *script)
         }
         oled_record_feed(&record, autodecoder);
     }
+    script->devices->warn = warn;
 }
 
 OledContext *script_devices(const Script *script, bool mapped)

@@ -18,6 +18,7 @@ const OledFault oled_faults[OLED_FAULT_COUNT] = {
     [OLED_FAULT_TRUNCATED]        = {"truncated",        "Incomplete message",                      OLED_WARNING, OLED_BAD_BYTES},
     [OLED_FAULT_LIMIT]            = {"limit",            "One of oledshark's limits was reached",   OLED_WARNING, OLED_BAD_BYTES},
     [OLED_FAULT_REDETECTED]       = {"redetected",       "Another protocol fits better from here",  OLED_WARNING, OLED_BAD_BYTES},
+    [OLED_FAULT_WRONG_PROTOCOL]   = {"wrong_protocol",   "Another protocol fits, and this does not", OLED_ERROR,  OLED_BAD_BYTES},
 };
 // clang-format on
 

@@ -7,6 +7,8 @@
 /* A detected protocol earns credit, in bits of evidence, and loses it by junk. Detection goes on
  * until the credit is full, and starts again when it is gone. */
 #define FULL_CREDIT 256
+/* A named protocol is watched in the same way, but no longer than this without junk. */
+#define CLEAN_BYTES 4096
 
 struct OledAutodecoder {
     const OledProtocol *protocol;
@@ -25,6 +27,9 @@ struct OledAutodecoder {
     bool guessed, was_sure;
     int credit;
     const OledProtocol *given_up; /* until the next protocol's first message has said so */
+    char *misfit;                 /* of a named protocol, until a message has said so */
+    bool said_misfit;
+    uint32_t clean; /* bytes since the last junk */
     OledChunk last;
     uint32_t fed; /* bytes of the chunk that went to an earlier decoder */
 };
@@ -33,6 +38,7 @@ static void earn(OledAutodecoder *autodecoder, const OledMessage *message)
 {
     const OledProtocol *protocol = autodecoder->protocol;
     int against = oled_junk_evidence(message);
+    autodecoder->clean = against ? 0 : MIN(autodecoder->clean + message->len, CLEAN_BYTES);
     if (against)
         autodecoder->credit += against;
     else if (autodecoder->credit < FULL_CREDIT)
@@ -43,25 +49,28 @@ static void earn(OledAutodecoder *autodecoder, const OledMessage *message)
 static void relay(const OledMessage *message, void *user)
 {
     OledAutodecoder *autodecoder = user;
-    if (!autodecoder->guessed) {
-        if (autodecoder->sink)
-            autodecoder->sink(message, autodecoder->user);
+    earn(autodecoder, message);
+    if (!autodecoder->sink)
+        return;
+    if (!autodecoder->guessed && !autodecoder->misfit) {
+        autodecoder->sink(message, autodecoder->user);
         return;
     }
-    earn(autodecoder, message);
-    OledMessage guess = *message;
-    guess.flags |= OLED_DETECTED;
-    if (guess.offset != OLED_NONE)
-        guess.offset = autodecoder->catching_up ? OLED_NONE : guess.offset + autodecoder->fed;
+    OledMessage marked = *message;
+    marked.flags |= autodecoder->guessed ? OLED_DETECTED : 0;
+    if (marked.offset != OLED_NONE)
+        marked.offset = autodecoder->catching_up ? OLED_NONE : marked.offset + autodecoder->fed;
     if (autodecoder->given_up)
-        oled_add_fault(&guess, &oled_faults[OLED_FAULT_REDETECTED],
+        oled_add_fault(&marked, &oled_faults[OLED_FAULT_REDETECTED],
                        "From here on this is taken for %s, since %s has stopped fitting",
                        autodecoder->protocol->name, autodecoder->given_up->name);
+    if (autodecoder->misfit)
+        oled_add_fault(&marked, &oled_faults[OLED_FAULT_WRONG_PROTOCOL], "%s", autodecoder->misfit);
     autodecoder->given_up = NULL;
-    if (autodecoder->sink)
-        autodecoder->sink(&guess, autodecoder->user);
-    if (guess.notes != message->notes)
-        g_array_unref(guess.notes);
+    g_clear_pointer(&autodecoder->misfit, g_free);
+    autodecoder->sink(&marked, autodecoder->user);
+    if (marked.notes != message->notes)
+        g_array_unref(marked.notes);
 }
 
 static void start_decoder(OledAutodecoder *autodecoder, const OledProtocol *protocol)
@@ -75,10 +84,16 @@ OledAutodecoder *oled_autodecoder_new(const OledProtocol *protocol, OledContext 
                                       unsigned flags, OledSink sink, void *user)
 {
     OledAutodecoder *autodecoder = g_new(OledAutodecoder, 1);
-    *autodecoder = (OledAutodecoder){
-        .context = context, .flags = flags, .sink = sink, .user = user, .guessed = !protocol};
+    *autodecoder = (OledAutodecoder){.context = context,
+                                     .flags = flags,
+                                     .sink = sink,
+                                     .user = user,
+                                     .guessed = !protocol,
+                                     .last.time = INT64_MIN};
     if (protocol)
         start_decoder(autodecoder, protocol);
+    /* A capture can have thousands of connections. */
+    autodecoder->clean = flags & OLED_DECODE_NETWORK ? CLEAN_BYTES : 0;
     return autodecoder;
 }
 
@@ -93,6 +108,7 @@ void oled_autodecoder_free(OledAutodecoder *autodecoder)
     stop_keeping(autodecoder);
     g_clear_pointer(&autodecoder->detector, oled_detector_free);
     g_clear_pointer(&autodecoder->decoder, oled_decoder_free);
+    g_free(autodecoder->misfit);
     g_free(autodecoder);
 }
 
@@ -131,10 +147,12 @@ static void review(OledAutodecoder *autodecoder, const OledChunk *chunk)
 {
     bool same = chunk->time == autodecoder->last.time && chunk->wire == autodecoder->last.wire;
     autodecoder->last = *chunk;
-    if (autodecoder->decoder && same)
+    if (autodecoder->decoder && same && autodecoder->guessed)
         return;
-    if (autodecoder->credit == FULL_CREDIT) {
-        autodecoder->was_sure = true;
+    bool trusted =
+        !autodecoder->guessed && (autodecoder->clean == CLEAN_BYTES || autodecoder->said_misfit);
+    if (autodecoder->credit == FULL_CREDIT || trusted) {
+        autodecoder->was_sure |= autodecoder->credit == FULL_CREDIT;
         g_clear_pointer(&autodecoder->detector, oled_detector_free);
     } else if (!autodecoder->credit && !autodecoder->detector) {
         autodecoder->detector = oled_detector_new(autodecoder->context, autodecoder->flags);
@@ -172,12 +190,32 @@ static void adopt(OledAutodecoder *autodecoder, const OledProtocol *protocol, Ol
     stop_keeping(autodecoder);
 }
 
+/* The rest of a long chunk would tell no more than its start. */
+static void watch_named(OledAutodecoder *autodecoder, OledChunk chunk)
+{
+    chunk.len = MIN(chunk.len, CLEAN_BYTES);
+    const OledProtocol *other = oled_detector_feed(autodecoder->detector, &chunk);
+    if (!other || !oled_detector_incumbent_fails(autodecoder->detector))
+        return;
+    autodecoder->said_misfit = true;
+    autodecoder->misfit = g_strdup_printf("This traffic does not fit %s, but does fit %s",
+                                          autodecoder->protocol->name, other->name);
+    if (autodecoder->context->warn)
+        autodecoder->context->warn(autodecoder->misfit);
+    g_clear_pointer(&autodecoder->detector, oled_detector_free);
+}
+
 void oled_autodecoder_feed(OledAutodecoder *autodecoder, const OledChunk *chunk)
 {
     if (chunk->len == 0)
         return;
-    if (autodecoder->guessed)
-        review(autodecoder, chunk);
+    review(autodecoder, chunk);
+    if (!autodecoder->guessed) {
+        if (autodecoder->detector)
+            watch_named(autodecoder, *chunk);
+        oled_decoder_feed(autodecoder->decoder, chunk);
+        return;
+    }
     OledChunk unfed = *chunk;
     OledChunk unseen = *chunk;
     for (const OledProtocol *protocol;
@@ -197,7 +235,8 @@ bool oled_autodecoder_is_sure(const OledAutodecoder *autodecoder)
 
 bool oled_autodecoder_has_lead(const OledAutodecoder *autodecoder)
 {
-    return !autodecoder->detector || oled_detector_has_lead(autodecoder->detector);
+    return !autodecoder->guessed || !autodecoder->detector ||
+           oled_detector_has_lead(autodecoder->detector);
 }
 
 void oled_autodecoder_gap(OledAutodecoder *autodecoder, OledDir wire)

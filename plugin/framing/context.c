@@ -15,6 +15,7 @@ OledContext *oled_context_new(const OledContext *like)
 {
     OledContext *context = g_new0(OledContext, 1);
     context->protocols = like->protocols;
+    context->warn = like->warn;
     context->options = g_hash_table_ref(like->options);
     return context;
 }

@@ -7,7 +7,8 @@
 typedef struct {
     const OledProtocol *const *protocols; /* ended by NULL */
     uint32_t next_index;
-    GHashTable *options; /* "PREFIX.name" to value */
+    GHashTable *options;            /* "PREFIX.name" to value */
+    void (*warn)(const char *text); /* optional: told when a named protocol does not fit */
     struct {
         void *data;
         GDestroyNotify destroy;

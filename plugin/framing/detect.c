@@ -119,6 +119,13 @@ void oled_detector_challenge(OledDetector *detector, const OledProtocol *incumbe
     detector->least_bar = sure ? BAR_SURE : BAR_CHALLENGE;
 }
 
+bool oled_detector_incumbent_fails(const OledDetector *detector)
+{
+    const Candidate *candidate =
+        &detector->candidates[oled_place_in(detector->context->protocols, detector->incumbent)];
+    return candidate->junk && candidate->score < BAR_CHALLENGE / 2;
+}
+
 /* Whether some protocol has had no junk, and is in the middle of a message. */
 static bool one_is_clean(const OledDetector *detector)
 {

@@ -13,6 +13,8 @@ void oled_detector_free(OledDetector *detector);
 void oled_detector_challenge(OledDetector *detector, const OledProtocol *incumbent, bool sure);
 /* Whether some protocol has had no junk so far, or has made up for it. */
 bool oled_detector_has_lead(const OledDetector *detector);
+/* Whether the protocol challenged has met junk, and has little to show against that. */
+bool oled_detector_incumbent_fails(const OledDetector *detector);
 /* The protocol, once there is enough evidence for one; else NULL. The chunk is left with the bytes
  * after that point. */
 const OledProtocol *oled_detector_feed(OledDetector *detector, OledChunk *chunk);

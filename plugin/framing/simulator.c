@@ -84,10 +84,10 @@ OledClient *oled_sim_connect(OledSim *sim)
     client->line = config->line;
     client->muted = config->setup.secret != NULL;
     client->state = g_malloc0(sim->behaviour->client_size);
-    client->decoder = oled_decoder_new(config->protocol, sim->context,
-                                       OLED_DECODE_EXACT | OLED_DECODE_DEVICE |
-                                           (config->setup.network ? OLED_DECODE_NETWORK : 0),
-                                       on_message, client);
+    client->decoder = oled_autodecoder_new(config->protocol, sim->context,
+                                           OLED_DECODE_EXACT | OLED_DECODE_DEVICE |
+                                               (config->setup.network ? OLED_DECODE_NETWORK : 0),
+                                           on_message, client);
     g_ptr_array_add(sim->clients, client);
     return client;
 }
@@ -102,7 +102,7 @@ void oled_sim_disconnect(OledClient *client)
 {
     g_ptr_array_remove(client->sim->clients, client);
     g_queue_clear_full(&client->parcels, free_parcel);
-    oled_decoder_free(client->decoder);
+    oled_autodecoder_free(client->decoder);
     g_free(client->state);
     g_free(client);
 }
@@ -228,7 +228,7 @@ void oled_sim_receive(OledClient *client, const uint8_t *data, size_t len)
         OledChunk chunk = {data + at, MIN(step, len - at), OLED_HOST, (uint32_t)sim->requests + 1,
                            now};
         client->heard_by = MAX(client->heard_by, now) + oled_line_time(client->line, chunk.len);
-        oled_decoder_feed(client->decoder, &chunk);
+        oled_autodecoder_feed(client->decoder, &chunk);
     }
 }
 

@@ -3,8 +3,8 @@
 #pragma once
 
 #include "core/record.h"
+#include "framing/autodecoder.h"
 #include "framing/behaviour.h"
-#include "framing/decoder.h"
 
 /* Something that happens for a while, counted from when the host first connects. */
 typedef struct {
@@ -35,7 +35,7 @@ typedef struct {
 
 struct OledClient {
     OledSim *sim;
-    OledDecoder *decoder;
+    OledAutodecoder *decoder;
     GQueue parcels;
     size_t queued; /* bytes */
     OledLine line;

@@ -286,7 +286,11 @@ static OledMatch frame_unknown(const OledRecovery *recovery, const OledWire *wir
         if (match == OLED_NO || (match == OLED_MORE && wire->len <= 64))
             return match;
     }
-    return oled_frame_as(message, unknown, false);
+    OledMatch match = oled_frame_as(message, unknown, false);
+    /* What looks like an opcode of two bytes may be a stray byte, and a message's first. */
+    OledMessage second = oled_unframed(wire->dir, wire->data + 1, 1);
+    bool overlaps = match == OLED_YES && message->len > 1 && oled_frame(cue, &second) != OLED_NO;
+    return overlaps ? OLED_NO : match;
 }
 
 OledVerdict oled_recovery_read(OledRecovery *recovery, const OledWire *wire, OledCue *cue,

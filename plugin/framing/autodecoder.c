@@ -84,12 +84,8 @@ OledAutodecoder *oled_autodecoder_new(const OledProtocol *protocol, OledContext 
                                       unsigned flags, OledSink sink, void *user)
 {
     OledAutodecoder *autodecoder = g_new(OledAutodecoder, 1);
-    *autodecoder = (OledAutodecoder){.context = context,
-                                     .flags = flags,
-                                     .sink = sink,
-                                     .user = user,
-                                     .guessed = !protocol,
-                                     .last.time = INT64_MIN};
+    *autodecoder = (OledAutodecoder){
+        .context = context, .flags = flags, .sink = sink, .user = user, .guessed = !protocol};
     if (protocol)
         start_decoder(autodecoder, protocol);
     /* A capture can have thousands of connections. */

@@ -19,6 +19,7 @@ OTHER = 77777
 
 class Flash(Replaying):
     FLASH = {"drpc100": ["burn_page", "erase_page"], "goldelox": ["write_sector", "write_byte", "screen_to_card"], "cy7031": ["save_image"],
+             "spe": ["media_write_byte", "media_write_word", "media_flush"],
              "tinkerforge": ["set_bootloader_mode", "set_write_firmware_pointer", "write_firmware", "write_uid"]}
 
     def test_flash_writes_are_refused_before_a_byte_is_sent(self):
@@ -89,7 +90,7 @@ class Property(Replaying):
     """Whatever the capture and the options, a simulated device is never made to write its flash."""
 
     WRITES = r"\b(erase_page|burn_page|write_sector|write_byte|screen_to_card|save_image|set_bootloader_mode|" \
-             r"set_write_firmware_pointer|write_firmware|write_uid)\b"
+             r"media_write_byte|media_write_word|media_flush|set_write_firmware_pointer|write_firmware|write_uid)\b"
 
     @staticmethod
     def message(protocol, rng):
@@ -100,6 +101,9 @@ class Property(Replaying):
         if protocol == "goldelox":
             bait = B("40 77 01")
             return rng.choice([B("4C 55") + bait + B("00 00"), B("49 00 00 02 02 08 00") + bait, B("42 40 77"), B("55"), B("50 01 01 00 40")] * 3 + [bait])
+        if protocol == "spe":
+            bait = B("FF B2")
+            return rng.choice([B("FF 6E") + bait, B("00 06 41") + bait + b"\0", B("FF CB 00 FF B2 00") + bait, B("58"), B("00 02 FF")] * 3 + [bait])
         if protocol == "cy7031":
             bait = B("1B 01 FE") + b"S001"
             return rng.choice([B("1B 02 FD 47 00 09 53 00") + bait + b"\0", B("1B 02 FD 54"), B("1B 01 FE 54")] * 4 + [B("1B 02 FD") + b"S002"])

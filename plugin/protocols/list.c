@@ -7,6 +7,7 @@
     X(drpc100)       \
     X(oledicd)       \
     X(goldelox)      \
+    X(spe)           \
     X(cy7031)        \
     X(tinkerforge)
 

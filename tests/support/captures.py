@@ -184,3 +184,7 @@ def usbpcap(transfers):
 def with_ftdi_status(traffic):
     return [(d, data if d == ">" else b"".join(b"\x01\x60" + data[at:at + 62] for at in range(0, len(data) or 1, 62)))
             for d, data in traffic]
+
+
+def spe_words(*words):
+    return b"".join((word % 65536).to_bytes(2, "big") for word in words)

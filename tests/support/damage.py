@@ -8,10 +8,10 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from support import tfp
-from support.captures import B, BOTH_WIRES, native_record, pcap
+from support.captures import B, BOTH_WIRES, native_record, pcap, spe_words
 from support.tools import BUILD
 
-BAUD = {"drpc100": 1200, "oledicd": 38400, "goldelox": 115200, "cy7031": 115200, "tinkerforge": 115200}
+BAUD = {"drpc100": 1200, "oledicd": 38400, "goldelox": 115200, "spe": 115200, "cy7031": 115200, "tinkerforge": 115200}
 FAULTS = ["lost byte", "flipped bit", "lost reply", "random start", "restart", "wrong rate"]
 VIEWS = ["both wires", "one wire", "no directions", "no hint"]
 BURST = 20
@@ -66,6 +66,16 @@ def goldelox(dice: Dice, number: int) -> Exchange:
                         bytes([0x4C, x, y, y, x]) + colour, bytes([0x50, x, y]) + colour, b"E", bytes([0x70, x % 2])]), b"\6"
 
 
+def spe(dice: Dice, number: int) -> Exchange:
+    x, y, colour = dice.randrange(96), dice.randrange(96), dice.randrange(65536)
+    if number < 4:
+        return spe_words(0x0A, 0, 0, 128, 128) + picture(dice, 32768) if number else B("FF D7"), b"\6"
+    if dice.random() < 0.1:
+        return dice.choice([(spe_words(0xFFCA, x, y), b"\6" + spe_words(colour)), (B("FF D9"), b"\6" + spe_words(x % 6))])
+    return dice.choice([B("00 06") + words(dice) + b"\0", spe_words(0xFFE4, y // 8, x // 8), spe_words(0xFF7F, colour), B("FF D7"),
+                        spe_words(0xFFCE, x, y, x + 30, y + 20, colour), spe_words(0xFFD2, x, y, y, x, colour), spe_words(0xFFCB, x, y, colour)]), b"\6"
+
+
 def cy7031(dice: Dice, number: int) -> Exchange:
     button = dice.randint(1, 4)
     head, back = bytes([0x1B, button, 0xFF - button]), B("1B 00 FF")
@@ -84,7 +94,7 @@ def tinkerforge(dice: Dice, number: int) -> Exchange:
                         (tfp.packet(5, seq=sequence, reply=True), tfp.packet(5, B("8f 00"), seq=sequence, reply=True))])
 
 
-HOSTS: dict[str, Callable[[Dice, int], Exchange]] = {host.__name__: host for host in (drpc100, oledicd, goldelox, cy7031, tinkerforge)}
+HOSTS: dict[str, Callable[[Dice, int], Exchange]] = {host.__name__: host for host in (drpc100, oledicd, goldelox, spe, cy7031, tinkerforge)}
 
 
 @dataclass

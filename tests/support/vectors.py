@@ -133,6 +133,60 @@ GOLDELOX = [
         row("> 0B 00 00 00 20", "jump", address=32), row("> FE", "unknown", opcode=0xFE)),
 ]
 
+
+def answered(request, text, name, /, **fields):
+    return [request, row("< 06" + text, name, **fields)]
+
+
+SPE = [
+    *answered(row("> 0007", "sys_get_model"), "000B" + H("uOLED-96-G2"), "model", model="uOLED-96-G2", device_type=96),
+    row("> 58", "sync"), row("< 15", "nak"),
+    *acked(
+        row("> FFD7", "gfx_cls"), row("> FF6E 001F", "gfx_bg_colour", colour__blue=255),
+        row("> FFCB FFFE 0015 F800", "gfx_put_pixel", x=-2, y=21, colour=0xF800),
+        row("> FFD2 0001 0002 0003 0004 FFD7", "gfx_line", x1=1, y1=2, x2=3, y2=4, colour=0xFFD7),
+        row("> FFD6 0005 0006", "gfx_move_to", x=5, y=6), row("> FFD4 0007 0008", "gfx_line_to", x=7, y=8),
+        row("> FFCF 0001 0002 0003 0004 0006", "gfx_rectangle", x2=3), row("> FFCE 0001 0002 0003 0004 1506", "gfx_rectangle_filled", y2=4),
+        row("> FFCD 0010 0011 0009 07E0", "gfx_circle", x=16, y=17, radius=9), row("> FFCC 0010 0011 0002 07E0", "gfx_circle_filled", radius=2),
+        row("> FFC9 0001 0002 0003 0004 0005 0006 FFFF", "gfx_triangle", x3=5, y3=6),
+        row("> 0004 0003 0001 0002 FFFD 0004 0005 0006 FFFF", "gfx_polygon", vertices=3, x=[1, 2, -3], y=[4, 5, 6], colour=0xFFFF),
+        row("> 0005 0002 0001 0002 0003 0004 0000", "gfx_polyline", x=[1, 2], y=[3, 4]),
+        row("> 000A 0001 0002 0002 0001 FFD7 0615", "blit_com_to_display", width=2, height=1, pixels="ff:d7:06:15"),
+        row("> FFBE 001F F800", "gfx_change_colour", old_colour=0x1F, colour=0xF800),
+        row("> FFBF 0001 0002 0030 0031", "gfx_clip_window", x2=48), row("> FFBC", "gfx_set_clip_region"),
+        row("> FF6C 0000", "gfx_clipping", state=0), row("> FF6B 0020", "gfx_transparent_colour", colour=0x20),
+        row("> FF6A 0001", "gfx_transparency", state=1), row("> FF69 0028", "gfx_frame_delay", duration=40),
+        row("> FF68 0001", "gfx_screen_mode", mode=1), row("> FF67 FFFF", "gfx_outline_colour", colour=0xFFFF),
+        row("> FF66 0010", "gfx_contrast", contrast=16), row("> FF65 F0F0", "gfx_line_pattern", pattern=0xF0F0),
+        row("> FFD8 0002 F800", "gfx_set", gfx_function=2, value=0xF800),
+        row("> FFE4 0001 0002", "txt_move_cursor", line=1, column=2), row("> FFE3 0007 0000", "txt_set", txt_function=7, value=0),
+        row("> FF7F FFFF", "txt_fg_colour", colour=0xFFFF), row("> FF7E 0000", "txt_bg_colour", colour=0),
+        row("> FF7D 0000", "txt_font_id", font=0), row("> FF7C 0002", "txt_width", factor=2), row("> FF7B 0003", "txt_height", factor=3),
+        row("> FF7A 0001", "txt_xgap", gap=1), row("> FF79 0020", "txt_ygap", gap=32), row("> FF77 0001", "txt_opacity", opacity=1),
+        row("> FF76 0001", "txt_bold", state=1), row("> FF75 0001", "txt_italic"), row("> FF74 0000", "txt_inverse"),
+        row("> FF73 0001", "txt_underline"), row("> FF72 0090", "txt_attributes", attributes=0x90),
+        row("> 0006 48 69 00", "putstr", text="Hi"), row("> FFFE 0058", "put_ch", text="X"),
+        row("> FFF4 008A 0006", "poke_b", register=138, value=6), row("> FFF3 0057 FFD7", "poke_w", register=87, value=0xFFD7),
+        row("> 000C 2710", "ss_timeout", duration=10000), row("> 000D 0002", "ss_speed", speed=2), row("> 000E 0003", "ss_mode", direction=3),
+        row("> FFDA 0028 0064", "beep", note=40, duration=100),
+        row("> FFB9 0001 0200", "media_set_add", address=0x10200), row("> FFB8 0000 0009", "media_set_sector", sector=9),
+        row("> FFB3 0001 0002", "media_image", x=1, y=2), row("> FFBB 0003 0004", "media_video", x=3),
+        row("> FFBA 0003 0004 0005", "media_video_frame", frame=5), row("> 000B 0138", "setbaud_wait", baud_index=312, rate=9600)),
+    *answered(row("> 0001 41", "charheight", character="A"), "0008", "height", height=8),
+    *answered(row("> 0002 06", "charwidth"), "0007", "width", width=7),
+    *answered(row("> 0003 FFA6 0010", "gfx_orbit", angle=-90, distance=16), "0006 FFF6", "point", x=6, y=-10),
+    *answered(row("> FFCA 0001 0002", "gfx_get_pixel", x=1, y=2), "1506", "pixel", colour=0x1506),
+    *answered(row("> 0008", "sys_get_version"), "0103", "version", version=0x103), *answered(row("> 0009", "sys_get_pmmc"), "0615", "version"),
+    *answered(row("> FFD9", "joystick"), "0005", "key", key=5),
+    *answered(row("> FFF6 008A", "peek_b", register=138), "0006", "value", value=6), *answered(row("> FFF5 0057", "peek_w"), "FFD7", "value"),
+    *answered(row("> FFB1", "media_init"), "0001", "status", status=1),
+    *answered(row("> FFB5 0015", "media_write_byte", value=21), "0001", "status"),
+    *answered(row("> FFB4 FFB2", "media_write_word", value=0xFFB2), "0001", "status"),
+    *answered(row("> FFB2", "media_flush"), "0001", "status"),
+    *answered(row("> FFB7", "media_read_byte"), "0015", "value", value=21), *answered(row("> FFB6", "media_read_word"), "0606", "value"),
+    *naked(row("> FF01", "unknown", opcode=0xFF01)),
+]
+
 OK = row("< 1B 00 FF 4F 4B", "ok", destination=0)
 CY7031 = [
     row("> 1B 01 FE 49", "get_info", destination=1, check=0xFE),
@@ -200,7 +254,7 @@ TINKERFORGE = [
     *call("read_uid", 249, b"", V2, B("98830000"), {"stored_uid": "b1Q"}),
 ]
 
-SESSIONS = {"drpc100": DRPC100, "oledicd": OLEDICD, "goldelox": GOLDELOX, "cy7031": CY7031, "tinkerforge": TINKERFORGE}
+SESSIONS = {"drpc100": DRPC100, "oledicd": OLEDICD, "goldelox": GOLDELOX, "spe": SPE, "cy7031": CY7031, "tinkerforge": TINKERFORGE}
 SERIAL = [name for name in SESSIONS if name != "tinkerforge"]
 
 

@@ -189,6 +189,9 @@ class RoundTrip(Simulating):
     def test_goldelox(self):
         self.through_the_proxy("goldelox", self.sample("goldelox"))
 
+    def test_spe(self):
+        self.through_the_proxy("spe", self.sample("spe"))
+
     def test_cy7031(self):
         self.through_the_proxy("cy7031", self.sample("cy7031"))
 

@@ -80,9 +80,8 @@ void oled_terminal_state(GString *out, const OledView *view)
 
 void oled_terminal_message(GString *out, const OledProtocol *protocol, const OledMessage *message)
 {
-    char device[OLED_DEVICE_TEXT];
-    oled_device_text(protocol, message, device);
-    g_string_append_printf(out, "%c %s%s", "><?"[message->dir], device, *device ? ": " : "");
+    g_string_append_printf(out, "%c ", "><?"[message->dir]);
+    oled_describe_device(out, protocol, message);
     oled_describe(out, message);
     if (!message->spec) {
         g_string_append_c(out, ' ');

@@ -27,7 +27,7 @@ static const GOptionEntry entries[] = {
     OPTION_FLAG("dry-run", 'n', &options.dry_run, "List what would be sent"),
     OPTION_FLAG("verify", 0, &options.verify, "Compare the replies with the recorded ones"),
     OPTION_FLAG("verify-identity", 0, &options.identity,
-                "And the fields that differ between units too"),
+                "And the fields that differ between units, and readings"),
     OPTION_FLAG("keep-going", 0, &options.keep_going, "Go on after a missing reply"),
     OPTION_FLAG("allow-flash", 0, &options.allow_flash,
                 "Send commands that write flash, a card, firmware or a UID"),

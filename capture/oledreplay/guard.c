@@ -33,7 +33,7 @@ static void list_write(Guard *guard, const OledMessage *message, const char *nam
 {
     const OledProtocol *protocol = guard->protocol;
     g_string_append_printf(guard->list, "\n  frame %u: %s", message->frame, name);
-    if (message->spec->flags & OLED_WRITES_FLASH)
+    if ((message->spec->flags & OLED_WRITES_FLASH) && !oled_is_for_other(protocol, message))
         return;
     if (!protocol->addressing) {
         g_string_append(guard->list, ", after which the device may take anything for a command");

@@ -96,6 +96,7 @@ enum {
     OLED_RESUMED = 1 << 10,  /* it follows damage, so where it begins is a guess */
     OLED_DETECTED = 1 << 11, /* the protocol is a guess */
     OLED_INFORMS = 1 << 12,  /* tells the model something, though its row has no OLED_CHANGES */
+    OLED_UNASKED = 1 << 13,  /* a callback, though its row is a request's */
 };
 
 /* The bytes are laid out as [envelope][header][body][trailer]; most protocols have only a body. */

@@ -226,7 +226,8 @@ void oled_describe(GString *out, const OledMessage *message)
     size_t limit = out->len + DESCRIPTION_LIMIT;
     append_word(out, message->spec->name);
     if (message->dir == OLED_DISPLAY && !(message->spec->flags & OLED_FROM_DISPLAY))
-        append_word(out, " reply");
+        append_word(out, message->flags & OLED_UNASKED && message->spec->returns ? " callback"
+                                                                                 : " reply");
 
     OledCursor cursor = oled_message_args(message);
     OledArg arg;

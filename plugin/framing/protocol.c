@@ -9,6 +9,27 @@ void oled_device_text(const OledProtocol *protocol, const OledMessage *message,
         protocol->addressing->format(message->device, text);
 }
 
+bool oled_is_for_other(const OledProtocol *protocol, const OledMessage *message)
+{
+    return (message->flags & OLED_HAS_DEVICE) && protocol->model->fits &&
+           !protocol->model->fits(message->device_type) &&
+           message->device != protocol->addressing->broadcast;
+}
+
+void oled_describe_device(GString *out, const OledProtocol *protocol, const OledMessage *message)
+{
+    char device[OLED_DEVICE_TEXT];
+    oled_device_text(protocol, message, device);
+    g_string_append(out, device);
+    if (message->device_type && oled_is_for_other(protocol, message)) {
+        g_string_append(out, " (");
+        oled_append_value(
+            out, &(OledArg){.field = protocol->device_type, .value = message->device_type});
+        g_string_append_c(out, ')');
+    }
+    g_string_append(out, *device ? ": " : "");
+}
+
 int64_t oled_work_time(const OledProtocol *protocol, const OledMessage *request)
 {
     int64_t time = (protocol->reply_ms + request->spec->work_ms) * OLED_MS;

@@ -119,6 +119,10 @@ const char *oled_flash_write(const OledProtocol *protocol, const OledMessage *re
 /* The device's address, or "" if the message has none. */
 void oled_device_text(const OledProtocol *protocol, const OledMessage *message,
                       char text[OLED_DEVICE_TEXT]);
+/* Whether it concerns a device beside the displays, or one that is not known to be a display. */
+bool oled_is_for_other(const OledProtocol *protocol, const OledMessage *message);
+/* Appends the device's address, and the kind of such another, as "XYZ (humidity): ". */
+void oled_describe_device(GString *out, const OledProtocol *protocol, const OledMessage *message);
 /* How long the device may take from a request's last byte to its reply's first. */
 int64_t oled_work_time(const OledProtocol *protocol, const OledMessage *request);
 

@@ -120,7 +120,10 @@ static void show_messages(tvbuff_t *tvb, packet_info *pinfo, proto_tree *tree,
         if (info->len >= INFO_LIMIT) {
             unlisted++;
         } else if (pinfo->cinfo) {
+            const OledProtocol *protocol = oled_protocols[entry->message.protocol];
             separate(info);
+            if (oled_is_for_other(protocol, &entry->message))
+                oled_describe_device(info, protocol, &entry->message);
             oled_describe(info, &entry->message);
         }
         if (!has_room(tree))

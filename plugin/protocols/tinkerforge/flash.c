@@ -4,7 +4,7 @@
  * the vendor's bindings 2.1.35. */
 #include "protocols/tinkerforge/tinkerforge.h"
 
-enum { DC = 11, MASTER = 13, SERVO, STEPPER, IMU, RED, IMU_V2, SILENT_STEPPER };
+enum { MASTER = 13, IMU = 16, IMU_V2 = 18 };
 /* In place of a type. A device with a co-processor is any later Bricklet, or a HAT. */
 enum { ANY_BRICK = 1, COPROCESSOR };
 
@@ -54,32 +54,19 @@ static const Function writing[] = {
     {MASTER,      111, 64, "set_bricklet_xmc_flash_config"},
     {MASTER,      112, 64, "set_bricklet_xmc_flash_data"},
 };
-
-/* What a Brick has under the co-processor's ids. */
-static const Function harmless[] = {
-    {ANY_BRICK,   235,  1, "get_spitfp_baudrate"},
-    {ANY_BRICK,   237,  1, "get_spitfp_error_count"},
-    {ANY_BRICK,   238,  0, "enable_status_led"},
-};
 // clang-format on
-
-static bool is_brick(uint16_t type)
-{
-    return type == DC || (type >= MASTER && type <= SILENT_STEPPER && type != RED);
-}
 
 /* Firmware seldom checks a request's length, so a wrong one is no excuse. Where the type is unknown
  * the length is all there is to go by: low ids are too common to refuse them all. */
 const char *tinkerforge_writes_flash(const OledMessage *request)
 {
     uint16_t type = request->flags & OLED_GUESSED_TYPE ? 0 : request->device_type;
-    if (request->spec != &tinkerforge_common[TF_UNDECODED])
-        return NULL;
     uint8_t id = tinkerforge_packet(request)[TF_AT_FUNCTION];
     unsigned payload = tinkerforge_packet(request)[TF_AT_LENGTH] - TF_HEADER_SIZE;
-    for (const Function *row = harmless; row < harmless + G_N_ELEMENTS(harmless); row++)
-        if (is_brick(type) && row->id == id && row->payload == payload)
-            return NULL;
+    /* What is known for a Brick's by its id, but not by its length, may be another's. */
+    bool odd = tinkerforge_is_brick(type) && payload != oled_layout_size(request->spec->layout);
+    if (request->spec != &tinkerforge_common[TF_UNDECODED] && !odd)
+        return NULL;
     bool unknown = !type || type == TF_OTHER;
     for (const Function *row = writing; row < writing + G_N_ELEMENTS(writing); row++)
         if (row->id == id && (row->whose <= COPROCESSOR || row->whose == type ||

@@ -68,8 +68,7 @@ static const OledSpec *device_function(const OledMessage *message)
 {
     uint8_t id = tinkerforge_packet(message)[TF_AT_FUNCTION];
     const OledSpec *spec = tinkerforge_function(message->device_type, id);
-    bool callback =
-        message->dir == OLED_DISPLAY && !tinkerforge_sequence(tinkerforge_packet(message));
+    bool callback = message->flags & OLED_UNASKED;
     if (spec && !callback)
         return spec;
     if (tinkerforge_is_oled(message->device_type) && !callback &&
@@ -83,6 +82,8 @@ static void name_function(const OledCue *cue, OledMessage *message)
     const uint8_t *packet = tinkerforge_packet(message);
     message->body_at = message->header_at + TF_HEADER_SIZE;
     message->device = tinkerforge_uid(packet);
+    if (message->dir == OLED_DISPLAY && !tinkerforge_sequence(packet))
+        message->flags |= OLED_UNASKED;
     message->spec = common_function(message);
     if (message->spec != &tinkerforge_common[TF_MODBUS_EMPTY])
         message->flags |= OLED_HAS_DEVICE;

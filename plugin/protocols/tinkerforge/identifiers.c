@@ -50,3 +50,16 @@ const OledName tinkerforge_identifiers[] = {
     {0, NULL},
 };
 // clang-format on
+
+/* Not the RED Brick, the ESP32 Bricks and the HATs, which share no function with these. */
+bool tinkerforge_is_brick(uint16_t type)
+{
+    return type >= 11 && type <= 19 && type != 12 && type != 17;
+}
+
+/* Every Bricklet since the RGB LED Matrix has one, and so those newer than the list too. */
+bool tinkerforge_has_coprocessor(uint16_t type)
+{
+    return type == 111 || type == 112 || type == 267 || (type >= 272 && type <= 299) ||
+           (type >= 2100 && type <= 2999);
+}

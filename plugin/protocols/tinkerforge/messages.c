@@ -43,6 +43,7 @@ static const OledField server_nonce = OWN("server_nonce", "Server nonce", OLED_B
 static const OledField client_nonce = OWN("client_nonce", "Client nonce", OLED_BYTES, TF_NONCE_SIZE);
 static const OledField digest       = OWN("digest", "Digest", OLED_BYTES, TF_DIGEST_SIZE);
 static const OledField payload      = {FIELD("payload", "Payload", OLED_BYTES, 0)};
+static const OledField reading      = {FIELD("payload", "Payload", OLED_BYTES, 0), .flags = OLED_FIELD_PER_UNIT};
 
 #define IDENTITY            ARG(own_uid), ARG(parent), ARG(port), ARG(hardware), ARG(firmware), ARG(identifier)
 #define CALL(id, n, ...)    .code = (id), MESSAGE(n, __VA_ARGS__)
@@ -60,7 +61,7 @@ const OledSpec tinkerforge_common[TF_COMMON_COUNT] = {
     [TF_GET_NONCE]          = {BARE(1,   "get_authentication_nonce"), RETURNS(ARG(server_nonce))},
     [TF_AUTHENTICATE]       = {CALL(2,   "authenticate", ARG(client_nonce), ARG(digest))},
     [TF_MODBUS_EMPTY]       = {BARE(0,   "modbus_empty"), .flags = OLED_UNSOLICITED},
-    [TF_UNDECODED]          = {CALL(0,   "undecoded", REST(payload)), RETURNS(REST(payload))},
+    [TF_UNDECODED]          = {CALL(0,   "undecoded", REST(payload)), RETURNS(REST(reading))},
     [TF_UNKNOWN]            = {CALL(0,   "unknown", REST(payload)), RETURNS(REST(payload)), .flags = OLED_NOT_UNDERSTOOD | OLED_CHANGES},
 };
 
@@ -97,19 +98,6 @@ static const OledField chunk_data     = {FIELD("pixels_chunk_data", "Pixels", OL
 static const OledField automatic_draw = FLAG("automatic_draw", "Automatic draw");
 static const OledField force_redraw   = FLAG("force_complete_redraw", "Force complete redraw");
 static const OledField spacing        = U8("letter_spacing", "Letter spacing");
-static const OledField ack_errors     = OWN("error_count_ack_checksum", "ACK checksum errors", OLED_UINT_LE, 4);
-static const OledField message_errors = OWN("error_count_message_checksum", "Message checksum errors", OLED_UINT_LE, 4);
-static const OledField frame_errors   = OWN("error_count_frame", "Framing errors", OLED_UINT_LE, 4);
-static const OledField overflows      = OWN("error_count_overflow", "Overflow errors", OLED_UINT_LE, 4);
-static const OledField temperature    = OWN("temperature", "Temperature (°C)", OLED_INT16_LE, 2);
-static const OledField stored_uid     = OWN("stored_uid", "Stored UID", OLED_BASE58, 4);
-static const OledField pointer        = {FIELD("pointer", "Firmware pointer", OLED_UINT_LE, 4)};
-static const OledField write_status   = U8("write_status", "Status");
-static const OledField led            = CHOICE("config", "Status LED", {0, "off"}, {1, "on"}, {2, "heartbeat"}, {3, "status"});
-static const OledField mode           = CHOICE("mode", "Bootloader mode", {0, "bootloader"}, {1, "firmware"}, {2, "bootloader_wait_for_reboot"},
-                                               {3, "firmware_wait_for_reboot"}, {4, "firmware_wait_for_erase_and_reboot"});
-static const OledField status         = CHOICE("status", "Status", {0, "ok"}, {1, "invalid_mode"}, {2, "no_change"},
-                                               {3, "entry_function_not_present"}, {4, "device_identifier_incorrect"}, {5, "crc_mismatch"});
 
 #define RECTANGLE     ARG_IN(x_start, 0, 127), ARG_IN(y_start, 0, 63), ARG_IN(x_end, 0, 127), ARG_IN(y_end, 0, 63)
 #define CHUNK(bytes)  ARG(pixels_length), ARG(chunk_offset), ARG_WITH(chunk_data, .size = (bytes))
@@ -124,6 +112,24 @@ static const OledSpec oled_128x64_v2[] = {
     {CALL(6,   "write_line",                 ARG_IN(line, 0, 7), ARG_IN(position, 0, 21), ARG_WITH(text, .size = 22)), DRAWS},
     {CALL(7,   "draw_buffered_frame",        ARG(force_redraw)), DRAWS},
     {CALL(8,   "write_line_2",               ARG_IN(line, 0, 7), ARG_IN(position, 0, 25), ARG_IN(spacing, 0, 1), ARG_WITH(text, .size = 26)), DRAWS},
+};
+
+/* Bricklets with a co-processor, and the HATs */
+static const OledField ack_errors     = OWN("error_count_ack_checksum", "ACK checksum errors", OLED_UINT_LE, 4);
+static const OledField message_errors = OWN("error_count_message_checksum", "Message checksum errors", OLED_UINT_LE, 4);
+static const OledField frame_errors   = OWN("error_count_frame", "Framing errors", OLED_UINT_LE, 4);
+static const OledField overflows      = OWN("error_count_overflow", "Overflow errors", OLED_UINT_LE, 4);
+static const OledField temperature    = OWN("temperature", "Temperature (°C)", OLED_INT16_LE, 2);
+static const OledField stored_uid     = OWN("stored_uid", "Stored UID", OLED_BASE58, 4);
+static const OledField pointer        = {FIELD("pointer", "Firmware pointer", OLED_UINT_LE, 4)};
+static const OledField write_status   = U8("write_status", "Status");
+static const OledField led            = CHOICE("config", "Status LED", {0, "off"}, {1, "on"}, {2, "heartbeat"}, {3, "status"});
+static const OledField mode           = CHOICE("mode", "Bootloader mode", {0, "bootloader"}, {1, "firmware"}, {2, "bootloader_wait_for_reboot"},
+                                               {3, "firmware_wait_for_reboot"}, {4, "firmware_wait_for_erase_and_reboot"});
+static const OledField status         = CHOICE("status", "Status", {0, "ok"}, {1, "invalid_mode"}, {2, "no_change"},
+                                               {3, "entry_function_not_present"}, {4, "device_identifier_incorrect"}, {5, "crc_mismatch"});
+
+static const OledSpec coprocessor[] = {
     {BARE(234, "get_spitfp_error_count"),    RETURNS(ARG(ack_errors), ARG(message_errors), ARG(frame_errors), ARG(overflows))},
     {CALL(235, "set_bootloader_mode",        ONE_OF(mode)), RETURNS(ONE_OF(status)), FLASH},
     {BARE(236, "get_bootloader_mode"),       RETURNS(ONE_OF(mode))},
@@ -137,8 +143,41 @@ static const OledSpec oled_128x64_v2[] = {
     {BARE(249, "read_uid"),                  RETURNS(ARG(stored_uid))},
 };
 
+/* Bricks */
+static const OledField bricklet_port = {FIELD("port", "Bricklet port", OLED_CHAR, 1)};
+static const OledField baudrate      = {FIELD("baudrate", "SPITFP baud rate", OLED_UINT_LE, 4)};
+static const OledField least_rate    = {FIELD("minimum_dynamic_baudrate", "Minimum dynamic baud rate", OLED_UINT_LE, 4)};
+static const OledField dynamic_rate  = FLAG("enable_dynamic_baudrate", "Dynamic baud rate");
+static const OledField enabled       = FLAG("enabled", "Status LED enabled");
+static const OledField timeouts      = OWN("timeout_count", "Send timeouts", OLED_UINT_LE, 4);
+static const OledField tenths        = OWN("temperature_tenths", "Temperature (0.1 °C)", OLED_INT16_LE, 2);
+static const OledField generation    = U8("protocol_version", "Protocol version");
+static const OledField plugin_offset = U8("offset", "Offset, in chunks");
+static const OledField plugin_chunk  = {FIELD("chunk", "Chunk of the plugin", OLED_BYTES, 32)};
+static const OledField name          = {FIELD("name", "Name", OLED_TEXT, 40), .flags = OLED_FIELD_PADDED};
+static const OledField method        = CHOICE("communication_method", "Communication method", {0, "none"}, {1, "usb"}, {2, "spi_stack"},
+                                              {3, "chibi"}, {4, "rs485"}, {5, "wifi"}, {6, "ethernet"}, {7, "wifi_v2"});
+
+static const OledSpec brick[] = {
+    {CALL(231, "set_spitfp_baudrate_config",  ARG(dynamic_rate), ARG(least_rate))},
+    {BARE(232, "get_spitfp_baudrate_config"), RETURNS(ARG(dynamic_rate), ARG(least_rate))},
+    {CALL(233, "get_send_timeout_count",      ONE_OF(method)), RETURNS(ARG(timeouts))},
+    {CALL(234, "set_spitfp_baudrate",         ARG(bricklet_port), ARG(baudrate))},
+    {CALL(235, "get_spitfp_baudrate",         ARG(bricklet_port)), RETURNS(ARG(baudrate))},
+    {CALL(237, "get_spitfp_error_count",      ARG(bricklet_port)), RETURNS(ARG(ack_errors), ARG(message_errors), ARG(frame_errors), ARG(overflows))},
+    {BARE(238, "enable_status_led")},
+    {BARE(239, "disable_status_led")},
+    {BARE(240, "is_status_led_enabled"),      RETURNS(ARG(enabled))},
+    {CALL(241, "get_protocol1_bricklet_name", ARG(bricklet_port)), RETURNS(ARG(generation), ARG(firmware), ARG(name))},
+    {BARE(242, "get_chip_temperature"),       RETURNS(ARG(tenths))},
+    {BARE(243, "reset")},
+    {CALL(246, "write_bricklet_plugin",       ARG(bricklet_port), ARG(plugin_offset), ARG(plugin_chunk)), FLASH},
+    {CALL(247, "read_bricklet_plugin",        ARG(bricklet_port), ARG(plugin_offset)), RETURNS(ARG(plugin_chunk))},
+};
+
+enum { COPROCESSOR_TABLE = 4, BRICK_TABLE };
 const OledTable tinkerforge_tables[] = {
-    TABLE(tinkerforge_common), TABLE(oled_128x64), TABLE(oled_64x48), TABLE(oled_128x64_v2), {NULL, 0},
+    TABLE(tinkerforge_common), TABLE(oled_128x64), TABLE(oled_64x48), TABLE(oled_128x64_v2), TABLE(coprocessor), TABLE(brick), {NULL, 0},
 };
 // clang-format on
 
@@ -161,11 +200,21 @@ bool tinkerforge_is_oled(uint16_t type)
     return table_of(type) != NULL;
 }
 
-const OledSpec *tinkerforge_function(uint16_t type, uint8_t id)
+static const OledSpec *find(const OledTable *table, uint8_t id)
 {
-    const OledTable *table = table_of(type);
     for (size_t i = 0; table && i < table->count; i++)
         if (table->specs[i].code == id)
             return &table->specs[i];
     return NULL;
+}
+
+const OledSpec *tinkerforge_function(uint16_t type, uint8_t id)
+{
+    const OledSpec *own = find(table_of(type), id);
+    if (own)
+        return own;
+    if (tinkerforge_is_brick(type))
+        return find(&tinkerforge_tables[BRICK_TABLE], id);
+    return tinkerforge_has_coprocessor(type) ? find(&tinkerforge_tables[COPROCESSOR_TABLE], id)
+                                             : NULL;
 }

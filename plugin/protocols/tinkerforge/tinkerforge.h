@@ -36,7 +36,7 @@ enum {
     TF_GET_NONCE,
     TF_AUTHENTICATE,
     TF_MODBUS_EMPTY,
-    TF_UNDECODED, /* a function of a device that is not known to be an OLED */
+    TF_UNDECODED, /* a callback or own function of a device that is not known to be an OLED */
     TF_UNKNOWN,   /* a function that the OLED does not have */
     TF_COMMON_COUNT,
 };
@@ -77,7 +77,10 @@ extern const OledField tinkerforge_device_type;
 extern const OledName tinkerforge_identifiers[];
 
 bool tinkerforge_is_oled(uint16_t type);
-/* NULL if that type is no OLED or has no such function. */
+/* These two families each share some functions. */
+bool tinkerforge_is_brick(uint16_t type);
+bool tinkerforge_has_coprocessor(uint16_t type);
+/* NULL unless it is an OLED's function or a shared one. */
 const OledSpec *tinkerforge_function(uint16_t type, uint8_t id);
 
 /* flash.c */

@@ -3,7 +3,7 @@
 # The prefix may be given as late as the install, so the programs find the library from their own place.
 file(RELATIVE_PATH bin_to_lib /${CMAKE_INSTALL_BINDIR} /${OLEDSHARK_LIBDIR})
 
-file(GLOB common_sources CONFIGURE_DEPENDS common/*.c)
+file(GLOB common_sources CONFIGURE_DEPENDS common/*.c platform/linux/*.c)
 add_library(common STATIC ${common_sources})
 target_include_directories(common PUBLIC .)
 target_compile_definitions(common PUBLIC _GNU_SOURCE _FILE_OFFSET_BITS=64
@@ -12,7 +12,7 @@ target_link_libraries(common PUBLIC protocols PkgConfig::PCAP m)
 
 # Loaded into other people's programs, so it is never built with the sanitizers.
 if(NOT OLEDSHARK_FUZZ)
-  file(GLOB preload_sources CONFIGURE_DEPENDS oledpreload/*.c)
+  file(GLOB preload_sources CONFIGURE_DEPENDS platform/linux/preload/*.c)
   add_library(oledshark-preload MODULE ${preload_sources})
   target_include_directories(oledshark-preload PRIVATE .)
   target_compile_definitions(oledshark-preload PRIVATE _GNU_SOURCE _FILE_OFFSET_BITS=64)

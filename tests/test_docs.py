@@ -35,7 +35,7 @@ class Docs(Case):
         self.assertEqual(sorted(order), sorted(path.name for path in (TOP / "plugin").iterdir() if path.is_dir()))
         for source in (*TOP.glob("plugin/**/*.[ch]"), *TOP.glob("capture/**/*.[ch]")):
             top, folder = source.relative_to(TOP).parts[:2]
-            allowed = order[order.index(folder):] if top == "plugin" else [*order[1:], "common", folder]
+            allowed = order[order.index(folder):] if top == "plugin" else [*order[1:], "common", "platform", folder]
             self.assertLessEqual(set(re.findall(r'#include "(\w+)/', source.read_text())), set(allowed), source)
 
     def test_the_samples_are_what_their_transcripts_give(self):

@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 #include "common/cli.h"
 
-#include "common/memory.h"
+#include "platform/linux/memory.h"
 #include "core/text.h"
 
 #include <errno.h>

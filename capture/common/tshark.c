@@ -4,7 +4,7 @@
 #include "common/cli.h"
 #include "common/system.h"
 #include "common/terminal.h"
-#include "common/user.h"
+#include "platform/linux/user.h"
 
 #include <glib/gstdio.h>
 #include <string.h>

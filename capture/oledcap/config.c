@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 #include "oledcap/config.h"
 
-#include "common/adapter.h"
+#include "platform/linux/adapter.h"
 #include "common/system.h"
 #include "oledcap/extcap.h"
 

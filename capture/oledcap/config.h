@@ -3,7 +3,7 @@
 #pragma once
 
 #include "common/cli.h"
-#include "common/port.h"
+#include "platform/linux/port.h"
 
 typedef enum { MODE_PORT, MODE_TAP, MODE_PROXY, MODE_BRIDGE, MODE_NETWORK } Mode;
 

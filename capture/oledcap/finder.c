@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 #include "oledcap/finder.h"
 
-#include "common/adapter.h"
+#include "platform/linux/adapter.h"
 #include "common/cli.h"
 
 #include <string.h>

@@ -6,7 +6,7 @@
  * the counts say how many errors there were, if the driver keeps any, and the marks say where. */
 #pragma once
 
-#include "common/port.h"
+#include "platform/linux/port.h"
 #include "oledcap/marks.h"
 
 /* `data` is the bytes; for a line error, the damaged one if it is known. */

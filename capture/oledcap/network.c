@@ -3,7 +3,7 @@
 #include "oledcap/modes.h"
 
 #include "common/system.h"
-#include "common/user.h"
+#include "platform/linux/user.h"
 #include "oledcap/recorder.h"
 
 #include <pcap/pcap.h>

@@ -3,7 +3,7 @@
  * a new rate, a break or a drain waits until the bytes before it have left. */
 #pragma once
 
-#include "common/command.h"
+#include "platform/linux/command.h"
 #include "oledcap/wire.h"
 
 typedef struct Proxy Proxy;

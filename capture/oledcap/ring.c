@@ -2,7 +2,7 @@
 #include "oledcap/ring.h"
 
 #include "common/system.h"
-#include "common/user.h"
+#include "platform/linux/user.h"
 #include "oledcap/ring-names.h"
 
 #include <string.h>

@@ -3,7 +3,7 @@
  * one side reads to the other. */
 #include "oledcap/modes.h"
 
-#include "common/claim.h"
+#include "platform/linux/claim.h"
 #include "common/system.h"
 #include "common/writer.h"
 #include "oledcap/proxy.h"

@@ -7,7 +7,7 @@
 #include "oledcap/config.h"
 #include "oledcap/finder.h"
 #include "oledcap/input.h"
-#include "oledcap/modem.h"
+#include "platform/linux/modem.h"
 #include "oledcap/queue.h"
 
 #include <poll.h>

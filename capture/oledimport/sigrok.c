@@ -2,7 +2,7 @@
 #include "oledimport/sigrok.h"
 
 #include "common/system.h"
-#include "common/user.h"
+#include "platform/linux/user.h"
 #include "oledimport/annotation.h"
 #include "oledimport/text.h"
 

@@ -3,7 +3,7 @@
 #pragma once
 
 #include "common/cli.h"
-#include "common/port.h"
+#include "platform/linux/port.h"
 
 typedef struct {
     OledArguments arguments;

@@ -3,7 +3,7 @@
 #pragma once
 
 #include "common/cli.h"
-#include "common/port.h"
+#include "platform/linux/port.h"
 #include "framing/simulator.h"
 
 typedef struct {

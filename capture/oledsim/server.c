@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 #include "oledsim/server.h"
 
-#include "common/command.h"
+#include "platform/linux/command.h"
 #include "common/system.h"
 
 #include <errno.h>

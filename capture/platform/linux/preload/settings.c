@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-#include "oledpreload/settings.h"
+#include "platform/linux/preload/settings.h"
 
 #include <errno.h>
 #include <termios.h>

@@ -3,8 +3,8 @@
  * hands us what a pty cannot carry: parity, modem lines, breaks and drains. */
 #pragma once
 
-#include "common/control.h"
-#include "common/pty.h"
+#include "platform/linux/control.h"
+#include "platform/linux/pty.h"
 
 typedef struct OledCommand OledCommand;
 

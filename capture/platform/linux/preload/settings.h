@@ -3,7 +3,7 @@
  * struct termios is not libc's. */
 #pragma once
 
-#include "oledpreload/preload.h"
+#include "platform/linux/preload/preload.h"
 
 /* Puts back the character size and parity that the application set and the pty dropped. */
 int preload_get_format(unsigned *cflag);

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-#include "common/chip.h"
+#include "platform/linux/chip.h"
 
 #include <linux/serial.h>
 #include <sys/ioctl.h>

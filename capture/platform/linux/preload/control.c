@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-#include "oledpreload/preload.h"
+#include "platform/linux/preload/preload.h"
 
 #include <errno.h>
 #include <fcntl.h>

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-#include "common/adapter.h"
+#include "platform/linux/adapter.h"
 
 #include "core/text.h"
 

@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-#include "common/claim.h"
+#include "platform/linux/claim.h"
 
-#include "common/adapter.h"
+#include "platform/linux/adapter.h"
 #include "common/cli.h"
 
 #include <errno.h>

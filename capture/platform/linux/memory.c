@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-#include "common/memory.h"
+#include "platform/linux/memory.h"
 
 #include <errno.h>
 #include <glib.h>

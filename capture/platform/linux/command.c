@@ -1,10 +1,10 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-#include "common/command.h"
+#include "platform/linux/command.h"
 
 #include "common/cli.h"
-#include "common/port.h"
+#include "platform/linux/port.h"
 #include "common/system.h"
-#include "common/tty.h"
+#include "platform/linux/tty.h"
 
 #include <errno.h>
 #include <glib/gstdio.h>

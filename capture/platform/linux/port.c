@@ -1,11 +1,11 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-#include "common/port.h"
+#include "platform/linux/port.h"
 
-#include "common/chip.h"
-#include "common/claim.h"
+#include "platform/linux/chip.h"
+#include "platform/linux/claim.h"
 #include "common/cli.h"
 #include "common/system.h"
-#include "common/tty.h"
+#include "platform/linux/tty.h"
 
 #include <errno.h>
 #include <fcntl.h>

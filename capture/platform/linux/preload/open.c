@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /* The ways in which libc opens a file. */
-#include "oledpreload/preload.h"
+#include "platform/linux/preload/preload.h"
 
 #include <fcntl.h>
 #include <stdarg.h>

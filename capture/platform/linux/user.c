@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-#include "common/user.h"
+#include "platform/linux/user.h"
 
 #include "common/cli.h"
 

@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /* The functions of termios.h, which do not go through ioctl(). */
-#include "oledpreload/settings.h"
+#include "platform/linux/preload/settings.h"
 
 #include <termios.h>
 

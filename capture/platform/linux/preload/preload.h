@@ -3,7 +3,7 @@
  * what a pty cannot carry to the program that started it. It keeps no state and uses only libc. */
 #pragma once
 
-#include "common/control.h"
+#include "platform/linux/control.h"
 
 #include <dlfcn.h>
 #include <stdbool.h>

@@ -3,7 +3,7 @@
  * has a thread; polling the lines instead would wake an idle machine. */
 #pragma once
 
-#include "common/port.h"
+#include "platform/linux/port.h"
 
 typedef struct ModemWatch ModemWatch;
 

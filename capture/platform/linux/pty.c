@@ -3,11 +3,11 @@
  * the latter, but only with EXTPROC, which turns canonical input off). So we hold the slave open
  * too and watch it, all through one epoll set. epoll lists events in the order they first came,
  * which is the only record there is of whether a write or a new rate was first. */
-#include "common/pty.h"
+#include "platform/linux/pty.h"
 
 #include "common/cli.h"
-#include "common/tty.h"
-#include "common/user.h"
+#include "platform/linux/tty.h"
+#include "platform/linux/user.h"
 
 #include <errno.h>
 #include <fcntl.h>

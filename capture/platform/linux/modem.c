@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-#include "oledcap/modem.h"
+#include "platform/linux/modem.h"
 
 #include <errno.h>
 #include <pthread.h>

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-#include "common/tty.h"
+#include "platform/linux/tty.h"
 
 static const tcflag_t sizes[] = {CS5, CS6, CS7, CS8};
 

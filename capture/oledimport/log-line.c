@@ -212,6 +212,12 @@ static void label_by_words(const Walk *walk)
     line->weak = true;
 }
 
+static bool looks_damaged(const Walk *walk)
+{
+    bool marked = *walk->line->label && walk->punctuated && starts_with_byte(walk->at);
+    return walk->line->problem && walk->clean && (marked || hex_is_damaged(walk->at));
+}
+
 static void conclude(const Walk *walk)
 {
     LogLine *line = walk->line;
@@ -239,12 +245,11 @@ static void read_freely(LogLine *line, const char *text, const LogStyle *style, 
         if (*walk.at && may_start_row(walk.at) && read_row(line, walk.at, style, bytes)) {
             line->kind = LOG_BYTES;
         } else if (*walk.at) {
-            bool marked = *line->label && walk.punctuated && starts_with_byte(walk.at);
             if (line->problem && line->row.words >= SURELY_A_ROW) {
                 line->kind = LOG_DAMAGED;
                 return;
             }
-            if (line->problem && walk.clean && !damage && (marked || hex_is_damaged(walk.at)))
+            if (!damage && looks_damaged(&walk))
                 damage = g_steal_pointer(&line->problem);
             g_clear_pointer(&line->problem, g_free);
             pass_word(&walk);

@@ -64,7 +64,7 @@ const OledField spe_device_type = CHOICE("device_type", "Device type",
 #define NAME         UP_TO(length, 64), COUNTED(model, .size = 1, RANGE(0x20, 0x7E))
 #define RADIUS       ARG_IN(radius, 0, 1024)
 
-#define REPLY(id)    .reply = &spe_messages[SPE_##id]
+#define REPLY(id)    .reply = (&spe_messages[SPE_##id])
 #define DRAWS        REPLY(ACK), .flags = OLED_CHANGES
 #define SETS(id)     REPLY(ACK), .flags = OLED_CHANGES, .code = SPE_##id
 #define WRITES       REPLY(STATUS), .flags = OLED_CHANGES | OLED_WRITES_FLASH

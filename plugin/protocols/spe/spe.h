@@ -131,4 +131,4 @@ int spe_setting_of(const OledMessage *message);
 uint16_t spe_last_word(const OledMessage *message);
 bool spe_setting_takes(int setting, uint16_t value);
 /* By the number in a model's name or a size; 0 if there is none. */
-uint16_t spe_parse_type(const char *text, size_t len);
+uint16_t spe_parse_type(const char *name, size_t len);

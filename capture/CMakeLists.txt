@@ -3,15 +3,25 @@
 # The prefix may be given as late as the install, so the programs find the library from their own place.
 file(RELATIVE_PATH bin_to_lib /${CMAKE_INSTALL_BINDIR} /${OLEDSHARK_LIBDIR})
 
-file(GLOB common_sources CONFIGURE_DEPENDS common/*.c platform/linux/*.c)
+file(GLOB platform_sources CONFIGURE_DEPENDS platform/*.c platform/${OLEDSHARK_SYSTEM}/*.c)
+add_library(platform STATIC ${platform_sources})
+target_include_directories(platform PUBLIC .)
+target_link_libraries(platform PUBLIC protocols PkgConfig::PCAP)
+if(WIN32)
+  target_compile_definitions(platform PRIVATE _WIN32_WINNT=0x0A00)
+  target_link_libraries(platform PUBLIC ws2_32 setupapi cfgmgr32 bcrypt winmm)
+else()
+  target_compile_definitions(platform PUBLIC _GNU_SOURCE _FILE_OFFSET_BITS=64
+    PRIVATE OLEDSHARK_WIRESHARK_VERSION="${WIRESHARK_SERIES}" OLEDSHARK_BIN_TO_LIB="${bin_to_lib}")
+  target_link_libraries(platform PUBLIC Threads::Threads)
+endif()
+
+file(GLOB common_sources CONFIGURE_DEPENDS common/*.c)
 add_library(common STATIC ${common_sources})
-target_include_directories(common PUBLIC .)
-target_compile_definitions(common PUBLIC _GNU_SOURCE _FILE_OFFSET_BITS=64
-  PRIVATE OLEDSHARK_WIRESHARK_VERSION="${WIRESHARK_SERIES}" OLEDSHARK_BIN_TO_LIB="${bin_to_lib}")
-target_link_libraries(common PUBLIC protocols PkgConfig::PCAP m)
+target_link_libraries(common PUBLIC platform m)
 
 # Loaded into other people's programs, so it is never built with the sanitizers.
-if(NOT OLEDSHARK_FUZZ)
+if(NOT OLEDSHARK_FUZZ AND NOT WIN32)
   file(GLOB preload_sources CONFIGURE_DEPENDS platform/linux/preload/*.c)
   add_library(oledshark-preload MODULE ${preload_sources})
   target_include_directories(oledshark-preload PRIVATE .)
@@ -33,7 +43,7 @@ function(add_program name)
 endfunction()
 
 add_program(oledimport)
-add_program(oledcap Threads::Threads)
+add_program(oledcap)
 add_program(oledreplay)
 
 if(OLEDSHARK_PICTURES)

@@ -16,7 +16,8 @@ endif()
 
 if(OLEDSHARK_PLUGIN)
   file(GLOB plugin_sources CONFIGURE_DEPENDS wireshark/*.c)
-  add_library(oled MODULE ${plugin_sources})
+  add_library(oled MODULE ${plugin_sources} ../capture/platform/${OLEDSHARK_SYSTEM}/pages.c)
+  target_include_directories(oled PRIVATE ../capture)
   target_link_libraries(oled PRIVATE screen-png PkgConfig::WIRESHARK)
   # Laid out as Wireshark wants it, so WIRESHARK_PLUGIN_DIR=build/plugins runs it uninstalled.
   set_target_properties(oled PROPERTIES PREFIX ""

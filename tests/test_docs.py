@@ -35,8 +35,15 @@ class Docs(Case):
         self.assertEqual(sorted(order), sorted(path.name for path in (TOP / "plugin").iterdir() if path.is_dir()))
         for source in (*TOP.glob("plugin/**/*.[ch]"), *TOP.glob("capture/**/*.[ch]")):
             top, folder = source.relative_to(TOP).parts[:2]
-            allowed = order[order.index(folder):] if top == "plugin" else [*order[1:], "common", "platform", folder]
+            allowed = order[order.index(folder):] + ["platform"] * (folder == "wireshark") if top == "plugin" else [*order[1:], "platform", folder] + ["common"] * (folder != "platform")
             self.assertLessEqual(set(re.findall(r'#include "(\w+)/', source.read_text())), set(allowed), source)
+
+    def test_only_the_platform_folder_knows_the_system(self):
+        portable = r"(errno|limits|math|stdbool|stddef|stdint|stdio|stdlib|string|uchar|glib|png|zlib|gif_lib|wireshark|ws_version)\.h|(glib|pcap|epan|wsutil|wiretap)/"
+        for source in (*TOP.glob("plugin/**/*.[ch]"), *TOP.glob("capture/**/*.[ch]")):
+            self.assertNotRegex(source.read_text(), r"(?m)^#if(n?def|.*defined)", source)
+            if source.parent.name not in ("linux", "preload", "windows"):
+                self.assertNotRegex(source.read_text(), rf"#include <(?!{portable})", source)
 
     def test_the_samples_are_what_their_transcripts_give(self):
         for source in SAMPLES.glob("*.txt"):

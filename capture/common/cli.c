@@ -1,66 +1,20 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 #include "common/cli.h"
 
-#include "platform/linux/memory.h"
 #include "core/text.h"
+#include "platform/platform.h"
 
 #include <errno.h>
-#include <locale.h>
-#include <signal.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
-#include <unistd.h>
 
 #define MAX_BAUD 100000000
 #define MAX_SECONDS 1e9
 
-static void say(const char *format, va_list args) G_GNUC_PRINTF(1, 0);
-
-static void say(const char *format, va_list args)
-{
-    g_autofree char *text = g_strdup_vprintf(format, args);
-    g_auto(GStrv) lines = g_strsplit(text, "\n", -1);
-    /* A status line or a progress bar may be in the way. */
-    g_autoptr(GString) out = g_string_new(isatty(STDERR_FILENO) ? "\r\033[K" : "");
-    g_string_append_printf(out, "%s: ", g_get_prgname());
-    for (char **line = lines; *line; line++) {
-        g_autofree char *safe = oled_printable(*line, -1);
-        g_string_append_printf(out, "%s\n", safe);
-    }
-    fputs(out->str, stderr);
-}
-
-void oled_say(const char *format, ...)
-{
-    va_list args;
-    va_start(args, format);
-    say(format, args);
-    va_end(args);
-}
-
-void oled_die(const char *format, ...)
-{
-    va_list args;
-    va_start(args, format);
-    say(format, args);
-    va_end(args);
-    exit(OLED_EXIT_ERROR);
-}
-
-bool oled_fail(GError **error, const char *format, ...)
-{
-    va_list args;
-    va_start(args, format);
-    g_propagate_error(error,
-                      g_error_new_valist(g_quark_from_static_string("oledshark"), 0, format, args));
-    va_end(args);
-    return false;
-}
-
 void oled_finish_output(void)
 {
-    if ((fflush(stdout) != 0 || ferror(stdout)) && errno != EPIPE)
+    if ((fflush(stdout) != 0 || ferror(stdout)) && !oled_is_broken_pipe(errno))
         oled_die("cannot write to standard output: %s", g_strerror(errno));
 }
 
@@ -91,9 +45,10 @@ static char **take_command(int *argc, char **argv)
 {
     for (int i = 1; i < *argc - 1; i++) {
         if (strcmp(argv[i], "--") == 0) {
-            *argc = i;
-            argv[i] = NULL;
-            return argv + i + 1;
+            char **command = g_strdupv(argv + i + 1);
+            while (*argc > i)
+                g_clear_pointer(&argv[--*argc], g_free);
+            return command;
         }
     }
     return NULL;
@@ -102,10 +57,8 @@ static char **take_command(int *argc, char **argv)
 OledArguments oled_cli_parse(const OledProgram *program, int argc, char **argv)
 {
     g_set_prgname(program->name);
-    setlocale(LC_CTYPE, "");
-    signal(SIGPIPE, SIG_IGN);
-    signal(SIGXFSZ, SIG_IGN);
-    oled_report_lack_of_memory(OLED_EXIT_ERROR);
+    argv = oled_start_program(argv);
+    argc = (int)g_strv_length(argv);
 
     gboolean version = FALSE;
     g_autofree char *protocol = NULL;
@@ -126,8 +79,9 @@ OledArguments oled_cli_parse(const OledProgram *program, int argc, char **argv)
 
     char **command = program->runs_command ? take_command(&argc, argv) : NULL;
     g_autoptr(GError) error = NULL;
-    if (!g_option_context_parse(context, &argc, &argv, &error))
+    if (!g_option_context_parse_strv(context, &argv, &error))
         oled_die("%s; see %s --help", error->message, program->name);
+    argc = (int)g_strv_length(argv);
     if (version) {
         printf("%s (oledshark) %s\n", program->name, OLEDSHARK_VERSION);
         exit(OLED_EXIT_OK);
@@ -142,10 +96,13 @@ OledArguments oled_cli_parse(const OledProgram *program, int argc, char **argv)
         oled_die("no file given; see %s --help", program->name);
 
     static OledArguments arguments; /* lives as long as the program */
+    char **files = oled_expand_names(argv + 1);
     arguments = (OledArguments){
         .settings = read_settings(settings),
-        .files = argv + 1,
-        .name = argc > 2 ? g_strdup_printf("%s (with %d more)", argv[1], argc - 2) : argv[1],
+        .files = files,
+        .name = files[0] && files[1]
+                    ? g_strdup_printf("%s (with %u more)", files[0], g_strv_length(files) - 1)
+                    : files[0],
         .command = command};
     if (protocol && strcmp(protocol, "auto") != 0) {
         arguments.protocol = oled_protocol_find(protocol);

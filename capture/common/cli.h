@@ -4,9 +4,8 @@
 
 #include "framing/autodecoder.h"
 #include "framing/context.h"
+#include "platform/platform.h"
 #include "protocols/list.h"
-
-enum { OLED_EXIT_OK = 0, OLED_EXIT_DIFFERENT = 1, OLED_EXIT_ERROR = 2 };
 
 /* Rows of a GOptionEntry table. Text is taken as bytes, since the locale may be plain C. */
 // clang-format off
@@ -37,15 +36,9 @@ typedef struct {
     char **command;   /* NULL for none */
 } OledArguments;
 
-/* Parses the command line, and exits on --help, --version or a mistake. Ignores SIGPIPE. */
+/* Parses the command line, and exits on --help, --version or a mistake. */
 OledArguments oled_cli_parse(const OledProgram *program, int argc, char **argv);
 
-/* Prints "PROGRAM: ..." on standard error, with any control codes made harmless. */
-void oled_say(const char *format, ...) G_GNUC_PRINTF(1, 2);
-/* The same, and exits with OLED_EXIT_ERROR. */
-G_NORETURN void oled_die(const char *format, ...) G_GNUC_PRINTF(1, 2);
-/* Sets *error and returns false. */
-bool oled_fail(GError **error, const char *format, ...) G_GNUC_PRINTF(2, 3);
 /* Flushes standard output, and dies if that or an earlier write failed. */
 void oled_finish_output(void);
 

@@ -5,8 +5,6 @@
 #include "common/tshark.h"
 
 #include <string.h>
-#include <sys/wait.h>
-#include <unistd.h>
 
 #define USER_DLTS 16
 #define FIRST_USER_DLT 147
@@ -56,9 +54,8 @@ static bool explain(const OledTshark *run, const char *path, char **damage, GErr
                          "%s is not a capture file; oledimport converts text and raw bytes, unless "
                          "they are compressed",
                          path);
-    if (WIFSIGNALED(run->status))
-        return oled_fail(error, "tshark died reading %s: %s", path,
-                         g_strsignal(WTERMSIG(run->status)));
+    if (run->fate)
+        return oled_fail(error, "tshark died reading %s: %s", path, run->fate);
     return oled_fail(error, "tshark cannot read %s: %s", path, complaint);
 }
 
@@ -74,7 +71,7 @@ int oled_convert(int input, const char *path, char **decode_as, bool reorder_tcp
                        path);
         return -1;
     }
-    return explain(&run, path, damage, error) ? dup(run.output) : -1;
+    return explain(&run, path, damage, error) ? oled_duplicate(run.output) : -1;
 }
 
 bool oled_has_capture_magic(int fd)
@@ -94,7 +91,7 @@ bool oled_has_capture_magic(int fd)
         "+---------+---------------+----------+", /* K12, which is text */
     };
     char start[40] = "";
-    if (pread(fd, start, sizeof start, 0) < 0)
+    if (oled_read_start(fd, start, sizeof start) < 0)
         return false;
     for (size_t i = 0; i < G_N_ELEMENTS(magics); i++)
         if (memcmp(start, magics[i], strlen(magics[i])) == 0)
@@ -109,5 +106,5 @@ bool oled_tshark_reads(int fd)
     const char *const words[] = {"-c", "20",           "-Y", "frame.number > 1", "-T", "fields",
                                  "-e", "frame.number", NULL};
     return oled_tshark_run(&run, fd, words, NULL) && run.status == 0 &&
-           lseek(run.output, 0, SEEK_END) > 0;
+           oled_seek(run.output, 0, SEEK_END) > 0;
 }

@@ -2,30 +2,20 @@
 #include "common/pcap-file.h"
 
 #include "common/cli.h"
-#include "common/system.h"
 #include "common/writer.h"
+#include "platform/platform.h"
 
 #include <errno.h>
-#include <stdio_ext.h>
-#include <unistd.h>
 
 #define LONGEST_PACKET 262144
 
 pcap_t *oled_pcap_start(int fd, char buffer[OLED_READ_SIZE])
 {
     char problem[PCAP_ERRBUF_SIZE];
-    int copy = dup(fd);
-    FILE *file =
-        copy >= 0 && (lseek(copy, 0, SEEK_SET) == 0 || errno == ESPIPE) ? fdopen(copy, "rb") : NULL;
-    if (!file)
+    int copy = oled_duplicate(fd);
+    if (copy < 0 || (oled_seek(copy, 0, SEEK_SET) != 0 && errno != ESPIPE))
         oled_die("cannot read the capture: %s", g_strerror(errno));
-    __fsetlocking(file, FSETLOCKING_BYCALLER);
-    setvbuf(file, buffer, _IOFBF, OLED_READ_SIZE);
-    pcap_t *pcap =
-        pcap_fopen_offline_with_tstamp_precision(file, PCAP_TSTAMP_PRECISION_NANO, problem);
-    if (!pcap)
-        fclose(file);
-    return pcap;
+    return oled_pcap_read(copy, buffer, OLED_READ_SIZE, problem);
 }
 
 int64_t oled_pcap_time(const struct pcap_pkthdr *header)
@@ -107,6 +97,7 @@ int oled_pcap_join(char **paths, const int *fds, GError **error)
     int joined = oled_scratch_file(error);
     pcap_t *kind = NULL;
     pcap_dumper_t *dumper = NULL;
+    char unwritten[OLED_READ_SIZE];
     bool copied = joined >= 0;
     for (unsigned i = 0; copied && paths[i]; i++) {
         char buffer[OLED_READ_SIZE];
@@ -114,7 +105,7 @@ int oled_pcap_join(char **paths, const int *fds, GError **error)
         if (pcap && !kind) {
             kind = pcap_open_dead_with_tstamp_precision(pcap_datalink(pcap), LONGEST_PACKET,
                                                         PCAP_TSTAMP_PRECISION_NANO);
-            dumper = pcap_dump_fopen(kind, fdopen(dup(joined), "wb"));
+            dumper = oled_pcap_write(kind, oled_duplicate(joined), unwritten, sizeof unwritten);
         }
         if (pcap && dumper && pcap_datalink(pcap) == pcap_datalink(kind))
             copied = copy_packets(pcap, paths[i], dumper, error);
@@ -129,6 +120,6 @@ int oled_pcap_join(char **paths, const int *fds, GError **error)
     g_clear_pointer(&dumper, pcap_dump_close);
     g_clear_pointer(&kind, pcap_close);
     if (!copied && joined >= 0)
-        close(joined);
+        oled_close(joined);
     return copied ? joined : -1;
 }

@@ -3,11 +3,9 @@
 
 #include "common/advice.h"
 #include "common/convert.h"
+#include "common/files.h"
 #include "common/pcap-file.h"
 #include "common/strays.h"
-#include "common/system.h"
-
-#include <unistd.h>
 
 typedef struct {
     const char *path;
@@ -39,7 +37,7 @@ static File *file_at(const OledReader *reader, unsigned i)
 static void clear_file(void *data)
 {
     File *file = data;
-    close(file->fd);
+    oled_close(file->fd);
     oled_contents_clear(&file->contents);
 }
 
@@ -123,7 +121,8 @@ static bool finds_display(OledReader *reader)
 static bool convert_all(OledReader *reader, const int *fds, char **decode_as, GError **error)
 {
     const OledArguments *arguments = reader->arguments;
-    int input = arguments->files[1] ? oled_pcap_join(arguments->files, fds, error) : dup(fds[0]);
+    int input =
+        arguments->files[1] ? oled_pcap_join(arguments->files, fds, error) : oled_duplicate(fds[0]);
     if (input < 0)
         return false;
     File file = {.path = arguments->name};
@@ -136,7 +135,7 @@ static bool convert_all(OledReader *reader, const int *fds, char **decode_as, GE
             !advice || oled_fail(error, "%s holds no display traffic that Wireshark recognises; %s",
                                  file.path, advice);
     }
-    close(input);
+    oled_close(input);
     return found;
 }
 
@@ -171,7 +170,7 @@ OledReader *oled_reader_new(const int *fds, const OledArguments *arguments, char
     g_array_set_clear_func(reader->files, clear_file);
     bool native = true;
     for (unsigned i = 0; arguments->files[i]; i++) {
-        if (lseek(fds[i], 0, SEEK_END) == 0) {
+        if (oled_seek(fds[i], 0, SEEK_END) == 0) {
             oled_fail(error, "%s is empty", arguments->files[i]);
             return NULL;
         }

@@ -17,7 +17,8 @@ char *oled_read_secret(const char *path)
         return secret && *secret ? g_strdup(secret) : NULL;
     }
     char text[MAX_SECRET + 2] = "";
-    FILE *file = fopen(path, "re");
+    int fd = oled_open(path, OLED_TO_READ);
+    FILE *file = fd < 0 ? NULL : oled_stream(fd, "rb");
     size_t len = file ? fread(text, 1, MAX_SECRET + 1, file) : 0;
     if (!file || ferror(file))
         oled_die("cannot read the secret from %s: %s", path, g_strerror(errno));

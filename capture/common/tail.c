@@ -3,14 +3,11 @@
 
 #include "common/cli.h"
 #include "common/pcap-file.h"
-#include "common/system.h"
 #include "common/writer.h"
+#include "platform/platform.h"
 
 #include <errno.h>
-#include <fcntl.h>
 #include <string.h>
-#include <sys/stat.h>
-#include <unistd.h>
 
 #define REFRESH (30 * OLED_MS) /* at most that often */
 #define LOOK (15 * OLED_MS)    /* at a file that has not grown */
@@ -18,39 +15,62 @@
 typedef struct {
     const OledTail *tail;
     int fd, signals;
+    int bell; /* rung when there is news for read_source(), which may have a thread of its own */
     bool grows;
-    bool stale, stopped, shrunk;
+    bool stopped, shrunk;
+    gint finished;
+    int64_t position;
+
+    GMutex lock; /* for these, and for calling the tail */
+    bool stale;
     int64_t refresh_at;
-    off_t position;
 } Source;
 
-static void refresh_if_due(Source *source)
+/* Returns when the next is due. */
+static int64_t refresh_if_due(Source *source, bool at_once)
 {
-    if (!source->stale || oled_now() < source->refresh_at)
-        return;
-    source->stale = false;
-    source->tail->refresh(source->tail->user);
-    source->refresh_at = oled_now() + REFRESH;
+    g_mutex_lock(&source->lock);
+    if (source->stale && (at_once || oled_now() >= source->refresh_at)) {
+        source->stale = false;
+        source->tail->refresh(source->tail->user);
+        source->refresh_at = oled_now() + REFRESH;
+    }
+    int64_t due = source->stale ? source->refresh_at : OLED_NEVER;
+    g_mutex_unlock(&source->lock);
+    return due;
+}
+
+static void take(Source *source, const OledRecord *record)
+{
+    g_mutex_lock(&source->lock);
+    source->tail->take(record, source->tail->user);
+    if (!source->stale)
+        oled_bell_ring(source->bell);
+    source->stale = true;
+    g_mutex_unlock(&source->lock);
 }
 
 /* libpcap reads through this, so all the waiting is done here. */
-static ssize_t read_source(void *user, char *buffer, size_t size)
+static gssize read_source(void *user, char *buffer, size_t size)
 {
     Source *source = user;
     for (int64_t look_at = 0;; look_at = oled_now() + LOOK) {
-        refresh_if_due(source);
-        struct pollfd fds[] = {{source->signals, POLLIN, 0},
-                               {source->grows ? -1 : source->fd, POLLIN, 0}};
-        int64_t deadline = source->stale ? source->refresh_at : OLED_NEVER;
-        oled_poll_until(fds, 2, source->grows ? look_at : deadline);
+        oled_bell_silence(source->bell);
+        if (g_atomic_int_get(&source->finished))
+            return 0;
+        int64_t deadline = refresh_if_due(source, false);
+        OledWait fds[] = {{source->signals, OLED_READABLE, 0},
+                          {source->grows ? -1 : source->fd, OLED_READABLE, 0},
+                          {source->bell, OLED_READABLE, 0}};
+        oled_poll_until(fds, G_N_ELEMENTS(fds), source->grows ? look_at : deadline);
         source->stopped = fds[0].revents != 0;
-        ssize_t len = !source->stopped && (source->grows || fds[1].revents)
-                          ? read(source->fd, buffer, size)
-                          : 0;
-        struct stat status;
+        gssize len = !source->stopped && (source->grows || fds[1].revents)
+                         ? oled_read(source->fd, buffer, size)
+                         : 0;
+        OledFileInfo info;
         source->position += MAX(len, 0);
-        source->shrunk = source->grows && !len && fstat(source->fd, &status) == 0 &&
-                         status.st_size < source->position;
+        source->shrunk = source->grows && !len && oled_look_at_open(source->fd, &info) &&
+                         info.size < source->position;
         if (len || source->stopped || source->shrunk || fds[1].revents)
             return len;
     }
@@ -76,11 +96,9 @@ static bool read_records(Source *source, pcap_t *pcap, const char *path, GError 
             return oled_fail(error, "%s: record %u is unreadable: %s", path, frame, problem);
         record.frame = frame;
         record.time = oled_pcap_time(header);
-        source->tail->take(&record, source->tail->user);
-        source->stale = true;
+        take(source, &record);
     }
-    source->refresh_at = 0;
-    refresh_if_due(source);
+    refresh_if_due(source, true);
     if (source->shrunk)
         return oled_fail(error, "%s has become shorter, so it is being written anew", path);
     if (result == PCAP_ERROR && !source->stopped)
@@ -90,27 +108,25 @@ static bool read_records(Source *source, pcap_t *pcap, const char *path, GError 
 
 bool oled_tail(const char *path, const OledTail *tail, GError **error)
 {
-    int fd =
-        strcmp(path, "-") == 0 ? dup(STDIN_FILENO) : open(path, O_RDONLY | O_CLOEXEC | O_NOCTTY);
-    struct stat status;
-    if (fd < 0 || fstat(fd, &status) != 0)
+    int fd = strcmp(path, "-") == 0 ? oled_duplicate(OLED_STDIN) : oled_open(path, OLED_TO_READ);
+    OledFileInfo info;
+    if (fd < 0 || !oled_look_at_open(fd, &info))
         return oled_fail(error, "cannot read %s: %s", path, g_strerror(errno));
-    if (S_ISDIR(status.st_mode) || S_ISCHR(status.st_mode))
+    if (info.kind == OLED_FOLDER || info.kind == OLED_DEVICE)
         return oled_fail(
             error,
             "%s is no file or pipe; for a port, use oledcap ... -w - | oledrender --follow -",
             path);
-    Source source = {tail, fd, oled_stop_signals(), .grows = S_ISREG(status.st_mode)};
+    Source source = {tail, fd, oled_stop_signals(), oled_bell_new(),
+                     .grows = info.kind == OLED_FILE};
     char problem[PCAP_ERRBUF_SIZE];
-    FILE *file = fopencookie(&source, "rb", (cookie_io_functions_t){.read = read_source});
-    pcap_t *pcap =
-        pcap_fopen_offline_with_tstamp_precision(file, PCAP_TSTAMP_PRECISION_NANO, problem);
+    pcap_t *pcap = oled_pcap_pull(read_source, &source, problem);
     bool read = pcap ? read_records(&source, pcap, path, error)
                      : source.stopped || oled_fail(error, "%s is not a capture: %s", path, problem);
-    if (pcap)
-        pcap_close(pcap);
-    else
-        fclose(file);
-    close(fd);
+    g_atomic_int_set(&source.finished, true);
+    oled_bell_ring(source.bell);
+    oled_pcap_end_pull(pcap);
+    oled_close(source.bell);
+    oled_close(fd);
     return read;
 }

@@ -1,13 +1,11 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 #include "common/terminal.h"
 
-#include "common/system.h"
 #include "core/text.h"
+#include "platform/platform.h"
 #include "screen/preview.h"
 
 #include <stdio.h>
-#include <sys/ioctl.h>
-#include <unistd.h>
 
 #define BAR_WIDTH 30
 #define FIRST_BAR (300 * OLED_MS)
@@ -15,22 +13,10 @@
 
 static bool status_shown;
 
-static int columns_of(int fd)
-{
-    struct winsize size;
-    return ioctl(fd, TIOCGWINSZ, &size) == 0 && size.ws_col ? size.ws_col : INT_MAX;
-}
-
-int oled_terminal_rows(void)
-{
-    struct winsize size;
-    return ioctl(STDOUT_FILENO, TIOCGWINSZ, &size) == 0 && size.ws_row ? size.ws_row : INT_MAX;
-}
-
 void oled_status_line(const char *text)
 {
     g_autofree char *safe = oled_printable(text, -1);
-    long fitting = MIN(g_utf8_strlen(safe, -1), columns_of(STDERR_FILENO) - 1);
+    long fitting = MIN(g_utf8_strlen(safe, -1), oled_terminal_size(OLED_STDERR).x - 1);
     fprintf(stderr, "\r%.*s\033[K", (int)(g_utf8_offset_to_pointer(safe, fitting) - safe), safe);
     status_shown = true;
 }
@@ -47,7 +33,7 @@ void oled_progress(const char *what, uint64_t done, uint64_t total)
     static int64_t due;
     int64_t now = oled_now();
     if (!due)
-        due = isatty(STDERR_FILENO) ? now + FIRST_BAR : OLED_NEVER;
+        due = oled_is_terminal(OLED_STDERR) ? now + FIRST_BAR : OLED_NEVER;
     if (now < due || !total)
         return;
     due = now + NEXT_BAR;
@@ -61,7 +47,7 @@ void oled_progress(const char *what, uint64_t done, uint64_t total)
 
 void oled_terminal_screen(GString *out, const OledScreen *screen, int max_rows)
 {
-    if (columns_of(STDOUT_FILENO) >= screen->width && screen->height / 2 <= max_rows &&
+    if (oled_terminal_size(OLED_STDOUT).x >= screen->width && screen->height / 2 <= max_rows &&
         !g_getenv("NO_COLOR")) {
         oled_preview_terminal(out, screen);
         return;

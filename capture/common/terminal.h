@@ -11,8 +11,6 @@ void oled_progress(const char *what, uint64_t done, uint64_t total);
 void oled_status_line(const char *text);
 void oled_status_clear(void);
 
-/* Of standard output; INT_MAX if that is no terminal. */
-int oled_terminal_rows(void);
 /* Appends the screen in colour or, if that is too wide for standard output or too tall for
  * `max_rows`, smaller and in one colour. */
 void oled_terminal_screen(GString *out, const OledScreen *screen, int max_rows);

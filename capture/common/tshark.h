@@ -6,10 +6,11 @@
 #include <stdbool.h>
 
 typedef struct {
-    int output;      /* a temporary file with what it printed; -1 if it could not be run */
-    int status;      /* as waitpid() has it */
-    char *complaint; /* its first */
-    char *warning;   /* that it has left something out; NULL if it has not */
+    int output;       /* a temporary file with what it printed; -1 if it could not be run */
+    int status;       /* 0 if it succeeded */
+    const char *fate; /* what killed it, or NULL */
+    char *complaint;  /* its first */
+    char *warning;    /* that it has left something out; NULL if it has not */
 } OledTshark;
 
 /* `words` follow "tshark -n -r -". Fails only if tshark cannot be run. */

@@ -2,14 +2,11 @@
 #include "common/writer.h"
 
 #include "common/cli.h"
-#include "common/system.h"
+#include "common/files.h"
 
 #include <errno.h>
 #include <pcap/pcap.h>
-#include <stdio_ext.h>
 #include <string.h>
-#include <sys/stat.h>
-#include <unistd.h>
 
 #define SNAP_LENGTH 262144
 #define FILE_HEADER 24
@@ -32,15 +29,15 @@ struct OledWriter {
 
 static void cut_back(OledWriter *writer)
 {
-    struct stat status;
-    if (fstat(writer->fd, &status) != 0 || !S_ISREG(status.st_mode) ||
+    OledFileInfo info;
+    if (!oled_look_at_open(writer->fd, &info) || info.kind != OLED_FILE ||
         strcmp(writer->path, "-") == 0)
         return;
     uint64_t whole = writer->flushed;
     for (unsigned i = 0; i < writer->ends->len; i++)
-        if (g_array_index(writer->ends, uint64_t, i) <= (uint64_t)status.st_size)
+        if (g_array_index(writer->ends, uint64_t, i) <= (uint64_t)info.size)
             whole = g_array_index(writer->ends, uint64_t, i);
-    if (ftruncate(writer->fd, (off_t)whole) == 0)
+    if (oled_truncate(writer->fd, (int64_t)whole))
         writer->size = whole;
 }
 
@@ -50,7 +47,7 @@ static void write_out(OledWriter *writer)
         return;
     if (pcap_dump_flush(writer->dumper) != 0) {
         writer->failure = errno;
-        __fpurge(pcap_dump_file(writer->dumper));
+        oled_pcap_discard(writer->dumper);
         cut_back(writer);
     }
     writer->flushed = writer->size;
@@ -83,23 +80,21 @@ OledWriter *oled_writer_open(const char *path, bool force, int linktype, GError 
     int fd = oled_create(path, force, error);
     if (fd < 0)
         return NULL;
-    FILE *file = isatty(fd) ? NULL : fdopen(fd, "wb");
-    if (!file) {
-        close(fd);
+    if (oled_is_terminal(fd)) {
+        oled_close(fd);
         oled_fail(error, "a capture is binary; send it to a file or a pipe, not a terminal");
         return NULL;
     }
     OledWriter *writer = g_new0(OledWriter, 1);
-    setvbuf(file, writer->buffer, _IOFBF, sizeof writer->buffer);
     writer->path = g_strdup(path);
-    writer->fd = fd;
     writer->size = FILE_HEADER;
     writer->ends = g_array_new(FALSE, FALSE, sizeof(uint64_t));
     writer->record = g_byte_array_new();
     writer->pcap = pcap_open_dead(linktype, SNAP_LENGTH);
-    writer->dumper = pcap_dump_fopen(writer->pcap, file);
+    writer->dumper = oled_pcap_write(writer->pcap, fd, writer->buffer, sizeof writer->buffer);
     if (!writer->dumper)
         oled_die("cannot write %s: %s", path, pcap_geterr(writer->pcap));
+    writer->fd = oled_pcap_written_fd(writer->dumper);
     if (oled_writer_flush(writer, error))
         return writer;
     oled_writer_close(writer, NULL);
@@ -115,7 +110,7 @@ void oled_writer_packet(OledWriter *writer, int64_t time, const uint8_t *data, s
     if (writer->failure)
         return;
     struct pcap_pkthdr header = {
-        .ts = {time / OLED_SECOND, time % OLED_SECOND / OLED_US},
+        .ts = {(long)(time / OLED_SECOND), (long)(time % OLED_SECOND / OLED_US)},
         .caplen = (uint32_t)len,
         .len = (uint32_t)wire_len,
     };
@@ -151,5 +146,5 @@ int oled_writer_fd(const OledWriter *writer)
 
 bool oled_writer_abandoned(const OledWriter *writer)
 {
-    return writer->failure == EPIPE;
+    return oled_is_broken_pipe(writer->failure);
 }

@@ -1,14 +1,13 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 #include "oledcap/config.h"
 
-#include "platform/linux/adapter.h"
-#include "common/system.h"
+#include "common/files.h"
 #include "oledcap/extcap.h"
+#include "platform/platform.h"
 
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/stat.h>
 
 #define DEFAULT_QUEUE_KB 2048
 
@@ -113,10 +112,10 @@ static Limits read_limits(const char *option, char **conditions, bool ring)
 
 static bool is_same_name(const char *link, const char *port)
 {
-    struct stat one;
-    struct stat other;
-    return lstat(link, &one) == 0 && lstat(port, &other) == 0 && one.st_dev == other.st_dev &&
-           one.st_ino == other.st_ino;
+    OledFileInfo one;
+    OledFileInfo other;
+    return oled_look_at(link, false, &one) && oled_look_at(port, false, &other) &&
+           one.volume == other.volume && one.number == other.number;
 }
 
 static void read_mode(Config *config)
@@ -218,7 +217,7 @@ Config config_read(int argc, char **argv)
         .command = arguments.command,
         .follow_rate = !options.fixed_rate,
         .strip_echo = options.strip_echo,
-        .interface = options.interface,
+        .network = options.interface,
         .tcp_port = options.tcp_port
                         ? (uint16_t)oled_cli_number("--tcp-port", options.tcp_port, 1, UINT16_MAX)
                         : 0,

@@ -3,7 +3,7 @@
 #pragma once
 
 #include "common/cli.h"
-#include "platform/linux/port.h"
+#include "common/port-options.h"
 
 typedef enum { MODE_PORT, MODE_TAP, MODE_PROXY, MODE_BRIDGE, MODE_NETWORK } Mode;
 
@@ -26,8 +26,8 @@ typedef struct {
     bool follow_rate;
     bool strip_echo;
 
-    const char *interface;
-    uint16_t tcp_port; /* 0 for the protocols' own */
+    const char *network; /* the interface; Windows has a macro of that name */
+    uint16_t tcp_port;   /* 0 for the protocols' own */
     bool promiscuous;
 
     const OledProtocol *protocol;

@@ -1,9 +1,9 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 #include "oledcap/extcap.h"
 
-#include "platform/linux/adapter.h"
 #include "common/cli.h"
 #include "common/writer.h"
+#include "platform/platform.h"
 
 #include <stdio.h>
 #include <string.h>
@@ -52,7 +52,8 @@ static void list_interfaces(void)
                    description);
     }
     for (size_t i = 0; i < G_N_ELEMENTS(modes); i++)
-        printf("interface {value=" PREFIX "%s}{display=%s}\n", modes[i].name, modes[i].title);
+        if (oled_has_ptys || strcmp(modes[i].name, "proxy") != 0)
+            printf("interface {value=" PREFIX "%s}{display=%s}\n", modes[i].name, modes[i].title);
 }
 
 static int field_count;
@@ -77,8 +78,9 @@ static void add_port_field(const PortField *field)
     for (unsigned i = 0; i < ports->len; i++)
         g_string_append_printf(tooltip, "%s%s", i ? ", " : ". Present: ",
                                ((const OledAdapter *)g_ptr_array_index(ports, i))->path);
-    add_field(field->option, field->label, "string", tooltip->str,
-              "{placeholder=/dev/ttyUSB0}{required=true}{group=Ports}");
+    g_autofree char *more =
+        g_strdup_printf("{placeholder=%s}{required=true}{group=Ports}", oled_example_port);
+    add_field(field->option, field->label, "string", tooltip->str, more);
     g_string_free(tooltip, TRUE);
 }
 

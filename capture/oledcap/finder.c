@@ -1,17 +1,16 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 #include "oledcap/finder.h"
 
-#include "platform/linux/adapter.h"
 #include "common/cli.h"
+#include "platform/platform.h"
 
 #include <string.h>
-#include <sys/stat.h>
 
 struct Finder {
     char *name;
-    OledAdapter *adapter; /* NULL if /sys does not know it */
+    OledAdapter *adapter; /* NULL if the system does not know it */
     bool has_twin;        /* one has been seen at any time */
-    struct stat link;     /* of `name`, as it was when the port was opened */
+    OledFileInfo link;    /* of `name`, as it was when the port was opened */
 };
 
 static void look_for_twin(Finder *finder)
@@ -32,7 +31,7 @@ void finder_found(Finder *finder, const char *path)
         g_clear_pointer(&finder->adapter, oled_adapter_free);
         finder->adapter = adapter;
     }
-    lstat(finder->name, &finder->link);
+    oled_look_at(finder->name, false, &finder->link);
     look_for_twin(finder);
 }
 
@@ -90,13 +89,11 @@ static char *look_on_usb(Finder *finder, GError **error)
  * same thing is behind it. */
 static char *look_for_link(const Finder *finder, GError **error)
 {
-    struct stat now;
-    if (!g_file_test(finder->name, G_FILE_TEST_EXISTS) || lstat(finder->name, &now) != 0)
+    OledFileInfo now;
+    if (!oled_port_exists(finder->name) || !oled_look_at(finder->name, false, &now))
         return NULL;
-    bool remade = now.st_ino != finder->link.st_ino ||
-                  now.st_ctim.tv_sec != finder->link.st_ctim.tv_sec ||
-                  now.st_ctim.tv_nsec != finder->link.st_ctim.tv_nsec;
-    if (S_ISLNK(now.st_mode) && remade)
+    bool remade = now.number != finder->link.number || now.changed != finder->link.changed;
+    if (now.kind == OLED_LINK && remade)
         return g_strdup(finder->name);
     oled_fail(error,
               "%s exists, but nothing shows that it is the same port. Give oledcap a link that is "
@@ -112,5 +109,5 @@ char *finder_look(Finder *finder, GError **error)
     if (finder->adapter->identity)
         return look_on_usb(finder, error);
     /* It is built in, so its name is its identity. */
-    return g_file_test(finder->name, G_FILE_TEST_EXISTS) ? g_strdup(finder->name) : NULL;
+    return oled_port_exists(finder->name) ? g_strdup(finder->name) : NULL;
 }

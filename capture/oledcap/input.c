@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 #include "oledcap/input.h"
 
-#include "common/system.h"
+#include "platform/platform.h"
 
 /* Far more errors between two looks than a driver can count; its counts have been reset. */
 #define MAX_OWED 65536
@@ -61,9 +61,9 @@ static void give_marked(Input *input, const uint8_t *data, size_t len)
 static void give_unmarked(Input *input)
 {
     /* The counts can be ahead of the bytes, whose marks are then still to come. */
-    struct pollfd port = {oled_port_fd(input->port), POLLIN, 0};
+    OledWait port = {oled_port_fd(input->port), OLED_READABLE, 0};
     if (owed(input) && input->marks == MARK_NONE &&
-        !(poll(&port, 1, 0) && port.revents == POLLIN)) {
+        !(oled_poll_until(&port, 1, 0) && port.revents == OLED_READABLE)) {
         /* A break lacks a stop bit, which ftdi_sio counts as well. */
         if (input->after_break && !take_one(&input->told.framing, input->counted.framing))
             take_one(&input->told.parity, input->counted.parity);

@@ -6,8 +6,8 @@
  * the counts say how many errors there were, if the driver keeps any, and the marks say where. */
 #pragma once
 
-#include "platform/linux/port.h"
 #include "oledcap/marks.h"
+#include "platform/platform.h"
 
 /* `data` is the bytes; for a line error, the damaged one if it is known. */
 typedef void (*InputSink)(OledEvent event, uint8_t detail, const uint8_t *data, size_t len,

@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /* oledcap: records a serial line or a Tinkerforge connection. */
-#include "common/system.h"
 #include "oledcap/modes.h"
+#include "platform/platform.h"
 
 int main(int argc, char **argv)
 {

@@ -2,9 +2,8 @@
 /* --interface: the packets as they are, through libpcap. */
 #include "oledcap/modes.h"
 
-#include "common/system.h"
-#include "platform/linux/user.h"
 #include "oledcap/recorder.h"
+#include "platform/platform.h"
 
 #include <pcap/pcap.h>
 
@@ -37,10 +36,10 @@ static bool activate(pcap_t *pcap, const Config *config, GError **error)
     if (status == PCAP_ERROR_PERM_DENIED || status == PCAP_ERROR_PROMISC_PERM_DENIED)
         return oled_fail(error,
                          "no permission to record on %s; use sudo, or give oledcap CAP_NET_RAW",
-                         config->interface);
+                         config->network);
     if (status == PCAP_ERROR_NO_SUCH_DEVICE)
         return oled_fail(error, "there is no interface %s; \"ip link\" lists them",
-                         config->interface);
+                         config->network);
 
     char problem[PCAP_ERRBUF_SIZE];
     g_autofree char *filter = make_filter(config);
@@ -48,16 +47,16 @@ static bool activate(pcap_t *pcap, const Config *config, GError **error)
     bool ready = status >= 0 && pcap_compile(pcap, &code, filter, 1, PCAP_NETMASK_UNKNOWN) == 0 &&
                  pcap_setfilter(pcap, &code) == 0 && pcap_setnonblock(pcap, 1, problem) == 0;
     pcap_freecode(&code);
-    return ready || oled_fail(error, "cannot record on %s: %s", config->interface,
+    return ready || oled_fail(error, "cannot record on %s: %s", config->network,
                               *pcap_geterr(pcap) ? pcap_geterr(pcap) : pcap_statustostr(status));
 }
 
 static pcap_t *open_interface(const Config *config, GError **error)
 {
     char problem[PCAP_ERRBUF_SIZE];
-    pcap_t *pcap = pcap_create(config->interface, problem);
+    pcap_t *pcap = pcap_create(config->network, problem);
     if (!pcap)
-        oled_fail(error, "cannot record on %s: %s", config->interface, problem);
+        oled_fail(error, "cannot record on %s: %s", config->network, problem);
     else if (!activate(pcap, config, error))
         g_clear_pointer(&pcap, pcap_close);
     return pcap;
@@ -88,10 +87,10 @@ static pcap_t *turn(const Config *config, pcap_t *pcap, int linktype, Queue *que
         if (pcap && pcap_datalink(pcap) != linktype)
             g_clear_pointer(&pcap, pcap_close);
         if (pcap && !config->quiet)
-            oled_say("%s is back", config->interface);
+            oled_say("%s is back", config->network);
     } else if (pcap_dispatch(pcap, -1, on_packet, (u_char *)queue) < 0) {
         if (!config->quiet)
-            oled_say("lost %s (%s); waiting for it to come back", config->interface,
+            oled_say("lost %s (%s); waiting for it to come back", config->network,
                      pcap_geterr(pcap));
         g_clear_pointer(&pcap, close_interface);
     }
@@ -109,7 +108,7 @@ static void give_up_root(const Config *config)
 
 bool network_run(const Config *config, int signals, GError **error)
 {
-    pcap_t *pcap = open_interface(config, error);
+    pcap_t *pcap = oled_can_record_interfaces(error) ? open_interface(config, error) : NULL;
     if (!pcap)
         return false;
     int linktype = pcap_datalink(pcap);
@@ -121,16 +120,16 @@ bool network_run(const Config *config, int signals, GError **error)
     give_up_root(config);
     recorder_start(recorder);
     if (!config->quiet)
-        oled_say("recording %s", config->interface);
+        oled_say("recording %s", config->network);
 
-    struct pollfd fds[RECORDER_POLLFDS + 1];
+    OledWait fds[RECORDER_POLLFDS + 1];
     recorder_pollfds(recorder, signals, fds);
     do {
         /* While an interface is down, libpcap asks to be called in case it vanishes. */
-        bool waiting = !pcap || pcap_get_required_select_timeout(pcap);
-        int64_t retry = waiting ? oled_now() + RETRY : OLED_NEVER;
+        bool unsure = true;
         fds[RECORDER_POLLFDS] =
-            (struct pollfd){pcap ? pcap_get_selectable_fd(pcap) : -1, POLLIN, 0};
+            (OledWait){pcap ? oled_interface_fd(pcap, &unsure) : -1, OLED_READABLE, 0};
+        int64_t retry = unsure ? oled_now() + RETRY : OLED_NEVER;
         oled_poll_until(fds, G_N_ELEMENTS(fds), MIN(recorder_deadline(recorder), retry));
         pcap = turn(config, pcap, linktype, recorder_queue(recorder));
     } while (!recorder_should_stop(recorder, fds));
@@ -138,8 +137,7 @@ bool network_run(const Config *config, int signals, GError **error)
     if (pcap) {
         g_usleep((gulong)3 * BLOCK_MS * 1000);
         if (pcap_dispatch(pcap, -1, on_packet, (u_char *)recorder_queue(recorder)) < 0)
-            oled_say("cannot read the last packets of %s: %s", config->interface,
-                     pcap_geterr(pcap));
+            oled_say("cannot read the last packets of %s: %s", config->network, pcap_geterr(pcap));
         close_interface(pcap);
     }
     return recorder_finish(recorder, signals, error);

@@ -6,7 +6,6 @@
 
 #include <stdio.h>
 #include <string.h>
-#include <time.h>
 
 #define BYTES_PER_LINE 16
 
@@ -17,21 +16,25 @@ struct Printer {
     GHashTable *autodecoders; /* by channel number */
     OledAutodecoder *current;
     GString *text;
+    GDateTime *second; /* the last printed */
 };
 
-static void append_time(GString *out, int64_t time)
+static void append_time(Printer *printer, int64_t time)
 {
-    time_t seconds = time / OLED_SECOND;
-    struct tm local;
-    localtime_r(&seconds, &local);
-    g_string_append_printf(out, "%02d:%02d:%02d.%03d ", local.tm_hour, local.tm_min, local.tm_sec,
-                           (int)(time % OLED_SECOND / OLED_MS));
+    if (!printer->second || g_date_time_to_unix(printer->second) != time / OLED_SECOND) {
+        g_clear_pointer(&printer->second, g_date_time_unref);
+        printer->second = g_date_time_new_from_unix_local(time / OLED_SECOND);
+    }
+    g_string_append_printf(
+        printer->text, "%02d:%02d:%02d.%03d ", g_date_time_get_hour(printer->second),
+        g_date_time_get_minute(printer->second), g_date_time_get_second(printer->second),
+        (int)(time % OLED_SECOND / OLED_MS));
 }
 
 static void on_message(const OledMessage *message, void *user)
 {
     Printer *printer = user;
-    append_time(printer->text, message->time);
+    append_time(printer, message->time);
     oled_terminal_message(printer->text, oled_autodecoder_protocol(printer->current), message);
 }
 
@@ -64,13 +67,14 @@ void printer_free(Printer *printer)
     g_hash_table_unref(printer->autodecoders);
     oled_context_free(printer->context);
     g_string_free(printer->text, TRUE);
+    g_clear_pointer(&printer->second, g_date_time_unref);
     g_free(printer);
 }
 
 static void print_bytes(Printer *printer, const OledRecord *record)
 {
     for (size_t at = 0; at < record->len; at += BYTES_PER_LINE) {
-        append_time(printer->text, record->time);
+        append_time(printer, record->time);
         g_string_append_printf(printer->text, "%c ", "><?"[record->dir]);
         oled_describe_bytes(printer->text, record->data + at,
                             MIN(record->len - at, BYTES_PER_LINE));
@@ -89,7 +93,7 @@ void printer_record(Printer *printer, const OledRecord *record)
         g_hash_table_insert(printer->autodecoders, key, printer->current);
     }
     if (record->event != OLED_EVENT_DATA) {
-        append_time(printer->text, record->time);
+        append_time(printer, record->time);
         g_string_append(printer->text, "* ");
         oled_record_describe(printer->text, record);
         g_string_append_c(printer->text, '\n');

@@ -1,10 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 #include "oledcap/proxy.h"
 
-#include "common/system.h"
 #include "framing/decoder.h"
-
-#include <unistd.h>
+#include "platform/platform.h"
 
 /* A module's clock may make 282353 of 256000, and an application may ask for either. */
 #define SAME_RATE 0.12
@@ -58,7 +56,7 @@ static void free_action(void *data)
     Action *action = data;
     g_clear_pointer(&action->bytes, g_bytes_unref);
     if (action->kind == CALL)
-        close(action->call.caller); /* if it has had no answer, the call fails */
+        oled_close(action->call.caller); /* if it has had no answer, the call fails */
     g_free(action);
 }
 
@@ -86,9 +84,10 @@ bool proxy_is_busy(const Proxy *proxy)
     return proxy->actions.length > 0;
 }
 
-int64_t proxy_pollfds(const Proxy *proxy, short events, struct pollfd *fds)
+int64_t proxy_pollfds(const Proxy *proxy, short events, OledWait *fds)
 {
-    oled_pty_pollfds(proxy->pty, (short)(proxy_is_busy(proxy) ? events & ~POLLIN : events), fds);
+    oled_pty_pollfds(proxy->pty, (short)(proxy_is_busy(proxy) ? events & ~OLED_READABLE : events),
+                     fds);
     oled_command_pollfds(proxy->command, fds + OLED_PTY_POLLFDS);
     return proxy->retry_at;
 }
@@ -153,7 +152,7 @@ static bool read_application(Proxy *proxy)
     return input.len || input.changed;
 }
 
-bool proxy_service(Proxy *proxy, const struct pollfd *fds)
+bool proxy_service(Proxy *proxy, const OledWait *fds)
 {
     OledCall call;
     const OledPort *port = proxy->display->port;

@@ -3,8 +3,8 @@
  * a new rate, a break or a drain waits until the bytes before it have left. */
 #pragma once
 
-#include "platform/linux/command.h"
 #include "oledcap/wire.h"
+#include "platform/platform.h"
 
 typedef struct Proxy Proxy;
 
@@ -20,9 +20,9 @@ OledCommand *proxy_command(const Proxy *proxy);
 
 #define PROXY_POLLFDS (OLED_PTY_POLLFDS + OLED_COMMAND_POLLFDS)
 /* Returns when proxy_service() wants to run even if nothing is ready. */
-int64_t proxy_pollfds(const Proxy *proxy, short events, struct pollfd *fds);
+int64_t proxy_pollfds(const Proxy *proxy, short events, OledWait *fds);
 /* Takes in what the application has done. Returns whether there was anything. */
-bool proxy_service(Proxy *proxy, const struct pollfd *fds);
+bool proxy_service(Proxy *proxy, const OledWait *fds);
 /* Carries out the next of that. Call it when the display's port has taken all bytes so far. False
  * if there is nothing that can be done now. */
 bool proxy_step(Proxy *proxy);

@@ -2,7 +2,7 @@
 /* Two buffers: one fills while the other is written out. */
 #include "oledcap/queue.h"
 
-#include "common/system.h"
+#include "platform/platform.h"
 
 #include <string.h>
 

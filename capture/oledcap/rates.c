@@ -1,8 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 #include "oledcap/rates.h"
 
-#include "common/system.h"
 #include "framing/decoder.h"
+#include "platform/platform.h"
 
 struct Rates {
     const OledProtocol *protocol;

@@ -2,13 +2,10 @@
 #include "oledcap/recorder.h"
 
 #include "common/cutter.h"
-#include "common/system.h"
 #include "common/terminal.h"
 #include "oledcap/ring.h"
 #include "oledcap/segments.h"
-
-#include <sys/eventfd.h>
-#include <unistd.h>
+#include "platform/platform.h"
 
 /* How long bytes may wait for the end of their message. With a round of the queue before it and
  * one after, that keeps the promise of 250 ms. */
@@ -21,7 +18,7 @@ struct Recorder {
     const Config *config;
     Queue *queue;
     GThread *thread;
-    int done; /* an eventfd */
+    int done; /* a bell */
     int pipe;
     int64_t stop_at;
 
@@ -173,7 +170,7 @@ static void *run(void *user)
     }
     g_clear_pointer(&recorder->segments, segments_free);
     g_clear_pointer(&recorder->printer, printer_free);
-    eventfd_write(recorder->done, 1);
+    oled_bell_ring(recorder->done);
     return NULL;
 }
 
@@ -186,15 +183,16 @@ Recorder *recorder_new(const Config *config, int linktype, GError **error)
     *recorder = (Recorder){
         .config = config,
         .queue = queue_new(config->queue_size),
-        .done = eventfd(0, EFD_CLOEXEC),
-        .pipe = ring ? ring_pipe(ring) : STDOUT_FILENO,
+        .done = oled_bell_new(),
+        .pipe = ring ? ring_pipe(ring) : OLED_STDOUT,
         .stop_at = config->stop.duration ? oled_now() + config->stop.duration : OLED_NEVER,
         .ring = ring,
         .printer = config->print ? printer_new(config) : NULL,
         .common.flags = (config->mode == MODE_PORT ? 0 : OLED_RECORD_BOTH_WIRES) |
                         (config->simulated ? OLED_RECORD_SIMULATED : 0),
         .hold_until = OLED_NEVER,
-        .status_due = !config->quiet && !config->command && isatty(STDERR_FILENO) ? 0 : OLED_NEVER,
+        .status_due =
+            !config->quiet && !config->command && oled_is_terminal(OLED_STDERR) ? 0 : OLED_NEVER,
         .status_stale = true,
     };
     if (config->mode == MODE_NETWORK) {
@@ -218,14 +216,14 @@ Queue *recorder_queue(const Recorder *recorder)
     return recorder->queue;
 }
 
-void recorder_pollfds(const Recorder *recorder, int signals, struct pollfd *fds)
+void recorder_pollfds(const Recorder *recorder, int signals, OledWait *fds)
 {
-    fds[0] = (struct pollfd){signals, POLLIN, 0};
-    fds[1] = (struct pollfd){recorder->done, POLLIN, 0};
-    fds[2] = (struct pollfd){recorder->pipe, 0, 0}; /* errors and hang-ups need no asking */
+    fds[0] = (OledWait){signals, OLED_READABLE, 0};
+    fds[1] = (OledWait){recorder->done, OLED_READABLE, 0};
+    fds[2] = (OledWait){recorder->pipe, 0, 0}; /* errors and hang-ups need no asking */
 }
 
-bool recorder_should_stop(const Recorder *recorder, const struct pollfd *fds)
+bool recorder_should_stop(const Recorder *recorder, const OledWait *fds)
 {
     return fds[0].revents || fds[1].revents || fds[2].revents ||
            (recorder->stop_at != OLED_NEVER && oled_now() >= recorder->stop_at);
@@ -241,7 +239,7 @@ static bool await_thread(const Recorder *recorder, int signals)
 {
     while (oled_take_signal(signals))
         continue;
-    struct pollfd fds[] = {{recorder->done, POLLIN, 0}, {signals, POLLIN, 0}};
+    OledWait fds[] = {{recorder->done, OLED_READABLE, 0}, {signals, OLED_READABLE, 0}};
     if (oled_poll_until(fds, 1, oled_now() + OLED_SECOND))
         return true;
     while (oled_take_signal(signals))
@@ -255,7 +253,7 @@ bool recorder_finish(Recorder *recorder, int signals, GError **error)
     queue_close(recorder->queue);
     if (!await_thread(recorder, signals)) {
         oled_say("gave up waiting for the output to take the last records");
-        _exit(OLED_EXIT_ERROR); /* exit() would wait for it too */
+        oled_abandon();
     }
     g_thread_join(recorder->thread);
     if (recorder->ring)
@@ -269,7 +267,7 @@ bool recorder_finish(Recorder *recorder, int signals, GError **error)
         g_propagate_error(error, recorder->error);
     g_clear_pointer(&recorder->cutter, oled_cutter_free);
     queue_free(recorder->queue);
-    close(recorder->done);
+    oled_close(recorder->done);
     g_free(recorder);
     return written;
 }

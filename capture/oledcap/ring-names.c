@@ -1,18 +1,26 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 #include "oledcap/ring-names.h"
 
+#include "platform/platform.h"
+
 #include <stdbool.h>
 #include <string.h>
-#include <sys/stat.h>
 
 #define PATTERN "_00000_00000000000000"
 #define NUMBER_AT 1
 #define STAMP_AT 7
 
+static const char *base_name(const char *path)
+{
+    const char *name = path + strlen(path);
+    while (name > path && !G_IS_DIR_SEPARATOR(name[-1]))
+        name--;
+    return name;
+}
+
 static const char *extension(const char *path)
 {
-    const char *slash = strrchr(path, '/');
-    const char *dot = strrchr(slash ? slash : path, '.');
+    const char *dot = strrchr(base_name(path), '.');
     return dot ? dot : path + strlen(path);
 }
 
@@ -27,15 +35,15 @@ char *ring_name_new(const char *output, unsigned number)
 static bool belongs(const char *path, const char *output)
 {
     size_t stem = (size_t)(extension(output) - output);
-    struct stat status;
+    OledFileInfo info;
     if (strncmp(path, output, stem) != 0)
         return false;
     const char *at = path + stem;
     for (const char *wanted = PATTERN; *wanted; wanted++, at++)
         if (*wanted == '_' ? *at != '_' : !g_ascii_isdigit(*at))
             return false;
-    return strcmp(at, extension(output)) == 0 && lstat(path, &status) == 0 &&
-           S_ISREG(status.st_mode);
+    return strcmp(at, extension(output)) == 0 && oled_look_at(path, false, &info) &&
+           info.kind == OLED_FILE;
 }
 
 static unsigned number_of(const char *path, size_t stem)
@@ -69,8 +77,7 @@ static bool is_one_count(const GQueue *names, size_t stem)
 
 unsigned ring_names_find(const char *output, GQueue *names)
 {
-    const char *slash = strrchr(output, '/');
-    g_autofree char *folder = g_strndup(output, slash ? (size_t)(slash + 1 - output) : 0);
+    g_autofree char *folder = g_strndup(output, (size_t)(base_name(output) - output));
     g_autoptr(GDir) entries = g_dir_open(*folder ? folder : ".", 0, NULL);
     for (const char *name; entries && (name = g_dir_read_name(entries));) {
         g_autofree char *path = g_strconcat(folder, name, NULL);

@@ -1,13 +1,11 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 #include "oledcap/ring.h"
 
-#include "common/system.h"
-#include "platform/linux/user.h"
 #include "oledcap/ring-names.h"
+#include "platform/platform.h"
 
+#include <glib/gstdio.h>
 #include <string.h>
-#include <sys/stat.h>
-#include <unistd.h>
 
 struct Ring {
     const Config *config;
@@ -33,7 +31,7 @@ static bool open_file(Ring *ring, GError **error)
     while (ring->names.length > MAX(limits->files, 1)) {
         g_autofree char *oldest = g_queue_pop_head(&ring->names);
         if (limits->files)
-            unlink(oldest);
+            g_unlink(oldest);
     }
     bool fresh = strcmp(name, "-") != 0 && !g_file_test(name, G_FILE_TEST_EXISTS);
     ring->writer = oled_writer_open(name, ring->config->force, ring->linktype, error);
@@ -103,8 +101,7 @@ bool ring_close(Ring *ring, GError **error)
 
 int ring_pipe(const Ring *ring)
 {
-    struct stat status;
+    OledFileInfo info;
     int fd = oled_writer_fd(ring->writer);
-    return fstat(fd, &status) == 0 && (S_ISFIFO(status.st_mode) || S_ISSOCK(status.st_mode)) ? fd
-                                                                                             : -1;
+    return oled_look_at_open(fd, &info) && info.kind == OLED_PIPE ? fd : -1;
 }

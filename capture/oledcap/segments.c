@@ -1,9 +1,10 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 #include "oledcap/segments.h"
 
-#include <netinet/in.h>
 #include <pcap/dlt.h>
 #include <string.h>
+
+#define TCP_PROTOCOL 6
 
 /* Beyond this many open connections, the one quiet for longest is forgotten. */
 #define MAX_CONNECTIONS 256
@@ -84,7 +85,7 @@ static bool open_datagram(const uint8_t *ip, size_t len, Datagram *datagram)
     size_t header = v4 ? (size_t)(ip[0] & 0x0F) * 4 : 40;
     size_t total = v4 ? be16(ip + 2) : 40 + be16(ip + 4);
     total = total ? MIN(total, len) : len; /* 0 with segmentation offload */
-    if (ip[v4 ? 9 : 6] != IPPROTO_TCP || total < header + 20)
+    if (ip[v4 ? 9 : 6] != TCP_PROTOCOL || total < header + 20)
         return false;
     *datagram = (Datagram){ip + (v4 ? 12 : 8), ip + (v4 ? 16 : 24), v4 ? 4 : 16, ip + header,
                            total - header};

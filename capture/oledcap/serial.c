@@ -3,12 +3,11 @@
  * one side reads to the other. */
 #include "oledcap/modes.h"
 
-#include "platform/linux/claim.h"
-#include "common/system.h"
 #include "common/writer.h"
 #include "oledcap/proxy.h"
 #include "oledcap/rates.h"
 #include "oledcap/recorder.h"
+#include "platform/platform.h"
 
 /* An application that leaves its input unread for this long loses what follows, as it would on a
  * real port. The recording does not. */
@@ -104,13 +103,14 @@ static bool may_read(const Side *side)
     return !side->peer || side->peer->outbox->len == 0 || is_deaf(side->peer);
 }
 
-static int64_t prepare_side(const Side *side, struct pollfd *fds)
+static int64_t prepare_side(const Side *side, OledWait *fds)
 {
     for (int i = 0; i < SIDE_POLLFDS; i++)
-        fds[i] = (struct pollfd){-1, 0, 0};
+        fds[i] = (OledWait){-1, 0, 0};
     if (!side->used)
         return OLED_NEVER;
-    short events = (short)((may_read(side) ? POLLIN : 0) | (side->outbox->len ? POLLOUT : 0));
+    short events =
+        (short)((may_read(side) ? OLED_READABLE : 0) | (side->outbox->len ? OLED_WRITABLE : 0));
     if (!side->proxy) {
         wire_pollfds(&side->wire, events, fds);
         return wire_deadline(&side->wire);
@@ -120,14 +120,14 @@ static int64_t prepare_side(const Side *side, struct pollfd *fds)
 }
 
 /* Returns whether there may be more to read. */
-static bool serve_side(Side *side, const struct pollfd *fds)
+static bool serve_side(Side *side, const OledWait *fds)
 {
     if (!side->used)
         return false;
     bool more = side->proxy ? proxy_service(side->proxy, fds) : wire_service(&side->wire, fds);
     if (side->proxy ? !oled_pty_is_open(proxy_pty(side->proxy)) : !side->wire.port)
         g_byte_array_set_size(side->outbox, 0);
-    else if (side->outbox->len && (fds[side->proxy ? 1 : 0].revents & POLLOUT))
+    else if (side->outbox->len && (fds[side->proxy ? 1 : 0].revents & OLED_WRITABLE))
         empty_outbox(side);
     return more;
 }
@@ -138,10 +138,10 @@ static void advance_proxy(Side *host)
         continue;
 }
 
-static bool turn(Line *line, struct pollfd *fds, int64_t deadline)
+static bool turn(Line *line, OledWait *fds, int64_t deadline)
 {
-    struct pollfd *host = fds + RECORDER_POLLFDS;
-    struct pollfd *display = host + SIDE_POLLFDS;
+    OledWait *host = fds + RECORDER_POLLFDS;
+    OledWait *display = host + SIDE_POLLFDS;
     int64_t host_deadline = prepare_side(&line->sides[OLED_HOST], host);
     int64_t display_deadline = prepare_side(&line->sides[OLED_DISPLAY], display);
     deadline = MIN(deadline, MIN(host_deadline, display_deadline));
@@ -165,7 +165,7 @@ static bool open_sides(Line *line, GError **error)
         host->peer = display;
         display->peer = host;
     }
-    if (config->command && !oled_port_check_lock(config->display, NULL, error))
+    if (config->command && !oled_port_is_unlocked(config->display, error))
         return false;
     display->used = config->display != NULL;
     if (display->used && !wire_open(&display->wire, config, config->display, OLED_DISPLAY, error))
@@ -235,7 +235,7 @@ static int close_line(Line *line, int signals)
 
 /* A full disk or a stop condition ends the recording, but must not take the display from an
  * application that is still running. */
-static void serve_command(Line *line, struct pollfd *fds, int signals)
+static void serve_command(Line *line, OledWait *fds, int signals)
 {
     Proxy *proxy = line->sides[OLED_HOST].proxy;
     OledCommand *command = proxy_command(proxy);
@@ -256,7 +256,7 @@ static void serve_command(Line *line, struct pollfd *fds, int signals)
 }
 
 /* Closing a real port waits for the last bytes too, and as long. */
-static void send_the_rest(Line *line, struct pollfd *fds)
+static void send_the_rest(Line *line, OledWait *fds)
 {
     const Side *display = &line->sides[OLED_DISPLAY];
     fds[1].fd = fds[2].fd = -1;
@@ -281,7 +281,7 @@ static void send_the_rest(Line *line, struct pollfd *fds)
 
 static void serve(Line *line, int signals)
 {
-    struct pollfd fds[LINE_POLLFDS];
+    OledWait fds[LINE_POLLFDS];
     recorder_pollfds(line->recorder, signals, fds);
     if (line->config->command) {
         serve_command(line, fds, signals);

@@ -1,11 +1,10 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 #include "oledcap/wire.h"
 
-#include "common/system.h"
+#include "platform/platform.h"
 
 #include <errno.h>
 #include <string.h>
-#include <unistd.h>
 
 #define FIRST_RETRY (50 * OLED_MS)
 #define LAST_RETRY (500 * OLED_MS)
@@ -83,7 +82,7 @@ static void begin(Wire *wire)
     wire->read_at = oled_wall_time();
     input_start(&wire->input, wire->port, on_input, wire);
     if (wire->input.lines >= 0)
-        wire->modem = modem_watch_new(wire->port);
+        wire->modem = oled_modem_watch_new(wire->port);
     wire->look_at = wire->modem ? oled_now() + SECOND_LOOK : OLED_NEVER;
 }
 
@@ -108,7 +107,7 @@ void wire_start(Wire *wire, Queue *queue, WireRelay relay, void *user)
 
 static void hang_up(Wire *wire)
 {
-    g_clear_pointer(&wire->modem, modem_watch_free);
+    g_clear_pointer(&wire->modem, oled_modem_watch_free);
     oled_echo_clear(&wire->echo);
     g_clear_pointer(&wire->port, oled_port_close);
 }
@@ -158,10 +157,10 @@ static void lose(Wire *wire)
     wire->retry_at = oled_now() + wire->retry_delay;
 }
 
-void wire_pollfds(const Wire *wire, short events, struct pollfd *fds)
+void wire_pollfds(const Wire *wire, short events, OledWait *fds)
 {
-    fds[0] = (struct pollfd){wire->port ? oled_port_fd(wire->port) : -1, events, 0};
-    fds[1] = (struct pollfd){wire->modem ? modem_watch_fd(wire->modem) : -1, POLLIN, 0};
+    fds[0] = (OledWait){wire->port ? oled_port_fd(wire->port) : -1, events, 0};
+    fds[1] = (OledWait){wire->modem ? oled_modem_watch_fd(wire->modem) : -1, OLED_READABLE, 0};
 }
 
 int64_t wire_deadline(const Wire *wire)
@@ -169,7 +168,7 @@ int64_t wire_deadline(const Wire *wire)
     return wire->port ? wire->look_at : wire->retry_at;
 }
 
-bool wire_service(Wire *wire, const struct pollfd *fds)
+bool wire_service(Wire *wire, const OledWait *fds)
 {
     if (!wire->port) {
         if (oled_now() >= wire->retry_at)
@@ -177,22 +176,21 @@ bool wire_service(Wire *wire, const struct pollfd *fds)
         return false;
     }
     if (fds[1].revents && wire->modem) {
-        modem_watch_clear(wire->modem);
+        oled_modem_watch_clear(wire->modem);
         wire->look_at = oled_now() + SECOND_LOOK;
         look(wire);
     } else if (wire->look_at != OLED_NEVER && oled_now() >= wire->look_at) {
         wire->look_at = OLED_NEVER;
         look(wire);
     }
-    if (!(fds[0].revents & (POLLIN | POLLHUP | POLLERR)))
+    if (!(fds[0].revents & (OLED_READABLE | OLED_BROKEN)))
         return false;
     uint8_t data[WIRE_READ_SIZE];
-    ssize_t len = read(oled_port_fd(wire->port), data, sizeof data);
+    gssize len = oled_read(oled_port_fd(wire->port), data, sizeof data);
     if (len > 0) {
         wire->read_at = oled_wall_time();
         input_take(&wire->input, data, (size_t)len);
-    } else if (len == 0 || (errno != EAGAIN && errno != EINTR) ||
-               (fds[0].revents & (POLLHUP | POLLERR))) {
+    } else if (len == 0 || (errno != EAGAIN && errno != EINTR) || (fds[0].revents & OLED_BROKEN)) {
         lose(wire);
     }
     return len > 0;
@@ -202,7 +200,7 @@ size_t wire_write(Wire *wire, const uint8_t *data, size_t len)
 {
     if (!wire->port)
         return len;
-    ssize_t done = oled_port_write(wire->port, data, len);
+    gssize done = oled_port_write(wire->port, data, len);
     if (done < 0)
         return errno == EAGAIN || errno == EINTR ? 0 : len; /* reading will find the port lost */
     if (wire->config->strip_echo)

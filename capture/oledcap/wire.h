@@ -7,10 +7,8 @@
 #include "oledcap/config.h"
 #include "oledcap/finder.h"
 #include "oledcap/input.h"
-#include "platform/linux/modem.h"
 #include "oledcap/queue.h"
-
-#include <poll.h>
+#include "platform/platform.h"
 
 #define WIRE_READ_SIZE 16384
 #define WIRE_POLLFDS 2
@@ -36,7 +34,7 @@ typedef struct {
     OledEcho echo;
     unsigned recent_bytes, recent_errors;
     bool blamed_rate;
-    ModemWatch *modem;
+    OledModemWatch *modem;
     int64_t look_at; /* at the modem lines, unasked */
     bool flow_control;
 } Wire;
@@ -46,11 +44,11 @@ bool wire_open(Wire *wire, const Config *config, const char *path, OledDir dir, 
 void wire_start(Wire *wire, Queue *queue, WireRelay relay, void *user);
 void wire_close(Wire *wire);
 
-void wire_pollfds(const Wire *wire, short events, struct pollfd *fds);
+void wire_pollfds(const Wire *wire, short events, OledWait *fds);
 /* When wire_service() wants to run even if nothing is ready. */
 int64_t wire_deadline(const Wire *wire);
 /* Handles what poll() found. Returns whether bytes were read. */
-bool wire_service(Wire *wire, const struct pollfd *fds);
+bool wire_service(Wire *wire, const OledWait *fds);
 
 /* Returns how many bytes were taken: all, while the port is lost. */
 size_t wire_write(Wire *wire, const uint8_t *data, size_t len);

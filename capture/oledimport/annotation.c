@@ -1,15 +1,17 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 #include "oledimport/annotation.h"
 
+#include "oledimport/text.h"
+
 #include <string.h>
 
 AnnotationKind annotation_kind(const char *text)
 {
     if (strlen(text) < strlen("Break"))
         return ANNOTATION_VALUE;
-    if (strcasestr(text, " error") || g_ascii_strncasecmp(text, "Break", strlen("Break")) == 0)
+    if (import_find(text, " error") || g_ascii_strncasecmp(text, "Break", strlen("Break")) == 0)
         return ANNOTATION_EVENT;
-    return strcasestr(text, " bit") ? ANNOTATION_FRAMING : ANNOTATION_VALUE;
+    return import_find(text, " bit") ? ANNOTATION_FRAMING : ANNOTATION_VALUE;
 }
 
 static bool read_value(const char *text, unsigned radix, uint8_t *byte)

@@ -5,9 +5,9 @@
 #include "oledimport/labels.h"
 #include "oledimport/sigrok.h"
 #include "oledimport/wires.h"
+#include "platform/platform.h"
 
 #include <string.h>
-#include <unistd.h>
 
 /* What a file's pieces have in common. */
 typedef struct {
@@ -21,9 +21,9 @@ static bool read_file(Import *import, int fd, const char *format, GError **error
 {
     char magic[4] = "";
     bool session = format ? strcmp(format, "sigrok") == 0
-                          : pread(fd, magic, sizeof magic, 0) > 0 &&
+                          : oled_read_start(fd, magic, sizeof magic) > 0 &&
                                 memcmp(magic, "PK\3\4", sizeof magic) == 0;
-    off_t size = lseek(fd, 0, SEEK_END);
+    int64_t size = oled_seek(fd, 0, SEEK_END);
     if (size == 0)
         return oled_fail(error, "%s is empty", import->path);
     g_autoptr(GMappedFile) file =

@@ -10,6 +10,8 @@
 #include "oledimport/csv.h"
 #include "oledimport/labels.h"
 
+#include "oledimport/text.h"
+
 #include <string.h>
 
 #define MAX_COLUMNS 64
@@ -125,12 +127,12 @@ static bool take_line(Reading *reading, const char *line, unsigned number, GErro
     g_autoptr(GMatchInfo) match = match_line(line);
     g_autofree char *decoder = match ? import_group(match, "decoder") : NULL;
     g_autofree char *wire = match ? import_group(match, "wire") : NULL;
-    if (!decoder || (!wire && !strcasestr(decoder, "uart"))) {
+    if (!decoder || (!wire && !import_find(decoder, "uart"))) {
         pass_over(reading, decoder, number);
         return true;
     }
     g_autofree char *row = import_group(match, "row");
-    if (row && (strcasestr(row, "bit") || strcasestr(row, "packet")))
+    if (row && (import_find(row, "bit") || import_find(row, "packet")))
         return true;
     g_autofree char *start = import_group(match, "start");
     g_autofree char *end = import_group(match, "end");
@@ -162,12 +164,12 @@ static bool take_row(Reading *reading, char **titles, char separator, const char
     for (int i = 2; cells[i]; i++) {
         Annotation annotation = {titles[i], cells[i], true, .time = (int64_t)nanoseconds,
                                  .line = number};
-        if (!strcasestr(titles[i], "uart"))
+        if (!import_find(titles[i], "uart"))
             reading->foreign = reading->foreign ? reading->foreign : g_strdup(titles[i]);
         else if (!*cells[i] && columns == 3)
             return import_fail(reading->import, number, error,
                                "this row has no value; set the UART decoder's data format to hex");
-        else if (!strcasestr(titles[i], "bits") && *cells[i] &&
+        else if (!import_find(titles[i], "bits") && *cells[i] &&
                  !reading->take(reading, &annotation, error))
             return false;
     }

@@ -7,6 +7,8 @@
 #include "oledimport/hex.h"
 #include "oledimport/stamp.h"
 
+#include "oledimport/text.h"
+
 #include <string.h>
 
 #define UNFINISHED " <unfinished ...>"
@@ -68,7 +70,7 @@ static char *string_at(const char *at, char close)
 static void bind_fd(Trace *trace, const Call *call, int64_t fd, const char *name)
 {
     unsigned flags = (name && g_hash_table_contains(trace->ports, name) ? DESCRIPTOR_PORT : 0) |
-                     (strcasestr(call->arguments, "CLOEXEC") ? DESCRIPTOR_CLOSES_ON_EXEC : 0);
+                     (import_find(call->arguments, "CLOEXEC") ? DESCRIPTOR_CLOSES_ON_EXEC : 0);
     descriptors_bind(trace->descriptors, call->pid, (int)fd, name, flags);
 }
 
@@ -91,7 +93,7 @@ static char *name_of(const Trace *trace, const Call *call, int64_t *fd)
 static bool is_one_of(const char *name, const char *names)
 {
     g_autofree char *word = g_strdup_printf(" %s ", name);
-    return strcasestr(names, word) != NULL;
+    return import_find(names, word) != NULL;
 }
 
 static bool is_port_path(const char *name)
@@ -143,7 +145,7 @@ static void follow_descriptors(Trace *trace, const Call *call)
     }
     name = name_of(trace, call, &fd);
     if (is_one_of(call->name, " dup dup2 dup3 ") ||
-        (is_one_of(call->name, " fcntl ") && strcasestr(call->arguments, "F_DUPFD"))) {
+        (is_one_of(call->name, " fcntl ") && import_find(call->arguments, "F_DUPFD"))) {
         bind_fd(trace, call, call->result, name);
     } else if (is_one_of(call->name, " close ")) {
         bind_fd(trace, call, fd, NULL);
@@ -155,7 +157,7 @@ static void follow_descriptors(Trace *trace, const Call *call)
     } else if (is_one_of(call->name, " execve execveat ")) {
         descriptors_exec(trace->descriptors, call->pid);
     } else if (is_one_of(call->name, " ioctl ") && fd > 2 &&
-               strcasestr(call->arguments, "TCSETS")) {
+               import_find(call->arguments, "TCSETS")) {
         g_hash_table_add(trace->ports, g_strdup(name));
         if (!descriptors_name(trace->descriptors, call->pid, (int)fd))
             bind_fd(trace, call, fd, name);
@@ -189,12 +191,12 @@ static bool take_transfer(Trace *trace, const Call *call, OledDir dir, GError **
 
     /* A vector has a string for each buffer; sendto and recvfrom may have an address after theirs.
      */
-    bool vector = strcasestr(call->arguments, "iov_base") != NULL;
+    bool vector = import_find(call->arguments, "iov_base") != NULL;
     const char *marker = vector ? "iov_base=\"" : "\"";
     g_autoptr(GByteArray) bytes = g_byte_array_new();
-    for (const char *at = strcasestr(call->arguments, marker); at;) {
+    for (const char *at = import_find(call->arguments, marker); at;) {
         at = hex_unescape(at + strlen(marker), '"', bytes);
-        at = vector && !g_str_has_prefix(at, "...") ? strcasestr(at, marker) : NULL;
+        at = vector && !g_str_has_prefix(at, "...") ? import_find(at, marker) : NULL;
     }
     ImportPiece piece = {call->time, .source = OLED_NONE, .dir = dir};
     uint64_t len = (uint64_t)call->result;
@@ -257,7 +259,7 @@ static bool is_clone(const char *call)
 static bool start_child(Trace *trace, const char *parent, const char *child, const char *call,
                         GError **error)
 {
-    return descriptors_clone(trace->descriptors, parent, child, strcasestr(call, "CLONE_FILES")) ||
+    return descriptors_clone(trace->descriptors, parent, child, import_find(call, "CLONE_FILES")) ||
            import_fail(trace->import, trace->line, error,
                        "too many processes with too many descriptors; trace the application alone");
 }
@@ -299,7 +301,7 @@ static bool read_call(Trace *trace, const char *pid, char *text, bool resumed, G
     *open = '\0';
     bool writes = is_one_of(text, " write writev send sendto sendmsg ");
     bool reads =
-        is_one_of(text, " read readv recv recvfrom recvmsg ") && !strcasestr(open + 1, "MSG_PEEK");
+        is_one_of(text, " read readv recv recvfrom recvmsg ") && !import_find(open + 1, "MSG_PEEK");
     if (!equals || equals < open)
         return !(writes || reads) || !trace->chosen ||
                import_cut_short(

@@ -2,7 +2,7 @@
 /* oledimport: converts other tools' logs to captures, and captures to transcripts. */
 #include "common/channels.h"
 #include "common/convert.h"
-#include "common/system.h"
+#include "common/files.h"
 #include "oledimport/files.h"
 #include "oledimport/output.h"
 #include "oledimport/records.h"
@@ -10,7 +10,6 @@
 #include "oledimport/wires.h"
 
 #include <string.h>
-#include <unistd.h>
 
 #define MAX_NOTICES 20
 #define SNIFFED 4096        /* bytes that tell text from the rest */
@@ -71,7 +70,7 @@ static const OledProgram program = {
 static bool is_capture(int fd)
 {
     uint8_t start[SNIFFED];
-    ssize_t len = pread(fd, start, sizeof start, 0);
+    gssize len = oled_read_start(fd, start, sizeof start);
     ImportText text;
     if (oled_has_capture_magic(fd))
         return true;

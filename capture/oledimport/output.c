@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 #include "oledimport/output.h"
 
-#include "common/system.h"
+#include "common/files.h"
 #include "common/writer.h"
 #include "core/rtac.h"
 #include "core/text.h"
@@ -111,7 +111,7 @@ Output *output_open(const char *path, bool force, OutputFormat format, const Ole
     Output output = {.format = format};
     if (format == OUTPUT_TRANSCRIPT) {
         int fd = oled_create(path, force, error);
-        output.file = fd < 0 ? NULL : fdopen(fd, "w");
+        output.file = fd < 0 ? NULL : oled_stream(fd, "w");
     } else {
         output.writer = oled_writer_open(
             path, force, format == OUTPUT_RTAC ? OLED_LINKTYPE_RTAC : OLED_LINKTYPE_NATIVE, error);

@@ -1,75 +1,64 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 #include "oledimport/sigrok.h"
 
-#include "common/system.h"
-#include "platform/linux/user.h"
+#include "common/files.h"
 #include "oledimport/annotation.h"
 #include "oledimport/text.h"
+#include "platform/platform.h"
 
 #include <errno.h>
 #include <math.h>
 #include <stdio.h>
 #include <string.h>
-#include <sys/resource.h>
-#include <sys/stat.h>
-#include <unistd.h>
 
 /* The decoder takes time for every sample, so it gets few for each bit, and pauses cut short. */
 #define BIT_SAMPLES 10
 #define LONGEST_RUN (24.0 * BIT_SAMPLES)
-#define MAX_OUTPUT (4 * (rlim_t)IMPORT_MAX_SIZE)
+#define MAX_OUTPUT (4 * (int64_t)IMPORT_MAX_SIZE)
 
-static void set_up_child(void *fds)
-{
-    dup2(((int *)fds)[0], STDIN_FILENO);
-    dup2(((int *)fds)[1], STDOUT_FILENO);
-    setrlimit(RLIMIT_FSIZE, &(struct rlimit){MAX_OUTPUT, MAX_OUTPUT});
-    oled_shed_root(NULL);
-}
-
-/* sigrok-cli opens its input anew, and is not root, so that is a nameless file that all may read.
- */
 static GMappedFile *run(const Import *import, int input, const char *const *arguments,
                         GError **error)
 {
-    g_auto(GStrv) environment = oled_helper_environment();
     g_autoptr(GStrvBuilder) builder = g_strv_builder_new();
-    g_strv_builder_add_many(builder, "sigrok-cli", "-i", "/proc/self/fd/0", NULL);
+    g_strv_builder_add_many(builder, "sigrok-cli", "-i", oled_helper_input, NULL);
     g_strv_builder_addv(builder, (const char **)arguments);
     g_auto(GStrv) words = g_strv_builder_end(builder);
-    g_autofree char *complaint = NULL;
-    int fds[] = {input, oled_scratch_file(error)};
-    int status;
-    if (fds[1] < 0)
+    OledHelper sigrok = {(const char *const *)words, input, oled_scratch_file(error),
+                         .most_output = MAX_OUTPUT};
+    sigrok.log = sigrok.output < 0 ? -1 : oled_scratch_file(error);
+    if (sigrok.log < 0)
         return NULL;
-    fchmod(input, 0444);
+    bool ran = oled_helper_run(&sigrok);
+    char complaint[200] = "";
+    oled_read_start(sigrok.log, complaint, sizeof complaint - 1);
+    int64_t size = oled_seek(sigrok.output, 0, SEEK_END);
     GMappedFile *output = NULL;
-    if (!g_spawn_sync("/", words, environment, G_SPAWN_SEARCH_PATH, set_up_child, fds, NULL,
-                      &complaint, &status, NULL))
+    if (!ran)
         oled_fail(error, "%s holds a logic analyser's signals, which need sigrok-cli; install it",
                   import->path);
-    else if ((rlim_t)lseek(fds[1], 0, SEEK_END) >= MAX_OUTPUT)
+    else if (size >= MAX_OUTPUT)
         oled_fail(error, "%s has too many edges; save only the UART's channels, or a part",
                   import->path);
-    else if (status != 0 || (lseek(fds[1], 0, SEEK_END) == 0 && *complaint))
+    else if (sigrok.status != 0 || (size == 0 && *complaint))
         oled_fail(error,
-                  "sigrok-cli cannot read %s: %.200s\nFrom Logic's .sal and DSView's .dsl files, "
+                  "sigrok-cli cannot read %s: %s\nFrom Logic's .sal and DSView's .dsl files, "
                   "export the decoded bytes or the edges. Other archives must be unpacked",
                   import->path, g_strstrip(complaint));
     else
-        output = g_mapped_file_new_from_fd(fds[1], FALSE, error);
-    close(fds[1]);
+        output = g_mapped_file_new_from_fd(sigrok.output, FALSE, error);
+    oled_close(sigrok.output);
+    oled_close(sigrok.log);
     return output;
 }
 
 GMappedFile *sigrok_dump(const Import *import, int fd, GError **error)
 {
-    lseek(fd, 0, SEEK_SET);
+    oled_seek(fd, 0, SEEK_SET);
     int copy = oled_spool(fd, import->path, error);
     if (copy < 0)
         return NULL;
     GMappedFile *dump = run(import, copy, (const char *const[]){"-O", "vcd", NULL}, error);
-    close(copy);
+    oled_close(copy);
     return dump;
 }
 
@@ -84,19 +73,19 @@ static double samples_of(const Signal *signal, unsigned index, double bit)
 static int write_samples(const Signal *signal, double bit, bool inverted, GError **error)
 {
     int fd = oled_scratch_file(error);
-    FILE *file = fd < 0 ? NULL : fdopen(dup(fd), "wb");
+    FILE *file = fd < 0 ? NULL : oled_stream(oled_duplicate(fd), "wb");
     if (!file)
         return -1;
     double position = 0;
     int64_t written = 0;
     for (unsigned i = 0; i <= signal->edges->len; i++)
         for (position += samples_of(signal, i, bit); written < llround(position); written++)
-            putc_unlocked(signal_level(signal, i) != inverted, file);
+            putc(signal_level(signal, i) != inverted, file);
     bool failed = ferror(file);
     if (fclose(file) == 0 && !failed)
         return fd;
     oled_fail(error, "cannot write a temporary file: %s", g_strerror(errno));
-    close(fd);
+    oled_close(fd);
     return -1;
 }
 
@@ -169,6 +158,6 @@ bool sigrok_decode(Import *import, const Signal *signal, double bit, bool invert
                                      "--protocol-decoder-samplenum",
                                      NULL};
     g_autoptr(GMappedFile) output = run(import, samples, arguments, error);
-    close(samples);
+    oled_close(samples);
     return output && read_output(import, output, (Timeline){signal, .bit = bit}, piece, error);
 }

@@ -171,6 +171,15 @@ void import_text_clear(ImportText *text)
     g_free(text->text);
 }
 
+const char *import_find(const char *text, const char *word)
+{
+    const char first[] = {g_ascii_tolower(*word), g_ascii_toupper(*word), '\0'};
+    size_t len = strlen(word);
+    for (text = strpbrk(text, first); text && g_ascii_strncasecmp(text, word, len) != 0;)
+        text = strpbrk(text + 1, first);
+    return text;
+}
+
 GRegex *import_regex(GRegex **cache, const char *pattern)
 {
     if (!*cache)

@@ -23,6 +23,8 @@ static inline const char *import_line(const ImportText *text, unsigned number)
     return g_ptr_array_index(text->lines, number - 1);
 }
 
+/* As strstr(), but in either case. */
+const char *import_find(const char *text, const char *word);
 /* Compiles a pattern once. It matches bytes, in either case. */
 GRegex *import_regex(GRegex **cache, const char *pattern);
 /* The groups, as g_match_info_fetch_all() gives them but never fewer than 8; NULL on no match. */

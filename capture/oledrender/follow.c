@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 #include "oledrender/follow.h"
 
-#include "common/system.h"
+#include "common/files.h"
 #include "common/tail.h"
 #include "common/terminal.h"
 #include "core/text.h"
@@ -10,7 +10,6 @@
 
 #include <stdio.h>
 #include <stdlib.h>
-#include <unistd.h>
 
 #define FAULTS_SHOWN 5
 #define STATE_ROWS 3
@@ -93,7 +92,8 @@ static void print(Mirror *mirror, const char *heading, const OledView *view,
                   const OledScreen *screen)
 {
     g_autoptr(GString) text = g_string_new(NULL);
-    oled_terminal_screen(text, screen, MAX(oled_terminal_rows() - STATE_ROWS - FAULTS_SHOWN, 4));
+    oled_terminal_screen(text, screen,
+                         MAX(oled_terminal_size(OLED_STDOUT).y - STATE_ROWS - FAULTS_SHOWN, 4));
     g_string_append_printf(text, "%s: ", heading);
     oled_view_describe(text, view);
     g_string_append_c(text, '\n');
@@ -102,7 +102,7 @@ static void print(Mirror *mirror, const char *heading, const OledView *view,
     if (g_string_equal(text, mirror->shown))
         return;
     g_string_assign(mirror->shown, text->str);
-    if (isatty(STDOUT_FILENO)) { /* over the last, without a blank moment between */
+    if (oled_is_terminal(OLED_STDOUT)) { /* over the last, without a blank moment between */
         g_string_replace(text, "\n", "\033[K\n", 0);
         g_string_append(g_string_prepend(text, "\033[H"), "\033[J");
     }

@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /* oledrender: draws what the screen held. */
-#include "common/system.h"
+#include "common/files.h"
 #include "common/terminal.h"
 #include "oledrender/follow.h"
 #include "oledrender/moment.h"
@@ -10,7 +10,6 @@
 
 #include <stdio.h>
 #include <string.h>
-#include <unistd.h>
 
 #define MAX_SCALE 16
 
@@ -123,7 +122,7 @@ static int diff(const Capture *capture, const Capture *other, int scale, Target 
     fputs(report->str, g_strcmp0(options.output, "-") == 0 ? stderr : stdout);
     if (picture && target == TO_PNG) {
         put_screen(picture, scale, target);
-    } else if (picture && isatty(STDOUT_FILENO)) {
+    } else if (picture && oled_is_terminal(OLED_STDOUT)) {
         /* Three abreast would not fit. */
         int width = (picture->width - 2 * RENDER_DIFF_GAP) / 3;
         for (int i = 0; i < 3; i++) {

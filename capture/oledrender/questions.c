@@ -1,10 +1,10 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 #include "oledrender/questions.h"
 
-#include "common/system.h"
 #include "core/text.h"
 #include "oledrender/moment.h"
 #include "oledrender/playback.h"
+#include "platform/platform.h"
 #include "screen/visible-text.h"
 
 #include <errno.h>
@@ -32,7 +32,7 @@ static void start_answer(Answer *answer)
     if (fd < 0)
         oled_die("%s", error->message);
     g_clear_pointer(&answer->file, fclose);
-    answer->file = fdopen(fd, "w+b");
+    answer->file = oled_stream(fd, "w+b");
     answer->line = answer->line ? answer->line : g_string_new(NULL);
     answer->count = 0;
     answer->visible = answer->off = false;

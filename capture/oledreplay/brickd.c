@@ -4,7 +4,6 @@
 #include "protocols/tinkerforge/tinkerforge.h"
 
 #include <string.h>
-#include <sys/random.h>
 
 #define QUESTION_TIME OLED_SECOND
 
@@ -48,7 +47,7 @@ bool brickd_authenticate(Device *device, const char *secret, GError **error)
             "the target did not begin authentication, so it probably has no secret; use --no-auth");
     uint8_t ours[TF_NONCE_SIZE];
     uint8_t digest[TF_DIGEST_SIZE];
-    if (getrandom(ours, sizeof ours, 0) != (ssize_t)sizeof ours)
+    if (!oled_random(ours, sizeof ours))
         return oled_fail(error, "the system has no random numbers for authentication");
     tinkerforge_digest(secret, theirs.data, ours, digest);
     const OledValue values[] = {{.data = ours, .len = sizeof ours},

@@ -1,8 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 #include "oledreplay/config.h"
 
+#include "common/files.h"
 #include "common/secret.h"
-#include "common/system.h"
 
 #include <string.h>
 

@@ -3,7 +3,7 @@
 #pragma once
 
 #include "common/cli.h"
-#include "platform/linux/port.h"
+#include "common/port-options.h"
 
 typedef struct {
     OledArguments arguments;

@@ -2,12 +2,11 @@
 #include "oledreplay/device.h"
 
 #include "common/echo.h"
-#include "common/system.h"
 #include "common/writer.h"
 #include "oledreplay/target.h"
+#include "platform/platform.h"
 
 #include <errno.h>
-#include <unistd.h>
 
 #define STALL (10 * OLED_SECOND)        /* how long the target may take no bytes at all */
 #define FOR_A_PERSON (60 * OLED_SECOND) /* how long a reply may wait for the joystick */
@@ -137,7 +136,7 @@ static bool lost(const Device *device, int cause, GError **error)
 static bool receive(Device *device, GError **error)
 {
     uint8_t data[4096];
-    ssize_t len = read(device->target.fd, data, sizeof data);
+    gssize len = oled_read(device->target.fd, data, sizeof data);
     if (len <= 0)
         return (len < 0 && (errno == EAGAIN || errno == EINTR)) ||
                lost(device, len ? errno : 0, error);
@@ -148,8 +147,9 @@ static bool receive(Device *device, GError **error)
 
 static bool await(Device *device, short events, int64_t deadline, int other, GError **error)
 {
-    struct pollfd fds[] = {
-        {device->target.fd, events, 0}, {device->signals, POLLIN, 0}, {other, POLLIN, 0}};
+    OledWait fds[] = {{device->target.fd, events, 0},
+                      {device->signals, OLED_READABLE, 0},
+                      {other, OLED_READABLE, 0}};
     if (oled_now() >= device->flush_at) {
         device->flush_at = OLED_NEVER;
         if (!oled_writer_flush(device->writer, error))
@@ -163,12 +163,12 @@ static bool await(Device *device, short events, int64_t deadline, int other, GEr
                 "interrupted twice; the device may be left waiting for the rest of a message");
         device->interrupted = true;
     }
-    return !(fds[0].revents & ~POLLOUT) || receive(device, error);
+    return !(fds[0].revents & ~OLED_WRITABLE) || receive(device, error);
 }
 
 bool device_listen(Device *device, int64_t deadline, int other, GError **error)
 {
-    return await(device, POLLIN, deadline, other, error);
+    return await(device, OLED_READABLE, deadline, other, error);
 }
 
 int64_t device_sent_by(const Device *device)
@@ -184,7 +184,7 @@ bool device_send(Device *device, const uint8_t *data, size_t len, GError **error
     int64_t patience = STALL + oled_line_time(line, 4096);
     device->asked = (Exchange){0};
     for (int64_t give_up = oled_now() + patience; len;) {
-        ssize_t done = target_write(&device->target, data, len);
+        gssize done = target_write(&device->target, data, len);
         if (done > 0) {
             if (device->config->strip_echo)
                 oled_echo_sent(&device->echo, data, (size_t)done);
@@ -200,7 +200,7 @@ bool device_send(Device *device, const uint8_t *data, size_t len, GError **error
             return lost(device, errno, error);
         } else if (oled_now() >= give_up) {
             return oled_fail(error, "%s has stopped taking bytes", device->target.name);
-        } else if (!await(device, POLLIN | POLLOUT, give_up, -1, error)) {
+        } else if (!await(device, OLED_READABLE | OLED_WRITABLE, give_up, -1, error)) {
             return false;
         }
     }

@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /* oledreplay: sends the host's side of a capture to a display. */
-#include "common/system.h"
 #include "oledreplay/player.h"
+#include "platform/platform.h"
 
 int main(int argc, char **argv)
 {

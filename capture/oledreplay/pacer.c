@@ -1,11 +1,10 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 #include "oledreplay/pacer.h"
 
-#include "common/system.h"
 #include "common/terminal.h"
+#include "platform/platform.h"
 
 #include <stdio.h>
-#include <unistd.h>
 
 /* A sleep ends tens of microseconds late, so the last stretch is spun. */
 #define SPIN (150 * OLED_US)
@@ -76,15 +75,15 @@ bool pacer_ask(Pacer *pacer, const OledProtocol *protocol, const OledMessage *me
             text->str);
     char answer = '\0';
     for (char key = '\0'; key != '\n' && !*quit && !device_interrupted(pacer->device);) {
-        struct pollfd keyboard = {STDIN_FILENO, POLLIN, 0};
-        if (!device_listen(pacer->device, OLED_NEVER, STDIN_FILENO, error))
+        OledWait keyboard = {OLED_STDIN, OLED_READABLE, 0};
+        if (!device_listen(pacer->device, OLED_NEVER, OLED_STDIN, error))
             return false;
         if (oled_poll_until(&keyboard, 1, 0))
-            *quit = read(STDIN_FILENO, &key, 1) != 1;
+            *quit = oled_read(OLED_STDIN, &key, 1) != 1;
         if (!answer && g_ascii_isalpha(key))
             answer = g_ascii_tolower(key);
     }
-    if (!isatty(STDIN_FILENO))
+    if (!oled_is_terminal(OLED_STDIN))
         fputc('\n', stderr);
     *quit |= answer == 'q';
     pacer->stepping = answer != 'c';

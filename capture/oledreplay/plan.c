@@ -1,13 +1,12 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 #include "oledreplay/plan.h"
 
-#include "common/system.h"
 #include "common/terminal.h"
 #include "oledreplay/guard.h"
 #include "oledreplay/stack.h"
+#include "platform/platform.h"
 
 #include <stdio.h>
-#include <unistd.h>
 
 /* How far a loop is followed in search of a pass that begins as an earlier one did. */
 #define MAX_PASSES 70000
@@ -193,10 +192,10 @@ void plan_announce(const Plan *plan, const Config *config, int signals)
              config->all_devices ? ""
                                  : "\nThey may switch or move something. --displays-only leaves "
                                    "them out, and --all-devices confirms them");
-    if (config->all_devices || config->dry_run || !isatty(STDERR_FILENO))
+    if (config->all_devices || config->dry_run || !oled_is_terminal(OLED_STDERR))
         return;
     oled_say("sending to all of them in %d seconds; press Ctrl-C to stop", GRACE_SECONDS);
-    struct pollfd stop = {signals, POLLIN, 0};
+    OledWait stop = {signals, OLED_READABLE, 0};
     for (int64_t end = oled_now() + GRACE_SECONDS * OLED_SECOND; oled_now() < end;)
         if (oled_poll_until(&stop, 1, end))
             oled_die("interrupted; nothing was sent");

@@ -1,17 +1,16 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 #include "oledreplay/player.h"
 
-#include "common/system.h"
 #include "common/terminal.h"
 #include "core/compare.h"
 #include "core/text.h"
 #include "oledreplay/brickd.h"
 #include "oledreplay/guard.h"
 #include "oledreplay/pacer.h"
+#include "platform/platform.h"
 
 #include <stdio.h>
 #include <string.h>
-#include <sys/prctl.h>
 
 /* Requests that got no reply in the capture are watched for one until this many have followed. */
 #define MAX_WATCHED 64
@@ -355,7 +354,7 @@ int player_run(const Config *config, const OledProtocol *protocol, Script *scrip
                int signals)
 {
     g_autoptr(GError) error = NULL;
-    prctl(PR_SET_TIMERSLACK, 1);
+    oled_sharpen_timers();
     g_autoptr(OledContext) context = script_devices(script, false);
     g_autoptr(Guard) guard = guard_new(protocol, context, !config->greet, NULL, NULL);
     Device *device = device_open(config, protocol, context, plan->line, signals, &error);

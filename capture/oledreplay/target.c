@@ -1,42 +1,11 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 #include "oledreplay/target.h"
 
-#include "common/system.h"
+#include "platform/platform.h"
 
-#include <errno.h>
-#include <netdb.h>
-#include <netinet/in.h>
-#include <netinet/tcp.h>
 #include <string.h>
-#include <sys/socket.h>
-#include <unistd.h>
 
-#define CONNECT_TIME (10 * OLED_SECOND)
 #define LINGER (250 * OLED_MS)
-
-/* Returns the socket, or -1 with errno set. */
-static int connect_to(const struct addrinfo *address, int signals)
-{
-    int fd = socket(address->ai_family, SOCK_STREAM | SOCK_NONBLOCK | SOCK_CLOEXEC, 0);
-    if (fd < 0)
-        return -1;
-    int cause = connect(fd, address->ai_addr, address->ai_addrlen) == 0 ? 0 : errno;
-    if (cause == EINPROGRESS) {
-        struct pollfd fds[] = {{fd, POLLOUT, 0}, {signals, POLLIN, 0}};
-        socklen_t size = sizeof cause;
-        oled_poll_until(fds, 2, oled_now() + CONNECT_TIME);
-        cause = fds[1].revents ? EINTR : ETIMEDOUT;
-        if (fds[0].revents)
-            getsockopt(fd, SOL_SOCKET, SO_ERROR, &cause, &size);
-    }
-    if (cause == 0) {
-        setsockopt(fd, IPPROTO_TCP, TCP_NODELAY, &(int){1}, sizeof(int));
-        return fd;
-    }
-    close(fd);
-    errno = cause;
-    return -1;
-}
 
 static bool open_connection(Target *target, const OledProtocol *protocol, int signals,
                             GError **error)
@@ -44,20 +13,8 @@ static bool open_connection(Target *target, const OledProtocol *protocol, int si
     OledEndpoint endpoint =
         oled_cli_endpoint("--to", target->name + strlen("tcp://"), protocol->tcp_port);
     g_autofree char *host = endpoint.host;
-    g_autofree char *port = g_strdup_printf("%u", endpoint.port);
-    struct addrinfo *addresses;
-    int problem =
-        getaddrinfo(host, port, &(struct addrinfo){.ai_socktype = SOCK_STREAM}, &addresses);
-    if (problem)
-        return oled_fail(error, "cannot find the host \"%s\": %s", host, gai_strerror(problem));
-    for (const struct addrinfo *address = addresses; address && target->fd < 0;
-         address = address->ai_next) {
-        target->fd = connect_to(address, signals);
-        problem = errno;
-    }
-    freeaddrinfo(addresses);
-    return target->fd >= 0 ||
-           oled_fail(error, "cannot connect to %s port %s: %s", host, port, g_strerror(problem));
+    target->fd = oled_tcp_connect(host, endpoint.port, signals, error);
+    return target->fd >= 0;
 }
 
 /* Captures are untrusted, their line settings too. */
@@ -101,17 +58,17 @@ void target_close(Target *target)
     }
     /* Closing with callbacks unread would reset the connection and could lose our last bytes. */
     uint8_t unread[4096];
-    struct pollfd state = {target->fd, POLLIN, 0};
-    shutdown(target->fd, SHUT_WR);
+    OledWait state = {target->fd, OLED_READABLE, 0};
+    oled_tcp_end_writing(target->fd);
     for (int64_t end = oled_now() + LINGER; oled_now() < end && oled_poll_until(&state, 1, end);)
-        if (read(target->fd, unread, sizeof unread) <= 0)
+        if (oled_read(target->fd, unread, sizeof unread) <= 0)
             break;
-    close(target->fd);
+    oled_close(target->fd);
 }
 
-ssize_t target_write(const Target *target, const uint8_t *data, size_t len)
+gssize target_write(const Target *target, const uint8_t *data, size_t len)
 {
-    return target->network ? write(target->fd, data, len)
+    return target->network ? oled_write(target->fd, data, len)
                            : oled_port_write(target->serial, data, len);
 }
 

@@ -19,7 +19,7 @@ bool target_open(Target *target, const Config *config, const OledProtocol *proto
 /* Lets the last bytes out first. */
 void target_close(Target *target);
 /* As write(), and never blocking. */
-ssize_t target_write(const Target *target, const uint8_t *data, size_t len);
+gssize target_write(const Target *target, const uint8_t *data, size_t len);
 /* Call it when a message or piece is all written. */
 void target_end_write(const Target *target);
 /* For a rate that the device has been told. From then on the capture's rates do not count. */

@@ -1,13 +1,11 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /* oledsim: plays a display. */
-#include "common/system.h"
+#include "common/files.h"
 #include "common/terminal.h"
 #include "oledsim/server.h"
 #include "screen/png.h"
 
 #include <stdio.h>
-#include <sys/ioctl.h>
-#include <unistd.h>
 
 #define REDRAW_PERIOD (50 * OLED_MS)
 #define CAPTION_LINES 6
@@ -18,9 +16,7 @@ static void draw(OledSim *sim, const char *start)
     g_autoptr(OledView) view = oled_sim_view(sim);
     g_autoptr(GString) text = g_string_new(start);
     /* Drawn in place, a picture taller than the terminal would scroll away. */
-    struct winsize size;
-    bool sized = ioctl(STDOUT_FILENO, TIOCGWINSZ, &size) == 0 && size.ws_row;
-    oled_terminal_screen(text, view->screen, sized ? size.ws_row - CAPTION_LINES : INT_MAX);
+    oled_terminal_screen(text, view->screen, oled_terminal_size(OLED_STDOUT).y - CAPTION_LINES);
     char device[OLED_DEVICE_TEXT] = "";
     if (protocol->addressing)
         protocol->addressing->format(sim->device, device);
@@ -34,7 +30,7 @@ static void draw(OledSim *sim, const char *start)
 
 static bool shows_screen(const Config *config)
 {
-    return isatty(STDOUT_FILENO) && !config->quiet && !config->print;
+    return oled_is_terminal(OLED_STDOUT) && !config->quiet && !config->print;
 }
 
 static bool serve(const Config *config, OledSim *sim, Server *server, int signals, GError **error)

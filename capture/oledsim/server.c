@@ -1,16 +1,9 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 #include "oledsim/server.h"
 
-#include "platform/linux/command.h"
-#include "common/system.h"
+#include "platform/platform.h"
 
 #include <errno.h>
-#include <netdb.h>
-#include <netinet/in.h>
-#include <netinet/tcp.h>
-#include <sys/socket.h>
-#include <sys/stat.h>
-#include <unistd.h>
 
 #define MAX_HOSTS 64
 /* In real time, a host is not read while the line is busy for longer than this. */
@@ -47,28 +40,11 @@ static bool listen_on(Server *server, GError **error)
         oled_cli_endpoint("--listen", config->listen, config->sim.protocol->tcp_port);
     g_autofree char *given = endpoint.host;
     const char *host = *given ? given : "127.0.0.1";
-    char port[NI_MAXSERV];
-    g_snprintf(port, sizeof port, "%u", endpoint.port);
-    struct addrinfo *address;
-    int problem = getaddrinfo(host, port, &(struct addrinfo){.ai_socktype = SOCK_STREAM}, &address);
-    if (problem)
-        return oled_fail(error, "cannot find the address \"%s\": %s", host, gai_strerror(problem));
-
-    int fd = server->listener =
-        socket(address->ai_family, SOCK_STREAM | SOCK_NONBLOCK | SOCK_CLOEXEC, 0);
-    struct sockaddr_storage bound;
-    socklen_t size = sizeof bound;
-    bool listening =
-        fd >= 0 && setsockopt(fd, SOL_SOCKET, SO_REUSEADDR, &(int){1}, sizeof(int)) == 0 &&
-        bind(fd, address->ai_addr, address->ai_addrlen) == 0 && listen(fd, MAX_HOSTS) == 0 &&
-        getsockname(fd, (struct sockaddr *)&bound, &size) == 0;
-    problem = errno;
-    freeaddrinfo(address);
-    if (!listening)
-        return oled_fail(error, "cannot listen on %s port %s: %s", host, port, g_strerror(problem));
-    getnameinfo((struct sockaddr *)&bound, size, NULL, 0, port, sizeof port, NI_NUMERICSERV);
+    server->listener = oled_tcp_listen(host, &endpoint.port, error);
+    if (server->listener < 0)
+        return false;
     if (!config->quiet)
-        oled_say("playing %s on %s port %s", config->sim.protocol->name, host, port);
+        oled_say("playing %s on %s port %u", config->sim.protocol->name, host, endpoint.port);
     return true;
 }
 
@@ -76,11 +52,12 @@ static bool listen_on(Server *server, GError **error)
  * folder such as /dev where we can make no link. */
 static bool wants_link(const Config *config)
 {
-    struct stat status;
+    OledFileInfo info;
     g_autofree char *folder = g_path_get_dirname(config->link);
     if (!config->command)
         return true;
-    return stat(config->link, &status) == 0 ? !S_ISCHR(status.st_mode) : access(folder, W_OK) == 0;
+    return oled_look_at(config->link, true, &info) ? info.kind != OLED_DEVICE
+                                                   : oled_may_write_in(folder);
 }
 
 static bool open_line(Server *server, GError **error)
@@ -122,7 +99,7 @@ static void drop_host(Server *server, Host *host)
 {
     oled_sim_disconnect(host->client);
     if (server->listener >= 0)
-        close(host->fd);
+        oled_close(host->fd);
     *host = server->hosts[--server->count];
 }
 
@@ -133,7 +110,7 @@ int server_close(Server *server, int signals)
     g_clear_pointer(&server->port, oled_port_close);
     g_clear_pointer(&server->pty, oled_pty_free);
     if (server->listener >= 0)
-        close(server->listener);
+        oled_close(server->listener);
     int status = server->command ? oled_command_finish(server->command, signals) : OLED_EXIT_OK;
     g_free(server);
     return status;
@@ -141,15 +118,14 @@ int server_close(Server *server, int signals)
 
 static void accept_host(Server *server)
 {
-    int fd = accept4(server->listener, NULL, NULL, SOCK_NONBLOCK | SOCK_CLOEXEC);
+    int fd = oled_tcp_accept(server->listener);
     if (fd < 0)
         return;
     if (server->count == MAX_HOSTS) {
         oled_say("refused a client: the most at once is %d", MAX_HOSTS);
-        close(fd);
+        oled_close(fd);
         return;
     }
-    setsockopt(fd, IPPROTO_TCP, TCP_NODELAY, &(int){1}, sizeof(int));
     add_host(server, fd);
     oled_sim_begin(server->sim);
 }
@@ -158,16 +134,16 @@ static void read_host(Server *server, Host *host)
 {
     uint8_t buffer[16384];
     const uint8_t *data = buffer;
-    ssize_t len;
+    gssize len;
     if (server->pty) {
         OledPtyInput input = oled_pty_read(server->pty);
         data = input.data;
-        len = (ssize_t)input.len;
+        len = (gssize)input.len;
         host->client->line = oled_pty_line(server->pty);
         if (len || oled_pty_is_open(server->pty))
             oled_sim_begin(server->sim);
     } else {
-        len = read(host->fd, buffer, sizeof buffer);
+        len = oled_read(host->fd, buffer, sizeof buffer);
         host->ended = len == 0;
         host->client->dismissed |= len < 0 && errno != EAGAIN && errno != EINTR;
     }
@@ -189,15 +165,15 @@ static void write_host(Server *server, Host *host)
         const uint8_t *data =
             (const uint8_t *)g_bytes_get_data(parcel->bytes, &size) + parcel->sent;
         size -= parcel->sent;
-        ssize_t done;
+        gssize done;
         if (server->pty)
-            done = (ssize_t)oled_pty_write(server->pty, data, size);
+            done = (gssize)oled_pty_write(server->pty, data, size);
         else
             done = server->port ? oled_port_write(server->port, data, size)
-                                : write(host->fd, data, size);
+                                : oled_write(host->fd, data, size);
         /* A client that has closed may have sent more before it did, so only its replies go. */
         if (done < 0 && errno != EAGAIN && errno != EINTR)
-            done = (ssize_t)size;
+            done = (gssize)size;
         if (done <= 0)
             return;
         oled_sim_delivered(client, (size_t)done);
@@ -206,16 +182,15 @@ static void write_host(Server *server, Host *host)
     }
 }
 
-static void prepare_host(const Server *server, const Host *host, struct pollfd *fds,
-                         int64_t *deadline)
+static void prepare_host(const Server *server, const Host *host, OledWait *fds, int64_t *deadline)
 {
     const OledParcel *parcel = g_queue_peek_head(&host->client->parcels);
     int64_t now = oled_now();
     int64_t read_at = server->config->sim.realtime && !server->last_turns
                           ? host->client->heard_by - READ_AHEAD
                           : 0;
-    short events = (short)((read_at <= now && !host->ended ? POLLIN : 0) |
-                           (parcel && parcel->due <= now ? POLLOUT : 0));
+    short events = (short)((read_at <= now && !host->ended ? OLED_READABLE : 0) |
+                           (parcel && parcel->due <= now ? OLED_WRITABLE : 0));
     if (read_at > now)
         *deadline = MIN(*deadline, read_at);
     if (parcel && parcel->due > now)
@@ -223,11 +198,11 @@ static void prepare_host(const Server *server, const Host *host, struct pollfd *
     if (server->pty)
         oled_pty_pollfds(server->pty, events, fds);
     else
-        fds[0] = (struct pollfd){events ? host->fd : -1, events, 0};
+        fds[0] = (OledWait){events ? host->fd : -1, events, 0};
 }
 
 /* The simulated devices mind neither modem lines nor breaks, so a call needs only its answer. */
-static void serve_command(Server *server, const struct pollfd *fds, int signals)
+static void serve_command(Server *server, const OledWait *fds, int signals)
 {
     OledCall call;
     oled_command_pass_signals(server->command, signals);
@@ -235,13 +210,14 @@ static void serve_command(Server *server, const struct pollfd *fds, int signals)
         return;
     read_host(server, server->hosts);
     oled_command_answer(server->command, &call);
-    close(call.caller);
+    oled_close(call.caller);
 }
 
 bool server_turn(Server *server, int signals, int64_t deadline, bool *stop, GError **error)
 {
     enum { SIGNALS, LISTENER, COMMAND, HOSTS = COMMAND + OLED_COMMAND_POLLFDS };
-    struct pollfd fds[HOSTS + MAX_HOSTS] = {{signals, POLLIN, 0}, {server->listener, POLLIN, 0}};
+    OledWait fds[HOSTS + MAX_HOSTS] = {{signals, OLED_READABLE, 0},
+                                       {server->listener, OLED_READABLE, 0}};
     oled_command_pollfds(server->command, fds + COMMAND);
     int64_t timer = oled_sim_run_timers(server->sim);
     unsigned count = server->count;
@@ -257,7 +233,7 @@ bool server_turn(Server *server, int signals, int64_t deadline, bool *stop, GErr
 
     for (unsigned i = count; i-- > 0;) {
         Host *host = &server->hosts[i];
-        if (fds[HOSTS + i].revents & ~POLLOUT)
+        if (fds[HOSTS + i].revents & ~OLED_WRITABLE)
             read_host(server, host);
         write_host(server, host);
         if (!host->client->dismissed && !(host->ended && host->client->queued == 0))

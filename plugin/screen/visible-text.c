@@ -15,7 +15,7 @@ typedef struct {
 struct OledSearch {
     gunichar *characters; /* without the blanks */
     bool *spaced;         /* a blank comes before that character */
-    long count;
+    unsigned count;
     bool starts[256]; /* the codes of the first */
     Line line;
 };

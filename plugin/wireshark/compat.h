@@ -25,9 +25,6 @@
 #include <wsutil/str_util.h>
 
 #include <stdbool.h>
-#ifdef __linux__
-#include <sys/mman.h>
-#endif
 
 #define WIRESHARK_AT_LEAST(major, minor)                                                           \
     (WIRESHARK_VERSION_MAJOR * 100 + WIRESHARK_VERSION_MINOR >= (major)*100 + (minor))
@@ -53,13 +50,3 @@ typedef usb_conv_info_t usb_transfer;
 
 /* Debian ships no wsutil/plugins.h. */
 #define PLUGIN_IS_DISSECTOR 1
-
-/* In a virtual machine, the page faults for a long capture's messages cost more than decoding. */
-static inline void ask_for_large_pages(void *block, size_t size)
-{
-#ifdef MADV_HUGEPAGE
-    madvise(block, size, MADV_HUGEPAGE);
-#else
-    (void)block, (void)size;
-#endif
-}

@@ -6,7 +6,7 @@
  *   line clock N SIZE   notes when each of N messages of SIZE bytes arrives
  * Times are printed in nanoseconds. */
 #include "common/cli.h"
-#include "common/system.h"
+#include "platform/platform.h"
 
 #include <fcntl.h>
 #include <pty.h>

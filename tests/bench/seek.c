@@ -1,8 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /* Times the screen of random messages of a capture, as the plugin makes it: model, PNG and preview.
  * Prints the nanoseconds of the first request, which lays the checkpoints, and then of the rest. */
-#include "common/system.h"
 #include "oledrender/capture.h"
+#include "platform/platform.h"
 #include "screen/png.h"
 #include "screen/preview.h"
 

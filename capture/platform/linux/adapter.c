@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-#include "platform/linux/adapter.h"
+#include "platform/linux/linux.h"
 
 #include "core/text.h"
 
@@ -34,13 +34,6 @@ static void append_attributes(GString *text, const char *folder, const char *con
     }
 }
 
-/* CP2102s leave the factory as 0001, and copies of the FT232R as A50285BI. */
-static bool is_own_number(const char *serial)
-{
-    const char *rest = serial + strspn(serial, "0");
-    return *rest && strcmp(rest, "1") != 0 && strcmp(serial, "A50285BI") != 0;
-}
-
 static void describe_usb(OledAdapter *adapter, const char *folder)
 {
     g_autofree char *vendor = read_attribute(folder, "idVendor");
@@ -51,7 +44,7 @@ static void describe_usb(OledAdapter *adapter, const char *folder)
     g_string_append_printf(text, "(USB %s:%s)", vendor, product);
     adapter->description = g_string_free(text, FALSE);
     adapter->socket = g_path_get_basename(folder);
-    adapter->numbered = is_own_number(serial);
+    adapter->numbered = oled_is_own_number(serial);
 }
 
 /* Since Linux 6.5 two devices of the serial core stand between a UART and its driver. */
@@ -97,17 +90,6 @@ static OledAdapter *read_adapter(const char *folder)
     return adapter;
 }
 
-void oled_adapter_free(OledAdapter *adapter)
-{
-    g_free(adapter->name);
-    g_free(adapter->path);
-    g_free(adapter->driver);
-    g_free(adapter->description);
-    g_free(adapter->identity);
-    g_free(adapter->socket);
-    g_free(adapter);
-}
-
 OledAdapter *oled_adapter_at(const char *path)
 {
     struct stat status;
@@ -142,17 +124,6 @@ GPtrArray *oled_adapter_list(void)
     return adapters;
 }
 
-bool oled_adapter_has_twin(const OledAdapter *adapter, const GPtrArray *present)
-{
-    for (unsigned i = 0; adapter->identity && i < present->len; i++) {
-        const OledAdapter *other = g_ptr_array_index(present, i);
-        if (g_strcmp0(other->identity, adapter->identity) == 0 &&
-            strcmp(other->socket, adapter->socket) != 0)
-            return true;
-    }
-    return false;
-}
-
 static char *link_in(const char *folder, const char *target)
 {
     g_autofree char *path = oled_system_path(folder);
@@ -178,4 +149,9 @@ char *oled_adapter_link(const char *path)
     bool unique = present && !oled_adapter_has_twin(adapter, present);
     char *link = link_in(folders[unique], real);
     return link ? link : link_in(folders[!unique], real);
+}
+
+bool oled_port_exists(const char *path)
+{
+    return g_file_test(path, G_FILE_TEST_EXISTS);
 }

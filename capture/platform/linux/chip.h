@@ -2,7 +2,7 @@
 /* What a port's driver does not say truthfully. The facts are from Linux 6.1's sources. */
 #pragma once
 
-#include "platform/linux/adapter.h"
+#include "platform/linux/linux.h"
 
 #include <stdint.h>
 

@@ -1,8 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 #include "platform/linux/claim.h"
 
-#include "platform/linux/adapter.h"
-#include "common/cli.h"
+#include "platform/linux/linux.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -162,4 +161,9 @@ bool oled_port_explain(const char *path, int cause, GError **error)
     default:
         return oled_fail(error, "cannot open %s: %s", path, g_strerror(cause));
     }
+}
+
+bool oled_port_is_unlocked(const char *path, GError **error)
+{
+    return oled_port_check_lock(path, NULL, error);
 }

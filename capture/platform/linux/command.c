@@ -1,9 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-#include "platform/linux/command.h"
+#include "platform/linux/linux.h"
 
-#include "common/cli.h"
-#include "platform/linux/port.h"
-#include "common/system.h"
+#include "platform/linux/control.h"
 #include "platform/linux/tty.h"
 
 #include <errno.h>
@@ -144,10 +142,10 @@ OledCommand *oled_command_start(char **words, const char *port, OledPty *pty, bo
     return NULL;
 }
 
-void oled_command_pollfds(const OledCommand *command, struct pollfd *fds)
+void oled_command_pollfds(const OledCommand *command, OledWait *fds)
 {
-    fds[0] = (struct pollfd){command ? command->listener : -1, POLLIN, 0};
-    fds[1] = (struct pollfd){command ? command->children : -1, POLLIN, 0};
+    fds[0] = (OledWait){command ? command->listener : -1, OLED_READABLE, 0};
+    fds[1] = (OledWait){command ? command->children : -1, OLED_READABLE, 0};
 }
 
 static void send_state(const OledCommand *command, int caller, int port_fd)
@@ -203,7 +201,7 @@ static void reap(OledCommand *command)
     command->ended = command->ended || waitpid(command->pid, &command->status, WNOHANG) != 0;
 }
 
-bool oled_command_serve(OledCommand *command, const struct pollfd *fds, int port_fd, OledCall *call)
+bool oled_command_serve(OledCommand *command, const OledWait *fds, int port_fd, OledCall *call)
 {
     if (fds[1].revents)
         reap(command);
@@ -212,7 +210,7 @@ bool oled_command_serve(OledCommand *command, const struct pollfd *fds, int port
         return false;
     /* The request follows its connection at once, unless the application is stopped between. */
     OledControlRequest request;
-    oled_poll_until(&(struct pollfd){caller, POLLIN, 0}, 1, oled_now() + 5 * OLED_SECOND);
+    oled_poll_until(&(OledWait){caller, OLED_READABLE, 0}, 1, oled_now() + 5 * OLED_SECOND);
     if (recv(caller, &request, sizeof request, MSG_DONTWAIT) != sizeof request ||
         request.ask >= OLED_ASK_COUNT) {
         close(caller);
@@ -248,7 +246,7 @@ int oled_command_finish(OledCommand *command, int signals)
 {
     close_socket(command);
     for (reap(command); !command->ended; reap(command)) {
-        struct pollfd fds[] = {{command->children, POLLIN, 0}, {signals, POLLIN, 0}};
+        OledWait fds[] = {{command->children, OLED_READABLE, 0}, {signals, OLED_READABLE, 0}};
         oled_poll_until(fds, G_N_ELEMENTS(fds), OLED_NEVER);
         oled_command_pass_signals(command, signals);
     }

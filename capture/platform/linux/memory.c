@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-#include "platform/linux/memory.h"
+#include "platform/linux/linux.h"
 
 #include <errno.h>
 #include <glib.h>
@@ -34,9 +34,7 @@ static void on_abort(int number)
 
 void oled_report_lack_of_memory(int status)
 {
-    complaint =
-        g_strconcat(g_get_prgname(),
-                    ": out of memory; give it fewer files, or a part cut with editcap\n", NULL);
+    complaint = g_strconcat(g_get_prgname(), OLED_OUT_OF_MEMORY, NULL);
     exit_status = status;
     const struct sigaction action = {.sa_handler = on_abort, .sa_flags = (int)SA_RESETHAND};
     g_log_set_handler("GLib", G_LOG_LEVEL_ERROR | G_LOG_FLAG_FATAL | G_LOG_FLAG_RECURSION,

@@ -1,5 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-#include "platform/linux/modem.h"
+/* The ioctl that waits for the modem lines blocks and cannot be polled, so it has a thread; polling
+ * the lines instead would wake an idle machine. */
+#include "platform/linux/linux.h"
 
 #include <errno.h>
 #include <pthread.h>
@@ -8,7 +10,7 @@
 #include <sys/eventfd.h>
 #include <unistd.h>
 
-struct ModemWatch {
+struct OledModemWatch {
     const OledPort *port;
     int changed; /* an eventfd */
     pthread_t thread;
@@ -17,7 +19,7 @@ struct ModemWatch {
 
 static void *run(void *user)
 {
-    ModemWatch *watch = user;
+    OledModemWatch *watch = user;
     while (!atomic_load(&watch->stopping)) {
         if (oled_port_await_modem_change(watch->port))
             eventfd_write(watch->changed, 1);
@@ -32,10 +34,10 @@ static void interrupt(int number)
     (void)number;
 }
 
-ModemWatch *modem_watch_new(const OledPort *port)
+OledModemWatch *oled_modem_watch_new(const OledPort *port)
 {
     sigaction(SIGUSR1, &(struct sigaction){.sa_handler = interrupt}, NULL);
-    ModemWatch *watch = g_new0(ModemWatch, 1);
+    OledModemWatch *watch = g_new0(OledModemWatch, 1);
     watch->port = port;
     watch->changed = eventfd(0, EFD_CLOEXEC | EFD_NONBLOCK);
     if (pthread_create(&watch->thread, NULL, run, watch) == 0)
@@ -45,7 +47,7 @@ ModemWatch *modem_watch_new(const OledPort *port)
     return NULL;
 }
 
-void modem_watch_free(ModemWatch *watch)
+void oled_modem_watch_free(OledModemWatch *watch)
 {
     atomic_store(&watch->stopping, true);
     /* A signal just before the ioctl is lost, so it is repeated. */
@@ -57,12 +59,12 @@ void modem_watch_free(ModemWatch *watch)
     g_free(watch);
 }
 
-int modem_watch_fd(const ModemWatch *watch)
+int oled_modem_watch_fd(const OledModemWatch *watch)
 {
     return watch->changed;
 }
 
-void modem_watch_clear(const ModemWatch *watch)
+void oled_modem_watch_clear(OledModemWatch *watch)
 {
     eventfd_t count;
     eventfd_read(watch->changed, &count);

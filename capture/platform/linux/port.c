@@ -1,10 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-#include "platform/linux/port.h"
+#include "platform/linux/linux.h"
 
 #include "platform/linux/chip.h"
 #include "platform/linux/claim.h"
-#include "common/cli.h"
-#include "common/system.h"
 #include "platform/linux/tty.h"
 
 #include <errno.h>
@@ -18,13 +16,6 @@
 #include <sys/stat.h>
 #include <sys/sysmacros.h>
 #include <unistd.h>
-
-#define RATE_TOLERANCE 0.02
-/* More than a USB adapter holds that its driver counts as sent, and the time for a byte to get
- * there. */
-#define CHIP_BUFFER 1024
-#define USB_DELAY (2 * OLED_MS)
-#define STALL (10 * OLED_SECOND) /* how long a port may send nothing of what it holds */
 
 struct OledPort {
     char *path;
@@ -47,20 +38,6 @@ struct OledPort {
 };
 
 static GSList *open_ports;
-
-OledPortSettings oled_port_settings(const OledPortOptions *options, OledLine line)
-{
-    static const char *const switches[] = {"leave", "off", "on", NULL};
-    static const char *const controls[] = {"none", "kernel", "rts", NULL};
-    return (OledPortSettings){
-        .line = oled_cli_line(line, options->baud, options->format),
-        .dtr = options->dtr ? oled_cli_choice("--dtr", options->dtr, switches) : OLED_LEAVE,
-        .rts = options->rts ? oled_cli_choice("--rts", options->rts, switches) : OLED_LEAVE,
-        .rs485 =
-            options->rs485 ? oled_cli_choice("--rs485", options->rs485, controls) : OLED_RS485_NONE,
-        .settle = options->settle ? oled_cli_seconds("--settle", options->settle) : 0,
-    };
-}
 
 /* In the order of OLED_CTS and its fellows. */
 static const int modem_bits[] = {TIOCM_CTS, TIOCM_CD, TIOCM_DSR, TIOCM_RTS, TIOCM_DTR, TIOCM_RI};
@@ -124,11 +101,6 @@ int oled_port_fd(const OledPort *port)
     return port->fd;
 }
 
-static bool is_far(uint32_t rate, uint32_t wanted)
-{
-    return (double)llabs((long long)rate - wanted) > wanted * RATE_TOLERANCE;
-}
-
 /* A driver takes what it can and reports success, so the result is read back. */
 static bool apply(OledPort *port, struct termios2 settings, OledLine line, GError **error)
 {
@@ -139,7 +111,7 @@ static bool apply(OledPort *port, struct termios2 settings, OledLine line, GErro
                          line.parity, line.stop_bits, g_strerror(errno));
     /* A USB gadget's port has no rate, and reports 9600 whatever is set. */
     bool rated = !port->adapter || port->adapter->driver;
-    if (rated && is_far(settings.c_ospeed, line.baud))
+    if (rated && oled_rate_is_far(settings.c_ospeed, line.baud))
         return oled_fail(error, "%s refuses %u baud: it would run at %u", path, line.baud,
                          settings.c_ospeed);
     if (rated && !port->pty && !oled_line_equal(oled_tty_line(settings.c_cflag, line.baud), line))
@@ -152,7 +124,7 @@ static void learn_real_rate(OledPort *port, OledLine line)
 {
     port->real = line;
     port->real.baud = oled_chip_rate(port->fd, port->adapter, line.baud);
-    if (is_far(port->real.baud, line.baud))
+    if (oled_rate_is_far(port->real.baud, line.baud))
         oled_say("warning: %s cannot make %u baud, and really runs at %u; use another adapter",
                  port->path, line.baud, port->real.baud);
 }
@@ -346,7 +318,7 @@ ssize_t oled_port_write(OledPort *port, const uint8_t *data, size_t len)
         port->sending = oled_port_switch_lines(port, OLED_RTS, 0);
     ssize_t done = write(port->fd, data, len);
     if (done > 0 && port->wired) {
-        int64_t start = oled_now() + (port->drains ? 0 : USB_DELAY);
+        int64_t start = oled_now() + (port->drains ? 0 : OLED_USB_DELAY);
         port->sent_by = MAX(port->sent_by, start) + oled_line_time(port->real, (uint64_t)done);
     }
     return done;
@@ -372,7 +344,7 @@ int64_t oled_port_busy_until(OledPort *port)
     int64_t now = oled_now();
     if (unsent(port) > 0)
         return CLAMP(port->sent_by, now + OLED_MS, now + 50 * OLED_MS);
-    port->sent_by = MIN(port->sent_by, now + oled_line_time(port->real, CHIP_BUFFER));
+    port->sent_by = MIN(port->sent_by, now + oled_line_time(port->real, OLED_CHIP_BUFFER));
     return port->sent_by > now ? port->sent_by : 0;
 }
 
@@ -390,7 +362,8 @@ static bool await_clearance(OledPort *port)
     for (int left = -1; is_held_back(port); g_usleep(500)) {
         if (unsent(port) != left) {
             left = unsent(port);
-            give_up = oled_now() + (left ? STALL : 0) + oled_line_time(port->real, CHIP_BUFFER);
+            give_up = oled_now() + (left ? OLED_PORT_STALL : 0) +
+                      oled_line_time(port->real, OLED_CHIP_BUFFER);
         } else if (oled_now() >= give_up) {
             if (left)
                 oled_say("warning: %s has stopped taking bytes; the last were not sent",

@@ -3,11 +3,9 @@
  * the latter, but only with EXTPROC, which turns canonical input off). So we hold the slave open
  * too and watch it, all through one epoll set. epoll lists events in the order they first came,
  * which is the only record there is of whether a write or a new rate was first. */
-#include "platform/linux/pty.h"
+#include "platform/linux/linux.h"
 
-#include "common/cli.h"
 #include "platform/linux/tty.h"
-#include "platform/linux/user.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -23,6 +21,8 @@
 #define FLOOD_SIZE 32768 /* what one look takes otherwise */
 
 typedef enum { NOTHING, WROTE, SET, VISITED, UNLOCKED, READABLE, EVENT_COUNT } Event;
+
+const bool oled_has_ptys = true;
 
 struct OledPty {
     char *link;
@@ -253,10 +253,10 @@ size_t oled_pty_write(OledPty *pty, const uint8_t *data, size_t len)
     return (size_t)done;
 }
 
-void oled_pty_pollfds(const OledPty *pty, short events, struct pollfd *fds)
+void oled_pty_pollfds(const OledPty *pty, short events, OledWait *fds)
 {
-    fds[0] = (struct pollfd){events & POLLIN ? pty->events : -1, POLLIN, 0};
-    fds[1] = (struct pollfd){events & POLLOUT ? pty->master : -1, POLLOUT, 0};
+    fds[0] = (OledWait){events & OLED_READABLE ? pty->events : -1, OLED_READABLE, 0};
+    fds[1] = (OledWait){events & OLED_WRITABLE ? pty->master : -1, OLED_WRITABLE, 0};
 }
 
 OledLine oled_pty_line(const OledPty *pty)

@@ -1,7 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-#include "platform/linux/user.h"
-
-#include "common/cli.h"
+#include "platform/linux/linux.h"
 
 #include <errno.h>
 #include <grp.h>

@@ -1,0 +1,18 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+#include "common/port-options.h"
+
+#include "common/cli.h"
+
+OledPortSettings oled_port_settings(const OledPortOptions *options, OledLine line)
+{
+    static const char *const switches[] = {"leave", "off", "on", NULL};
+    static const char *const controls[] = {"none", "kernel", "rts", NULL};
+    return (OledPortSettings){
+        .line = oled_cli_line(line, options->baud, options->format),
+        .dtr = options->dtr ? oled_cli_choice("--dtr", options->dtr, switches) : OLED_LEAVE,
+        .rts = options->rts ? oled_cli_choice("--rts", options->rts, switches) : OLED_LEAVE,
+        .rs485 =
+            options->rs485 ? oled_cli_choice("--rs485", options->rs485, controls) : OLED_RS485_NONE,
+        .settle = options->settle ? oled_cli_seconds("--settle", options->settle) : 0,
+    };
+}

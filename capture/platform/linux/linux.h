@@ -1,0 +1,23 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* What the files here share besides. */
+#pragma once
+
+#include "platform/platform.h"
+
+/* Tests lay out a machine's /sys, /dev and /var/lock in a folder. */
+char *oled_system_path(const char *path);
+/* A path relative to the running program's folder. */
+char *oled_beside_program(const char *name);
+void oled_report_lack_of_memory(int status);
+
+/* For a helper that reads untrusted files: as root, it runs as the user behind sudo, or else as
+ * nobody. Start it with this environment, and with oled_shed_root() as its child set-up. */
+char **oled_helper_environment(void);
+void oled_shed_root(void *unused);
+
+/* Blocks until an input line changes or a signal comes; errno says why it failed. */
+bool oled_port_await_modem_change(const OledPort *port);
+
+/* From and to the kernel's TIOCM_ bits. */
+uint8_t oled_lines_from_kernel(int bits);
+int oled_lines_to_kernel(uint8_t lines);

@@ -95,14 +95,16 @@ __attribute__((visibility("default"))) int ioctl(int fd, unsigned long request, 
     void *argument = va_arg(args, void *);
     va_end(args);
     static struct serial_rs485 rs485; /* once it has been set */
+    static int outputs;
     switch (is_master(fd) ? 0 : request) {
     case TCSETS2:
         return set_up(fd, *(struct termios2 *)argument);
     case TIOCMGET:
-        *(int *)argument = read_number("lines", 0);
+        *(int *)argument = read_number("lines", 0) | outputs;
         return 0;
     case TIOCMBIS:
     case TIOCMBIC:
+        outputs = request == TIOCMBIS ? outputs | *(int *)argument : outputs & ~*(int *)argument;
         return note(request == TIOCMBIS ? "raise" : "lower", *(unsigned *)argument);
     case TIOCMSET:
         return note("lines", *(unsigned *)argument);

@@ -1,0 +1,47 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* Windows has no ptys and no sudo. */
+#include "platform/platform.h"
+
+const bool oled_has_ptys = false;
+
+OledPty *oled_pty_new(OledLine line, GError **error)
+{
+    (void)line;
+    oled_fail(error, "--proxy, --link and \"-- COMMAND\" need a pty, which Windows lacks. Give the "
+                     "application one end of a virtual "
+                     "port pair, such as com0com's; then the other goes to oledcap --bridge, or to "
+                     "oledsim --port");
+    return NULL;
+}
+
+void oled_command_pollfds(const OledCommand *command, OledWait *fds)
+{
+    (void)command;
+    fds[0] = fds[1] = (OledWait){.fd = -1};
+}
+
+// clang-format off
+bool oled_under_sudo(void) { return false; }
+void oled_give_to_user(int fd) { (void)fd; }
+bool oled_user_can_write(const char *folder) { return oled_may_write_in(folder); }
+void oled_become_user(void) {}
+void oled_use_net_raw(bool on) { (void)on; }
+
+/* Each of these needs a pty, which nobody can have. */
+bool oled_pty_link(OledPty *pty, const char *link, bool force, GError **error) { (void)pty, (void)link, (void)force, (void)error; g_assert_not_reached(); }
+void oled_pty_free(OledPty *pty) { (void)pty; g_assert_not_reached(); }
+const char *oled_pty_path(const OledPty *pty) { (void)pty; g_assert_not_reached(); }
+void oled_pty_pollfds(const OledPty *pty, short events, OledWait *fds) { (void)pty, (void)events, (void)fds; g_assert_not_reached(); }
+OledPtyInput oled_pty_read(OledPty *pty) { (void)pty; g_assert_not_reached(); }
+bool oled_pty_has_more(const OledPty *pty) { (void)pty; g_assert_not_reached(); }
+size_t oled_pty_write(OledPty *pty, const uint8_t *data, size_t len) { (void)pty, (void)data, (void)len; g_assert_not_reached(); }
+bool oled_pty_is_open(const OledPty *pty) { (void)pty; g_assert_not_reached(); }
+OledLine oled_pty_line(const OledPty *pty) { (void)pty; g_assert_not_reached(); }
+void oled_pty_supply(OledPty *pty, OledLine format, uint32_t custom_baud) { (void)pty, (void)format, (void)custom_baud; g_assert_not_reached(); }
+OledCommand *oled_command_start(char **words, const char *port, OledPty *pty, bool mute_stdout, GError **error) { (void)words, (void)port, (void)pty, (void)mute_stdout, (void)error; g_assert_not_reached(); }
+int oled_command_finish(OledCommand *command, int signals) { (void)command, (void)signals; g_assert_not_reached(); }
+bool oled_command_serve(OledCommand *command, const OledWait *fds, int port_fd, OledCall *call) { (void)command, (void)fds, (void)port_fd, (void)call; g_assert_not_reached(); }
+void oled_command_answer(const OledCommand *command, const OledCall *call) { (void)command, (void)call; g_assert_not_reached(); }
+void oled_command_pass_signals(OledCommand *command, int signals) { (void)command, (void)signals; g_assert_not_reached(); }
+bool oled_command_ended(const OledCommand *command) { (void)command; g_assert_not_reached(); }
+// clang-format on

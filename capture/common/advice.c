@@ -148,6 +148,7 @@ char *oled_advise(int capture)
     for (const char *newline; at && (newline = memchr(at, '\n', (size_t)(end - at)));
          at = newline + 1) {
         g_autofree char *row = g_strndup(at, (size_t)(newline - at));
+        row[strcspn(row, "\r")] = '\0';
         if (count(talkers, row))
             return g_strdup(
                 "it has a hardware USB sniffer's packets, which are not read, since their "

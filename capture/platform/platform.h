@@ -22,12 +22,11 @@ G_NORETURN void oled_die(const char *format, ...) G_GNUC_PRINTF(1, 2);
 /* Sets *error and returns false. */
 bool oled_fail(GError **error, const char *format, ...) G_GNUC_PRINTF(2, 3);
 
-/* Follows the program's name. */
-#define OLED_OUT_OF_MEMORY ": out of memory; give it fewer files, or a part cut with editcap\n"
-
 /* Makes the standard streams binary, and a broken pipe or a lack of memory an error like any other.
  * Returns a copy of the arguments. */
 char **oled_start_program(char **argv);
+/* For that. `trap` is the signal that GLib raises on a fatal error. */
+void oled_report_lack_of_memory(int trap);
 /* Expands wildcards, where the shell has not. */
 char **oled_expand_names(char **names);
 /* Exits without waiting for any output. */

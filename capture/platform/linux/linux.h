@@ -8,7 +8,6 @@
 char *oled_system_path(const char *path);
 /* A path relative to the running program's folder. */
 char *oled_beside_program(const char *name);
-void oled_report_lack_of_memory(int status);
 
 /* For a helper that reads untrusted files: as root, it runs as the user behind sudo, or else as
  * nobody. Start it with this environment, and with oled_shed_root() as its child set-up. */

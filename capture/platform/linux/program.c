@@ -13,7 +13,7 @@ char **oled_start_program(char **argv)
     setlocale(LC_CTYPE, "");
     signal(SIGPIPE, SIG_IGN);
     signal(SIGXFSZ, SIG_IGN);
-    oled_report_lack_of_memory(OLED_EXIT_ERROR);
+    oled_report_lack_of_memory(SIGTRAP);
     return g_strdupv(argv);
 }
 

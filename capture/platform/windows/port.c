@@ -140,8 +140,7 @@ static HANDLE open_device(const char *path, GError **error)
     g_autofree wchar_t *wide = oled_wide(device);
     OledFileInfo info;
     if (!name || !oled_look_at(path, true, &info) || info.kind != OLED_DEVICE) {
-        oled_fail(error,
-                  "%s is not a serial port; give one such as COM3 (oledcap --list shows them)",
+        oled_fail(error, "there is no port %s; give one such as COM3 (oledcap --list shows them)",
                   path);
         return NULL;
     }

@@ -3,6 +3,7 @@
 
 #include <bcrypt.h>
 #include <fcntl.h>
+#include <signal.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -52,16 +53,6 @@ int oled_win32_failure(DWORD code)
     return -1;
 }
 
-/* GLib would go on to a message box. */
-static void on_fatal_log(const char *domain, GLogLevelFlags level, const char *message, void *user)
-{
-    if (strstr(message, "failed to allocate")) {
-        fprintf(stderr, "%s" OLED_OUT_OF_MEMORY, g_get_prgname());
-        oled_abandon();
-    }
-    g_log_default_handler(domain, level, message, user);
-}
-
 /* A bad descriptor is then an error, as elsewhere, and not the end of the program. */
 static void on_bad_parameter(const wchar_t *expression, const wchar_t *function,
                              const wchar_t *file, unsigned line, uintptr_t reserved)
@@ -95,8 +86,7 @@ char **oled_start_program(char **argv)
 {
     (void)argv;
     _set_invalid_parameter_handler(on_bad_parameter);
-    g_log_set_handler("GLib", G_LOG_LEVEL_ERROR | G_LOG_FLAG_FATAL | G_LOG_FLAG_RECURSION,
-                      on_fatal_log, NULL);
+    oled_report_lack_of_memory(SIGABRT);
     set_up_console();
     return g_win32_get_command_line();
 }

@@ -1,20 +1,17 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-#include "platform/linux/linux.h"
+/* Makes a failed allocation an error like any other, and no crash. */
+#include "platform/platform.h"
 
 #include <errno.h>
-#include <glib.h>
 #include <signal.h>
 #include <string.h>
-#include <unistd.h>
 
 static char *complaint;
-static int exit_status;
 
 static G_NORETURN void die_of_memory(void)
 {
-    ssize_t written = write(STDERR_FILENO, complaint, strlen(complaint));
-    (void)written;
-    _exit(exit_status);
+    oled_write(OLED_STDERR, complaint, strlen(complaint));
+    oled_abandon();
 }
 
 /* GLib logs the failure if it has the memory for that, and aborts in any case. */
@@ -29,16 +26,18 @@ static void on_abort(int number)
 {
     if (errno == ENOMEM)
         die_of_memory();
+    signal(number, SIG_DFL);
     raise(number);
 }
 
-void oled_report_lack_of_memory(int status)
+void oled_report_lack_of_memory(int trap)
 {
-    complaint = g_strconcat(g_get_prgname(), OLED_OUT_OF_MEMORY, NULL);
-    exit_status = status;
-    const struct sigaction action = {.sa_handler = on_abort, .sa_flags = (int)SA_RESETHAND};
+    void (*handler)(int) = on_abort;
+    complaint =
+        g_strconcat(g_get_prgname(),
+                    ": out of memory; give it fewer files, or a part cut with editcap\n", NULL);
     g_log_set_handler("GLib", G_LOG_LEVEL_ERROR | G_LOG_FLAG_FATAL | G_LOG_FLAG_RECURSION,
                       on_fatal_log, NULL);
-    sigaction(SIGABRT, &action, NULL);
-    sigaction(SIGTRAP, &action, NULL);
+    signal(SIGABRT, handler);
+    signal(trap, handler);
 }

@@ -4,7 +4,7 @@ import random
 
 from support.captures import LINE_ERROR, joined, read_native, sent_by, talk, traffic_in, undirected
 from support.importing import PLAIN, SESSION, TRAFFIC, Importing
-from support.tools import SHARED, needs_shared
+from support.tools import SHARED, linux_only, needs_shared
 
 
 def levels(traffic, parity=None):
@@ -32,6 +32,7 @@ class Analysers(Importing):
         return path
 
 
+@linux_only("needs sigrok-cli.exe")
 class Signals(Analysers):
     def test_a_sigrok_session(self):
         session = self.session(TRAFFIC)

@@ -8,7 +8,7 @@ import termios
 from support.captures import BREAK, DATA, MODEM, joined, read_native, traffic_in
 from support.peers import Port
 from support.recording import EVERY_BYTE, Recording
-from support.tools import BUILD, TOP
+from support.tools import BUILD, TOP, linux_only
 from support.uart import Uart
 
 DSR, RTS, DTR = 4, 8, 16
@@ -18,6 +18,7 @@ def pyserial(path, script):
     return ["--", "/usr/bin/python3", "-c", f"import serial, termios\nport = serial.Serial({str(path)!r}, timeout=30)\n{script}"]
 
 
+@linux_only("needs a pty")
 class Proxying(Recording):
     def run_on(self, port, command, *words, **options):
         self.capture = self.path(".pcap")

@@ -3,7 +3,7 @@
 import re
 
 from support import vectors
-from support.tools import BUILD, SAMPLES, TOP, TSHARK, Case
+from support.tools import BUILD, SAMPLES, TOP, TSHARK, Case, linux_only
 
 PROGRAMS = ["oledcap", "oledreplay", "oledimport", "oledrender", "oledsim"]
 PAGES = {"oled": "fields", "oled_link": "file-format", "tfoled": "protocols/tinkerforge",
@@ -11,6 +11,7 @@ PAGES = {"oled": "fields", "oled_link": "file-format", "tfoled": "protocols/tink
 TYPES = {"FT_NONE": "expert", "FT_BOOLEAN": "boolean", "FT_RELATIVE_TIME": "time", "FT_FRAMENUM": "frame"}
 
 
+@linux_only("tests the sources and the man pages")
 class Docs(Case):
     def test_each_page_lists_exactly_its_fields(self):
         rows = [line.split("\t") for line in self.call(*TSHARK[:-1], "-G", "fields").out.splitlines() if line.startswith("F\t")]

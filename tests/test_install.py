@@ -3,11 +3,12 @@
 import os
 import shutil
 
-from support.tools import BUILD, NOBODY, SAMPLES, TOP, Case
+from support.tools import BUILD, NOBODY, SAMPLES, TOP, Case, linux_only
 
 LONG = 1200
 
 
+@linux_only("tests Linux's install")
 class Installing(Case):
     def clone(self):
         """A git clone of the sources as they are now, made by an ordinary user."""

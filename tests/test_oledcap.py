@@ -19,11 +19,12 @@ from support.captures import (B, BOTH_WIRES, BREAK, DATA, LINE_ERROR, MODEM, OVE
                               read_native, talk, traffic_in)
 from support.peers import Listener, Port, application, client
 from support.recording import EVERY_BYTE, Recording
-from support.tools import BUILD, NOBODY, ROOT, TSHARK, Case, wait_for
+from support.tools import BUILD, NOBODY, ROOT, TSHARK, Case, linux_only, wait_for
 from support.uart import Uart
 
 
 class Modes(Recording):
+    @linux_only("needs Linux's drivers")
     def test_one_adapter_records_every_byte_and_never_transmits(self):
         for words, direction in (([], "?"), (["--direction", "display"], "<")):
             port = Port(self)
@@ -38,6 +39,7 @@ class Modes(Recording):
             self.assertEqual(recorder.stop(signal.SIGINT), 0)
             self.assertEqual(joined(traffic_in(self.capture)), [(direction, EVERY_BYTE)])
 
+    @linux_only("wine refuses unusual rates and formats")
     def test_the_protocol_sets_the_line_and_the_hint_and_options_override_it(self):
         for words, line in ((["--protocol", "drpc100"], "1200 8N1"), (["--protocol", "drpc100", "--baud", "31251", "--format", "7m2"], "31251 7M2")):
             port = Port(self)
@@ -68,6 +70,7 @@ class Modes(Recording):
         self.assertEqual(recorder.stop(signal.SIGKILL), -signal.SIGKILL)
         self.assertEqual(self.lines(self.capture, "_ws.col.Info"), ["clear_screen", "[fragment, 5 bytes]"])
 
+    @linux_only("needs a pty")
     def test_the_proxy_passes_every_byte_and_survives_reopening(self):
         recorder = self.proxy()
         for _ in range(3):
@@ -90,12 +93,14 @@ class Modes(Recording):
         self.display.expect(bytes(range(200)))
         self.assertTrue(self.display.is_silent())
 
+    @linux_only("needs a pty")
     def test_what_comes_while_the_application_is_away_is_recorded_but_not_kept_for_it(self):
         self.proxy()
         self.display.write(b"stale")
         self.await_records(1)
         self.assertTrue(application(self, self.link).is_silent())
 
+    @linux_only("needs a pty")
     def test_an_application_that_never_reads_does_not_stop_the_recording(self):
         recorder = self.proxy()
         app = application(self, self.link)
@@ -105,6 +110,7 @@ class Modes(Recording):
         wait_for(lambda: sum(len(r.data) for r in self.records()) == 300005, "every byte")
         self.assertEqual(recorder.stop(), 0)
 
+    @linux_only("needs a pty")
     def test_the_proxy_follows_the_applications_rate(self):
         recorder = self.proxy("--protocol", "goldelox")
         app = application(self, self.link)
@@ -117,6 +123,7 @@ class Modes(Recording):
         recorder.stop()
         self.assertEqual([r.line for r in self.records()], ["115200 8N1", "256000 8N1"])
 
+    @linux_only("needs a pty")
     def test_an_application_that_died_holding_the_port_exclusively_can_return(self):
         display, link = Port(self), self.path()
         program = shutil.copy(BUILD / "oledcap", self.folder)
@@ -137,6 +144,7 @@ class Modes(Recording):
         self.assertEqual(joined(traffic_in(self.capture)), [(">", EVERY_BYTE), ("<", b"OK")])
 
     @unittest.skipUnless(ROOT, "recording on an interface needs root")
+    @linux_only("needs Npcap")
     def test_tinkerforge_tcp(self):
         server = Listener(self)
         recorder = self.record("--interface", "lo", "--tcp-port", server.port, "--protocol", "tinkerforge", "--print")
@@ -150,6 +158,7 @@ class Modes(Recording):
         self.assertIn('> XYZ: write_line line=0 pos=0 "Hi"', recorder.output.decode())
 
 
+@linux_only("needs Linux's drivers")
 class Events(Recording):
     def test_errors_breaks_overruns_and_modem_lines(self):
         uart, port = Uart(self), Port(self)
@@ -229,6 +238,7 @@ class Events(Recording):
 
 
 class Output(Recording):
+    @linux_only("needs Linux's limits")
     def test_a_full_disk_is_an_error_and_leaves_a_readable_file(self):
         port = Port(self)
         recorder = self.record("--port", port.path, "--protocol", "drpc100",
@@ -255,6 +265,7 @@ class Output(Recording):
             at += len(record.data) if record.event == DATA else int.from_bytes(record.data, "big")
         self.assertEqual((at, {r.event for r in records}), (len(data), {DATA, OVERRUN}))
 
+    @linux_only("Windows tells only at the next write")
     def test_the_header_comes_at_once_and_a_closed_pipe_ends_an_idle_recording(self):
         recorder = self.start("oledcap", "--port", Port(self).path, "-w", "-")
         self.assertEqual(os.read(recorder.process.stdout.fileno(), 100)[20:], B("fc 00 00 00"))
@@ -307,6 +318,7 @@ class Output(Recording):
             port.write(B("06 00 00") * 50)
             self.assertEqual((recorder.wait(), len(self.records())), (0, count))
 
+    @linux_only("needs ldd")
     def test_print_decodes_and_detects_with_no_wireshark(self):
         port = Port(self)
         recorder = self.start("oledcap", "--port", port.path, "--print", env={"PATH": "/nonexistent"})
@@ -324,6 +336,7 @@ class Output(Recording):
         self.assertIn("? 41 54 0D 1B  |AT..|", recorder.output.decode())
         self.assertEqual(self.lines(self.capture, "_ws.col.Info"), ["41 54 0D 1B  |AT..|"])
 
+    @linux_only("needs a Linux terminal")
     def test_a_terminal_gets_a_status_line(self):
         port, terminal = Port(self), Port(self)
         recorder = subprocess.Popen([BUILD / "oledcap", "--port", port.path, "--direction", "host", "-w", self.path()], stderr=terminal.slave)
@@ -341,6 +354,7 @@ class Output(Recording):
 
 
 class Errors(Recording):
+    @linux_only("needs Linux's drivers")
     def test_each_trouble_with_a_port_is_named(self):
         self.refused("there is no port .*--list", "oledcap", "--port", self.path(), "--print")
         self.refused("not a terminal", "oledcap", "--port", "/dev/null", "--print")
@@ -351,6 +365,7 @@ class Errors(Recording):
         holder = self.record("--port", port.path)
         self.refused(rf"busy: .*oledcap \(pid {holder.process.pid}\).*--proxy", "oledcap", "--port", port.path, "--print")
 
+    @linux_only("needs Linux's drivers")
     def test_no_permission_names_the_group(self):
         port = Port(self)
         os.chmod(port.path, 0)
@@ -366,6 +381,7 @@ class Errors(Recording):
             self.refused(pattern, "oledcap", *words.split())
 
 
+@linux_only("needs a pty")
 class Extcap(Case):
     def setUp(self):
         super().setUp()

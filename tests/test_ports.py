@@ -11,10 +11,11 @@ from support import tfp
 from support.captures import B, BREAK, DATA, LINE_ERROR, MODEM, PORT_BACK, PORT_LOST, joined, native, packets_in, traffic_in
 from support.peers import Listener, Port, application, client
 from support.recording import Recording
-from support.tools import BUILD, ROOT, SUDO, SUDO_UID, wait_for
+from support.tools import BUILD, ROOT, SUDO, SUDO_UID, linux_only, wait_for
 from support.uart import Uart
 
 
+@linux_only("needs Linux's drivers")
 class Opening(Recording):
     def test_nothing_slow_comes_between_opening_and_raw_mode(self):
         port, trace = Port(self), self.path()
@@ -116,6 +117,7 @@ class Opening(Recording):
         self.assertEqual([r.event for r in self.records()], [PORT_LOST, PORT_BACK])
 
 
+@linux_only("needs Linux's drivers")
 class Counting(Recording):
     def events(self, *steps):
         """Each step is the driver's counts, what it hands over, and how many records there are after it."""
@@ -151,6 +153,7 @@ class Counting(Recording):
         self.assertEqual(self.events(((0, 0, 0, 0), "41", 1), ((0, 0, 0, 0, 1), "42", 4))[-1], (MODEM, 0, b""))
 
 
+@linux_only("needs a pty")
 class Proxy(Recording):
     def sent(self, *steps, words=()):
         """The application is quicker than oledcap, which is stopped meanwhile. A number sets the rate."""
@@ -207,6 +210,7 @@ class Proxy(Recording):
         self.assertEqual(apps[0].read(4), b"here")
 
 
+@linux_only("needs Linux's drivers")
 class Files(Recording):
     def test_no_program_writes_over_what_it_reads(self):
         capture, secret = self.file(native("> FC | < 5E", "drpc100")), self.file("sesame")
@@ -261,6 +265,7 @@ class Files(Recording):
 
 
 @unittest.skipUnless(ROOT, "sudo's part is played by root")
+@linux_only("needs sudo")
 class Sudo(Recording):
     def test_the_invoking_user_can_open_the_link(self):
         self.proxy(env=SUDO)

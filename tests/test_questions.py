@@ -9,7 +9,7 @@ from PIL import Image
 from support import tfp
 from support.captures import B, acknowledged, native, talk, tcp
 from support.peers import End
-from support.tools import BUILD, SAMPLES, Case, wait_for
+from support.tools import BUILD, SAMPLES, Case, linux_only, wait_for
 from test_screens import ScreenCase, pixels
 
 HAZARDS = ("invisible_text", "off_screen", "panel_off", "never_shown")
@@ -140,6 +140,7 @@ class Long(ScreenCase):
         self.refused("runs from 2026-12-15 02:50:00.000 to", "oledrender", *files, "--at", "Wed 03:12")
         self.refused("--at takes", "oledrender", *files, "--at", "25:61")
 
+    @linux_only("wine itself does not survive the limit")
     def test_memory_does_not_grow_and_its_lack_is_an_error(self):
         capture = self.file(native(acknowledged("55", "45", string(0, 0, b"Hi")), "goldelox"))
         with open(capture, "ab") as file:
@@ -171,6 +172,7 @@ class Follow(Case):
         self.assertIn("frame 4: The display refused put_pixel", mirror.errors)
         self.refused("exists", "oledrender", "--follow", capture, "-o", picture)
 
+    @linux_only("needs a Linux terminal")
     def test_a_pipe_is_mirrored_in_the_terminal_with_its_faults(self):
         master, slave = pty.openpty()
         self.addCleanup(os.close, master)

@@ -8,7 +8,7 @@ import shutil
 from PIL import Image, ImageSequence
 from support import tfp
 from support.captures import B, OVERRUN, native, native_record, pcap, talk, tcp
-from support.tools import HOME, SAMPLES, TOP
+from support.tools import HOME, SAMPLES, TOP, WINDOWS
 from test_screens import BLUE, RED, ScreenCase, box, letter_h, pixels
 
 STEPS = "> 55 | < 06 | > 50 00 00 FF FF | < 06 | > 50 01 00 FF FF | < 06 | > 50 02 00 FF FF | < 06"
@@ -123,5 +123,6 @@ class Pictures(ScreenCase):
         self.refused("no display traffic", "oledrender", self.file(tcp(talk("> 55"), port=9)))
         self.refused("(?s)several displays.*--device 1.*--device 2", "oledrender", SAMPLES / "cy7031.pcap")
         self.refused("(?s)no display b1Q.*--device XYZ", "oledrender", SAMPLES / "tinkerforge.pcap", "--device", "b1Q")
-        self.refused("tshark is not installed", "oledrender", SAMPLES / "tinkerforge.pcap", env={"PATH": "/nonexistent"})
+        if not WINDOWS:  # where it is found without the PATH
+            self.refused("tshark is not installed", "oledrender", SAMPLES / "tinkerforge.pcap", env={"PATH": "/nonexistent"})
         self.refused("no device type", "oledrender", capture, "--set", "tfoled.devices=XYZ=lcd")

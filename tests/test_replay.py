@@ -12,6 +12,7 @@ from support.captures import (B, connection, cut, native, native_record, pcap, r
 from support.peers import Listener, Port
 from support.replaying import Replaying
 from support.uart import Uart
+from support.tools import linux_only
 
 BANNER = b"OLEDDONE\n\rI\n\r"
 
@@ -151,6 +152,7 @@ class Timing(Replaying):
                 port.write(b"^")
             self.ends(0)
 
+    @linux_only("needs Linux's drivers")
     def test_rs485_direction_by_rts_or_by_the_kernel(self):
         for control, calls in (("rts", [("lower", termios.TIOCM_RTS), ("raise", termios.TIOCM_RTS), ("lower", termios.TIOCM_RTS)]),
                                ("kernel", [("rs485", 3), ("rs485", 0)])):

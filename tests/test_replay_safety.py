@@ -11,7 +11,7 @@ from support import tfp, vectors
 from support.captures import B, connection, native, pcap, talk, tcp, traffic_in
 from support.peers import Listener, Port
 from support.replaying import Replaying
-from support.tools import BUILD
+from support.tools import BUILD, linux_only
 
 MASTER, RELAY, MOTOR = 13, 26, 11  # device identifiers
 OTHER = 77777
@@ -168,6 +168,7 @@ class Stack(Replaying):
         self.addCleanup(player.kill)
         return player, terminal, server
 
+    @linux_only("needs a Linux terminal")
     def test_a_person_at_a_terminal_has_ten_seconds(self):
         start, waited = time.monotonic(), self.on_terminal()[2]
         player, terminal, server = self.on_terminal()

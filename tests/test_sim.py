@@ -12,7 +12,7 @@ from PIL import Image
 from support import tfp, vectors
 from support.captures import B, talk
 from support.peers import Port, application, client
-from support.tools import BUILD, SAMPLES, TOP, Case, wait_for
+from support.tools import BUILD, SAMPLES, TOP, Case, linux_only, wait_for
 from test_screens import box, letter_h, pixels
 
 BANNER = b"OLEDDONE\n\rI\n\r"
@@ -87,6 +87,7 @@ class Devices(Simulating):
         app.ask((B("04 00 00 14") + b"x" * 20) * 2, 2)
         self.assertGreater(time.monotonic() - start, 49 * 10 / 1200)
 
+    @linux_only("needs a Linux terminal")
     def test_the_screen_is_live_in_a_terminal_and_saved_on_exit(self):
         terminal, shot, shown = Port(self), self.path(".png"), bytearray()
         app = self.app("drpc100", "--screen", shot, stdout=terminal.slave)
@@ -198,6 +199,7 @@ class RoundTrip(Simulating):
     def test_tinkerforge_on_a_serial_line(self):
         self.through_the_proxy("tinkerforge", [(">", tfp.write_line(0, 0, b"Hello", reply=True)), ("<", tfp.packet(6, reply=True))])
 
+    @linux_only("needs Npcap")
     def test_tinkerforge_over_tcp(self):
         if os.geteuid():
             self.skipTest("recording on an interface needs root")

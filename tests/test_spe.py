@@ -8,7 +8,7 @@ from support.captures import B, acknowledged, cut, native, spe_words as W, talk,
 from support.peers import Port
 from support.recording import Recording
 from support.replaying import Replaying
-from support.tools import SHARED, Case, needs_shared, wait_for
+from support.tools import SHARED, Case, linux_only, needs_shared, wait_for
 from test_screens import BLUE, GREEN, RED, WHITE, ScreenCase, box, letter_h, moved, pixels
 from test_sim import Simulating
 
@@ -148,6 +148,7 @@ class Live(Simulating, Replaying, Recording):
         self.assertEqual((port.ask(TO_115200, 1), port.baud), (ACK, 115200))
         self.assertGreaterEqual(time.monotonic() - start, 0.1)
 
+    @linux_only("wine refuses unusual rates")
     def test_the_replayer_awaits_the_answer_at_the_new_rate(self):
         port = self.replay(native(acknowledged(CLS, W(0x0B, 11), CLS), "spe"), "--baud", 38400, "--timeout", 60)
         port.expect(CLS)

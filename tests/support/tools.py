@@ -18,7 +18,13 @@ SAMPLES = TOP / "samples"
 SHARED = TOP.parent / "shared" / "captures"
 ROOT = os.geteuid() == 0
 PATIENCE = 60
+WINDOWS = "OLEDSHARK_WINE_PROGRAMS" in os.environ  # see tests/windows
 needs_shared = unittest.skipUnless(SHARED.is_dir(), "the reference captures are not beside the project")
+
+
+def linux_only(why):
+    return unittest.skipIf(WINDOWS, why)
+
 
 os.umask(0o022)
 os.environ.update(TZ="UTC", LC_ALL="C.UTF-8")
@@ -41,6 +47,8 @@ NOBODY = ["setpriv", "--reuid=65534", "--regid=65534", "--clear-groups"] if ROOT
 SUDO_UID = 1
 SUDO = dict(os.environ, SUDO_UID=str(SUDO_UID), SUDO_GID="1")
 TSHARK = [*NOBODY, "env", f"HOME={HOME}", f"WIRESHARK_PLUGIN_DIR={HOME}/plugins", "tshark", "-n"]
+if WINDOWS:
+    TSHARK = [str(BUILD / "tshark"), "-n"]
 USER0 = ["-o", 'uat:user_dlts:"User 0 (DLT=147)","oled","0","","0",""']
 RTAC = ["-d", "rtacser.data,oled"]
 
@@ -137,7 +145,7 @@ class Background:
         self.output = self.process.communicate(timeout=PATIENCE)[0]
         return self.process.returncode
 
-    def stop(self, number=signal.SIGTERM):
+    def stop(self, number=signal.SIGINT if WINDOWS else signal.SIGTERM):
         self.process.send_signal(number)
         return self.wait()
 

@@ -40,7 +40,7 @@ class Docs(Case):
             self.assertLessEqual(set(re.findall(r'#include "(\w+)/', source.read_text())), set(allowed), source)
 
     def test_only_the_platform_folder_knows_the_system(self):
-        portable = r"(errno|limits|math|stdbool|stddef|stdint|stdio|stdlib|string|uchar|glib|png|zlib|gif_lib|wireshark|ws_version)\.h|(glib|pcap|epan|wsutil|wiretap)/"
+        portable = r"(errno|limits|math|signal|stdbool|stddef|stdint|stdio|stdlib|string|uchar|glib|png|zlib|gif_lib|wireshark|ws_version)\.h|(glib|pcap|epan|wsutil|wiretap)/"
         for source in (*TOP.glob("plugin/**/*.[ch]"), *TOP.glob("capture/**/*.[ch]")):
             self.assertNotRegex(source.read_text(), r"(?m)^#if(n?def|.*defined)", source)
             if source.parent.name not in ("linux", "preload", "windows"):

@@ -34,7 +34,8 @@ static char *printable(const wchar_t *text)
 static char *socket_of(DEVINST device)
 {
     wchar_t place[MAX_PATH + 1] = L"unknown";
-    CM_Get_DevNode_Registry_PropertyW(device, CM_DRP_LOCATION_INFORMATION, NULL, place, &(ULONG){sizeof place - sizeof *place}, 0);
+    CM_Get_DevNode_Registry_PropertyW(device, CM_DRP_LOCATION_INFORMATION, NULL, place,
+                                      &(ULONG){sizeof place - sizeof *place}, 0);
     return printable(*place ? place : L"unknown");
 }
 
@@ -82,7 +83,8 @@ static void add_devices(GPtrArray *adapters)
         if (!name || !g_str_has_prefix(name, "COM"))
             continue;
         wchar_t label[MAX_PATH + 1] = {0};
-        SetupDiGetDeviceRegistryPropertyW(devices, &device, SPDRP_FRIENDLYNAME, NULL, (BYTE *)label, sizeof label - sizeof *label, NULL);
+        SetupDiGetDeviceRegistryPropertyW(devices, &device, SPDRP_FRIENDLYNAME, NULL, (BYTE *)label,
+                                          sizeof label - sizeof *label, NULL);
         OledAdapter *adapter = adapter_new(name, printable(label));
         find_usb(adapter, device.DevInst);
         g_ptr_array_add(adapters, adapter);

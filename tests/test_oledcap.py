@@ -283,10 +283,15 @@ class Output(Recording):
         port, taken = Port(self), self.file("precious")
         self.refused("exists; use --force", "oledcap", "--port", port.path, "-w", taken)
         self.refused("no port", "oledcap", "--port", self.path(), "-w", taken, "--force")
-        self.refused("not a link", "oledcap", "--proxy", port.path, "--link", taken, "--force", "--print")
         self.assertEqual(taken.read_text(), "precious")
         self.tool("oledcap", "--port", port.path, "-w", taken, "--force", "-a", "duration:0.1")
         self.assertEqual(len(taken.read_bytes()), 24)
+
+    @linux_only("needs a pty")
+    def test_a_link_never_takes_a_files_place(self):
+        taken = self.file("precious")
+        self.refused("not a link", "oledcap", "--proxy", Port(self).path, "--link", taken, "--force", "--print")
+        self.assertEqual(taken.read_text(), "precious")
 
     def ring(self):
         return sorted(self.folder.glob("ring_?????_??????????????.pcap"))

@@ -7,7 +7,7 @@ from PIL import Image
 from support import tfp
 from support.browser import Browsing
 from support.captures import B, acknowledged, native, talk
-from support.tools import wait_for
+from support.tools import WINDOWS, wait_for
 
 STEPS = talk("> 55 | < 06 | > 50 00 00 FF FF | < 06 | > 50 01 00 FF FF | < 06 | > 50 02 00 FF FF | < 06")
 HOME, RIGHT, ENTER = "\ue011", "\ue014", "\ue007"
@@ -28,13 +28,13 @@ class Page(Browsing):
 
     def test_the_page_scrubs_lists_faults_and_keeps_markup_as_text(self):
         markup = '</script><img src=x onerror="document.title=1"><!--&amp;'
-        capture = self.folder / "<b>&.pcap"
+        capture = self.folder / ("&lt;b&gt;.pcap" if WINDOWS else "<b>&.pcap")  # Windows has no < in a name
         capture.write_bytes(native(STEPS + [(">", B("73 00 05 00 00 1F") + markup.encode() + b"\0"), ("<", b"\x15")]))
         page = self.path(".html")
         self.tool("oledrender", capture, "-o", page)
         self.assertNotRegex(page.read_text(), r"https?://")
         self.open(page)
-        self.assertEqual(self.value("[document.title, document.images.length, document.scripts.length]"), ["<b>&.pcap", 0, 2])
+        self.assertEqual(self.value("[document.title, document.images.length, document.scripts.length]"), [capture.name, 0, 2])
         self.assertIn(markup.replace('"', '\\"'), self.value("document.querySelectorAll('.row .what')[8].textContent"))
         self.assertEqual(self.lit(), 3)
 

@@ -6,7 +6,7 @@ import struct
 from support import tfp, vectors
 from support.captures import (B, connection, cut, native, native_record, pcap, segment, tcp, traffic_in, joined, undirected,
                               usb_transfers, usbmon, usbpcap, user_dlt, with_ftdi_status)
-from support.tools import TOP, USER0, WINDOWS, Case
+from support.tools import TOP, USER0, Case
 
 SESSION = vectors.traffic("tinkerforge")
 LINES = tfp.identified(263) + [(">", tfp.write_line(i, 0, b"line %d" % i, seq=i + 2)) for i in range(6)]
@@ -172,8 +172,6 @@ class OtherCarriers(Case):
     def test_the_programs_read_every_carrier(self):
         captures = {"usb": usbmon(usb_transfers(with_ftdi_status(self.TRAFFIC), 0x0403, 0x6001)),
                     "gzip": gzip.compress(native(self.TRAFFIC)), "tcp": tcp(self.TRAFFIC, port=4001)}
-        if WINDOWS:  # the tests' tshark.exe is built without zlib
-            del captures["gzip"]
         for name, capture in captures.items():
             self.assertEqual(traffic_in(self.imported(self.file(capture), "-d", "tcp.port==4001,oled")), self.TRAFFIC, name)
         self.assertEqual(traffic_in(self.imported(self.file(user_dlt(self.TRAFFIC)))), undirected(self.TRAFFIC))

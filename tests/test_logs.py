@@ -29,7 +29,7 @@ def log(form, labels=("TX", "RX"), traffic=SESSION, times=TIMES):
     return "".join(form.format(
         label=labels[direction == "<"], hex=data.hex(" ").upper(), colons=data.hex(":").upper(), packed=data.hex(),
         short=" ".join(f"{byte:X}" for byte in data), c=", ".join(f"0x{byte:02x}" for byte in data), python=data,
-        numbers=list(data), dump=dump(data), n=len(data), i=i, t=t, ms=round(t * 1000), clock=f"10:15:{32 + t:06.3f}") + "\n"
+        dots=data.hex(".").upper(), pairs=" ".join(f"{byte:02X} ({column([byte])})" for byte in data), numbers=list(data), dump=dump(data), n=len(data), i=i, t=t, ms=round(t * 1000), clock=f"10:15:{32 + t:06.3f}") + "\n"
         for i, ((direction, data), t) in enumerate(zip(traffic, times)))
 
 
@@ -56,6 +56,24 @@ class OwnScripts(Importing):
         self.check("TX 10:15:32\nRX 4C:00\n", talk("> 10 15 32 | < 4C 00"))
         self.fails("20250314 101532 55 06 45\n20250314 101533 4C 00 00\n", "line 1: ")
 
+    def test_what_stands_around_and_between_the_bytes(self):
+        for form, labels in (("{label}: {pairs}", ("TX", "RX")), ("{label}: {dots} ({n})", ("Sent", "Got")), ("| {label} | `{hex}` |", ("TX", "RX")),
+                             ("{label}: <Buffer {hex}>", ("write", "read")), ("{label} {hex} // command 10", "><"),
+                             ("{label} buffer = {hex}", ("Sent", "Received")), ("{label} COM3: {hex}", ("TX", "RX")),
+                             ("{label}:00000{i}-{hex}", ("Tx", "Rx")), ("I (1{ms:03}) {label}: 0x3ffb5c40   {hex}", ("TX_TASK", "RX_TASK")),
+                             ("2025/03/14 10:15:32 {label} {hex}", ("tcp", "term"))):
+            with self.subTest(form):
+                self.check(log(form, labels), SESSION)
+        self.fails("TX: 55 45 (two) 46\n", "line 1: bytes stand on both sides")
+        self.fails("TX: <Buffer 55 45 ... 3 more bytes>\n", "line 1: the log has cut")
+
+    def test_a_length_that_looks_like_a_byte(self):
+        self.check(log("{t:.3f},{label},{n},{hex}"), SESSION)
+        self.check(log("{label} {n:02} {hex}", traffic=LONG + SESSION[:6]), LONG + SESSION[:6])
+        # Below ten, a length reads the same as a byte that counts the others.
+        self.check(log("{label} {n:02} {hex}"), [(direction, bytes([len(data)]) + data) for direction, data in SESSION])
+        self.assertIn("first byte counts the others", self.notes(log("{label} {n:02} {hex}")))
+
     def test_dumps_with_short_offsets_and_a_text_column_that_looks_like_hex(self):
         data = bytes(range(16)) + b"AB CD EF 0123 45" + b"12"
         for form in ("{0:04x}  {1:<47}   {2}", "{0:04x}   {1}", "{0:04X}: {1:<48}|{2}|", "{0:08x} {1} {2}", "0x{0:04x}:  {1}"):
@@ -72,8 +90,15 @@ class OwnScripts(Importing):
         self.assertIn('"bytes written" is taken for neither wire', self.notes(text))
         self.check("55 45\nthe end\n", [("?", b"UE")])
 
+    def test_labels_that_say_where_the_bytes_go(self):
+        other = talk("> 01 | < 03 | > 01 02 03 04 05 06 07 08 09 | < 03 04")
+        for labels in (("host -> display", "display -> host"), ("PC->G1", "PC<-G1"), ("MCU => OLED", "OLED => MCU"), ("host -> x", "x -> host"),
+                       ("to display", "to host"), ("TX to the panel", "RX from the panel"), ("RX from PC", "TX to PC")):
+            with self.subTest(labels):
+                self.check("Writing to device 12\n" + log("{clock} {label}: {hex}", labels, other), other)
+
     def test_labels_that_it_does_not_know(self):
-        text = log("{clock} {label}: {hex}", ("PC -> OLED", "OLED -> PC"))
+        text = log("{clock} {label}: {hex}", ("MCU -> G1", "G1 -> MCU"))
         self.check(text, SESSION)
         self.assertIn("by what the bytes fit", self.notes(text))
         other = talk("> 01 02 | < 03 04")
@@ -95,6 +120,8 @@ class OwnScripts(Importing):
         self.fails("TX: 55 45 46 00 ...\n", "line 1: the log has cut this line short")
         self.fails("TX (3 bytes): 55 45\n", "lacks 1 of its bytes")
         self.fails("TX: hello\nRX: world\n", "holds no bytes")
+        self.fails("TX: AT\nRX: OK\nTX: AT+CSQ\nRX: 12\nRX: OK\n", "text behind most of its labels")
+        self.fails("TX: 0b01010101 0b00000110\n", "line 1: .*binary")
         self.fails("1,0\n1,1\n0,1\n", "only the levels")
         self.assertIn("could all be decimal", self.notes("85 6 69 6\n"))
         self.assertIn("day first", self.notes("01/02/2025 10:15:32 TX 55\n"))
@@ -127,6 +154,18 @@ class Tools(Importing):
             self.check_saved_forms(text, LONG + SESSION[:6])
             self.check(" ".join(text.split(" " * 3)).replace("  ", " ").replace("  ", " "), LONG + SESSION[:6])
         self.check(log("{label}: 14.03.2025 {clock}\n{dump}", ("Запрос", "Ответ")).encode("cp1251"), SESSION)
+
+    def test_a_tools_other_lines_are_not_traffic(self):
+        for form, labels in (
+                ("[{clock}][D][panel:042]: Sending: 01 02\n[{clock}][D][uart_debug:114]: {label} {colons}", (">>>", "<<<")),
+                ("{t:010.3f} Q-RX in_waiting -> 10\n{t:010.3f} {label}   0000  {hex}", ("TX", "RX")),
+                ("app.exe\tIOCTL_SERIAL_SET_CHAR\tSerial0\tSUCCESS\tXON:11 XOFF:13\napp.exe\tIRP_MJ_{label}\tSerial0\tSUCCESS\tLength {n}: {hex}",
+                 ("WRITE", "READ")),
+                ("00001{i}: {label}, 2025-03-14 {clock}4567 +0.0000123 (1. Device: Å COM3)\nBuffer size: 0x{n:x} bytes\nStatus: 0x00000000\n{dump}\n"
+                 "00002{i}: Read Request (DOWN), 2025-03-14 {clock}4567 +0.0 (1. Device: COM3)\nBuffer size: 0x1000 bytes",
+                 ("Write Request (DOWN)", "Read Request (UP)"))):
+            with self.subTest(form):
+                self.check(log(form, labels), SESSION)
 
     def test_text_in_place_of_hex(self):
         self.fails("14.03.2025 10:15:32.100 [TX] - U\n", "line 1: .*HEX representation")

@@ -16,19 +16,23 @@ static const Dialect dialects[] = {
      "^(?:(?<host><)|(?<display>>))\\s+(?=0x[0-9a-f]{2}(?:$|\\s+\\())",
      .telling = "^(?:[<>]\\s+0x[0-9a-f]{2}\\s+\\((?:.{0,4}|\\[\\w+\\])\\)|>\\s{2,}0x[0-9a-f]{2})$"},
     {"pyserial's spy",
-     "^(?<time>\\d{6}\\.\\d{3})\\s+(?:(?<host>TX)|(?<display>RX))\\s+(?=[0-9a-f]{4}\\s)", .flags = 0},
+     "^(?<time>\\d{6}\\.\\d{3})\\s+(?:(?<host>TX)|(?<display>RX))\\s+(?=[0-9a-f]{4}\\s)",
+     .aside = "^\\d{6}\\.\\d{3}\\s+(?![TR]X\\s)"},
     {"Portmon",
-     "^(?<id>\\d+)\\s+(?<time>[\\d:.,]+(?: [ap]m)?)\\s+"
-     "(?:.{1,64}?\\s(?:(?<host>IRP_MJ_WRITE|VCOMM_WriteComm)|(?<display>IRP_MJ_READ|VCOMM_ReadComm))\\s+(?<port>\\S+)\\s+(?:[a-z]+\\s+)?"
-     "|(?<display>)(?:SUCCESS|TIMEOUT|CANCELLED)\\s+)Length:? (?:(?<length>\\d{1,9}):\\s*|\\d+[\\s,;]*$)",
+     "^(?:(?<id>\\d+)\\s+)?(?:(?<time>[\\d:.,]+(?: [ap]m)?)\\s+)?"
+     "(?:(?:.{1,64}?\\s)?(?:(?<host>IRP_MJ_WRITE|VCOMM_WriteComm)|(?<display>IRP_MJ_READ|VCOMM_ReadComm))\\s+(?<port>\\S+)\\s+(?:[a-z]+\\s+)?"
+     "|(?(<id>)|(?!))(?<display>)(?:SUCCESS|TIMEOUT|CANCELLED)\\s+)Length:? (?:(?<length>\\d{1,9}):\\s*|\\d+[\\s,;]*$)",
      .cure = "in Portmon, set Options > Show Hex, and raise Edit > Max Output Bytes",
      .setting = "SET_BAUD_RATE.*Rate: (?<baud>\\d{1,8})|"
                 "SET_LINE_CONTROL.*StopBits: (?<stop>\\S+) Parity: (?<parity>[NEOMS])\\w* WordLength: (?<bits>[5-8])",
-     .flags = DIALECT_DURATIONS},
+     .aside = "^(?:.{1,96}?\\s)?IOCTL_\\w+\\s", .flags = DIALECT_DURATIONS},
     {"Eltima's monitor",
-     "^\\[(?<time>" DATE_TIME ")\\]\\s+(?:(?<host>Written)|(?<display>Read)) data(?: \\((?<port>[^)]+)\\))?", .flags = 0},
+     "^\\[(?<time>" DATE_TIME ")\\]\\s+(?:- )?(?:(?<host>Written)|(?<display>Read)) data(?: \\((?<port>[^)]+)\\))?", .flags = 0},
     {"HHD's monitor",
      "^(?:(?<host>Request|Запрос)|(?<display>Answer|Ответ)): ?(?<time>" DATE_TIME ")\\d*(?: \\(\\+[^)]*\\))?[\\s,;]*$", .flags = 0},
+    {"HHD's monitor",
+     "^\\d{6,}: (?:(?<host>Write Request \\(DOWN)|(?<display>Read Request \\(UP))\\), (?<time>" DATE_TIME ").*",
+     .aside = "^\\d{6,}: [^(]{1,64} \\((?:DOWN|UP)\\), "},
     {"Docklight",
      "^(?<time>(?:" DATE_TIME "|" CLOCK ")) \\[(?<label>[TR]X|COM\\d+)\\] -(?: |$)",
      .cure = "in Docklight, log or copy the HEX representation"},
@@ -37,12 +41,13 @@ static const Dialect dialects[] = {
      .cure = "in SSCOM, tick HEXShow"},
     {"ESPHome",
      "^(?:\\[(?<time>" CLOCK ")\\])?\\[\\w+\\]\\[uart_debug:\\d+\\]: (?:(?<port>[^<>]{1,32}?) ?)?(?:(?<host>>>>)|(?<display><<<)) ",
-     .cure = "use UARTDebug::log_hex", .flags = DIALECT_LITERALS},
+     .cure = "use UARTDebug::log_hex",
+     .aside = "^(?:\\[" CLOCK "\\])?\\[\\w+\\]\\[(?!uart_debug:)[\\w.:-]+\\]", .flags = DIALECT_LITERALS},
 };
 // clang-format on
 
 typedef struct {
-    GRegex *pattern, *telling, *setting;
+    GRegex *pattern, *telling, *setting, *aside;
 } Compiled;
 
 static Compiled *compiled(const Dialect *dialect)
@@ -65,6 +70,12 @@ const Dialect *dialect_of(const char *line)
             return dialect;
     }
     return NULL;
+}
+
+bool dialect_is_aside(const Dialect *dialect, const char *line)
+{
+    return dialect->aside &&
+           import_span(import_regex(&compiled(dialect)->aside, dialect->aside), line);
 }
 
 bool dialect_read_setting(const Dialect *dialect, const char *line, OledLine *settings)

@@ -20,6 +20,7 @@ typedef struct {
     const char *telling; /* a line that gives the tool away; NULL for any of the pattern */
     const char *cure;    /* for a log that has text in place of hex */
     const char *setting; /* with any of the groups `baud`, `bits`, `parity` and `stop` */
+    const char *aside;   /* the tool's other lines, whose numbers are not the traffic */
     unsigned flags;
 } Dialect;
 
@@ -27,5 +28,6 @@ typedef struct {
 const Dialect *dialect_of(const char *line);
 /* NULL if the line does not have the dialect's form. */
 GMatchInfo *dialect_match(const Dialect *dialect, const char *line);
+bool dialect_is_aside(const Dialect *dialect, const char *line);
 /* Applies a line that sets the rate or the format. False if it is not one. */
 bool dialect_read_setting(const Dialect *dialect, const char *line, OledLine *settings);

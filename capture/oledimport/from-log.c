@@ -12,6 +12,8 @@
 #define SHORTEST_WRAPPED 8
 /* So many bytes without a letter or a leading 0 are unlikely to be hex. */
 #define DECIMAL_DOUBT 4
+/* With more labelled lines of text than this for each byte, the bytes are likely chance. */
+#define TEXT_DOUBT 3
 
 /* The bytes under one heading or label. */
 typedef struct {
@@ -34,11 +36,14 @@ typedef struct {
     LogStyle style;
     StampClock clock;
     Numbering numbering;
+    LeadingCounts counts;
     GHashTable *ports; /* those with bytes */
     GHashTable *calls; /* ids to ports */
     bool by_port;      /* the ports are the wires */
 
     unsigned labelled, bare, numbered, unnumbered, stamped, prompted, words;
+    unsigned worded; /* lines with a label, and then text */
+    size_t found;    /* bytes */
     bool padded, surely_hex, only_bits;
 
     Block block;
@@ -70,13 +75,19 @@ static void survey_style(Log *log, const LogLine *line)
     log->style.colons |= line->row.colons;
     log->style.hex.columned |= line->row.columned;
     log->style.hex.literals |= line->literal && *line->label && !line->weak;
+    if (!line->weak)
+        leading_counts_add(&log->counts, line->number, log->bytes,
+                           line->row.width == 1 && line->row.padded);
+    else if (line->row.words > 1 && g_hash_table_size(log->style.labels) < IMPORT_MAX_SOURCES)
+        g_hash_table_add(log->style.labels, g_strdup(line->label));
     log->numbered += line->lead == HEX_NUMBER && !line->weak;
     log->unnumbered += line->lead == HEX_NO_NUMBER && !line->weak;
 }
 
 static void survey_content(Log *log, const LogLine *line)
 {
-    if (line->kind == LOG_CHATTER)
+    log->worded += line->kind == LOG_CHATTER && *line->label;
+    if (line->kind == LOG_CHATTER || line->kind == LOG_ASIDE)
         return;
     stamp_survey(&log->clock, &line->stamp);
     if (*line->port && g_hash_table_size(log->ports) < IMPORT_MAX_SOURCES)
@@ -86,6 +97,7 @@ static void survey_content(Log *log, const LogLine *line)
         return;
     log->bare += !*line->label;
     log->words += line->row.words;
+    log->found += log->bytes->len;
     log->padded |= line->row.padded;
     log->surely_hex |= line->row.surely_hex;
     for (unsigned i = 0; i < log->bytes->len; i++)
@@ -106,14 +118,18 @@ static void survey(Log *log, void (*look)(Log *, const LogLine *))
 static void find_style(Log *log)
 {
     LogStyle *style = &log->style;
-    for (unsigned number = 1; !style->dialect && number <= log->text->lines->len; number++)
-        style->dialect = dialect_of(import_line(log->text, number));
+    for (unsigned number = 1; !style->dialect && number <= log->text->lines->len; number++) {
+        const char *text = import_line(log->text, number);
+        style->dialect = dialect_of(text);
+        style->hex.dotted = !style->dialect && (style->hex.dotted || hex_is_dotted(text));
+    }
     unsigned flags = style->dialect ? style->dialect->flags : 0;
     style->hex.literals = flags & DIALECT_LITERALS;
     log->clock.unpad = flags & DIALECT_PADDED;
     log->import->recut = !(flags & DIALECT_RECORDS);
     survey(log, survey_style);
     style->numbered = log->numbered > log->unnumbered;
+    style->counted = leading_counts_are_lengths(&log->counts);
     style->prompted = log->prompted == log->stamped;
     survey(log, survey_content);
 }
@@ -264,9 +280,9 @@ static bool take_line(Log *log, unsigned number, GError **error)
     g_auto(LogLine) line = log_line_read(text, &log->style, log->bytes);
     if (line.kind == LOG_DAMAGED)
         return fail(log, number, line.problem, error);
-    bool unfinished =
-        log->block.line && (!log->block.len || log->block.length > (int64_t)log->block.len);
-    if (line.kind == LOG_CHATTER ||
+    bool unfinished = log->block.line && line.kind != LOG_ASIDE &&
+                      (!log->block.len || log->block.length > (int64_t)log->block.len);
+    if (line.kind == LOG_CHATTER || line.kind == LOG_ASIDE ||
         (line.weak && (unfinished || import->sources->len >= IMPORT_MAX_SOURCES / 2))) {
         import_skip(import, number);
         return unfinished || end_block(log, error);
@@ -289,7 +305,7 @@ static void report(Log *log)
     if (!log->surely_hex && log->words >= DECIMAL_DOUBT)
         import_notice(import, "the bytes are read as hex, although they could all be decimal");
     stamp_report(&log->clock, import);
-    numbering_report(&log->numbering, import);
+    numbering_report(&log->numbering, &log->counts, import);
 }
 
 static bool read_log(Import *import, const ImportText *text, GError **error)
@@ -297,10 +313,11 @@ static bool read_log(Import *import, const ImportText *text, GError **error)
     g_autoptr(GByteArray) bytes = g_byte_array_new();
     g_autoptr(GHashTable) ports = g_hash_table_new_full(g_str_hash, g_str_equal, g_free, NULL);
     g_autoptr(GHashTable) calls = g_hash_table_new_full(g_str_hash, g_str_equal, g_free, g_free);
+    g_autoptr(GHashTable) labels = g_hash_table_new_full(g_str_hash, g_str_equal, g_free, NULL);
     Log log = {import,
                text,
                bytes,
-               {&import->given, .hex.loose = true},
+               {&import->given, .hex.loose = true, .labels = labels},
                .ports = ports,
                .calls = calls,
                .only_bits = true,
@@ -311,6 +328,11 @@ static bool read_log(Import *import, const ImportText *text, GError **error)
         return oled_fail(error,
                          "%s holds only the levels 0 and 1; export the decoded bytes, or each "
                          "edge with its time",
+                         import->path);
+    if (log.found && log.worded > TEXT_DOUBT * log.found)
+        return oled_fail(error,
+                         "%s has text behind most of its labels, so the rest may be text too; log "
+                         "the bytes in hex, or start those lines with #",
                          import->path);
     if (!choose_port(&log, error))
         return false;

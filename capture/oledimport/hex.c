@@ -5,7 +5,8 @@
 
 #include <string.h>
 
-#define SEPARATORS " \t\f,;:-\"'{}[]"
+#define SEPARATORS " \t\f,;:-\"'`{}[]"
+#define WORD_ENDS SEPARATORS "#\\()>\xE2"
 #define HEX_DIGITS "0123456789abcdefABCDEF"
 #define WIDEST_COLUMN 64 /* bytes that a text column may stand for */
 #define COLUMN_FRAME 4   /* characters that it may add: its bars and a gap */
@@ -38,6 +39,9 @@ static char *read_word(const char *word, const char *word_end, HexStyle style, G
         return g_strdup_printf("\"%.*s\" is not hex", shown, word);
     if (decimal && digits == 3)
         return g_strdup_printf("\"%.*s\" looks like a decimal byte; log the bytes in hex", shown,
+                               word);
+    if (digits == 10 && g_str_has_prefix(word, "0b") && strspn(word + 2, "01") == 8)
+        return g_strdup_printf("\"%.*s\" looks like a binary byte; log the bytes in hex", shown,
                                word);
     if (digits % 2 && !(digits == 1 && (marked || style.loose)))
         return g_strdup_printf("\"%.*s\" has an odd number of hex digits; write each byte as two",
@@ -87,7 +91,23 @@ static bool is_remark(const char *text)
     for (size_t i = 0; i < G_N_ELEMENTS(starts); i++)
         if (g_str_has_prefix(text, starts[i]))
             return true;
-    return *text == ')' && !text[strspn(text, ")" SEPARATORS)];
+    return *text && strchr(")>|", *text) && !text[strspn(text, ")>|" SEPARATORS)];
+}
+
+/* Where more bytes follow a remark in brackets, as in "55 (U) 45 (E)"; else NULL. */
+static const char *bytes_after(const char *remark)
+{
+    static GRegex *more;
+    const char *close = *remark == '(' && remark[1] ? strchr(remark + 2, ')') : NULL;
+    if (!close)
+        return NULL;
+    size_t len = strcspn(++close, "(");
+    g_autofree char *between = g_strndup(close, len);
+    return import_span(import_regex(
+                           &more, "^(?:[\\s,;:]*+(?:0x[0-9a-f]|(?:0x)?[0-9a-f]{2})\\b)++[\\s,;]*$"),
+                       between)
+               ? close
+               : NULL;
 }
 
 /* Whether the bytes end at `at`, which follows a word. */
@@ -95,7 +115,8 @@ static bool ends_row(const char *at, HexStyle style, const GByteArray *bytes, He
 {
     size_t gap = strspn(at, " \t");
     const char *next = at + gap;
-    row->cut = strcmp(next, "...") == 0 || g_str_has_prefix(next, "…");
+    row->cut = strcmp(next, "...") == 0 || g_str_has_prefix(next, "…") ||
+               (g_str_has_prefix(next, "... ") && g_str_has_suffix(next, " more bytes>"));
     if (gap && *next && is_column(next, bytes) &&
         (gap > 1 || *at == '\t' || style.columned || next[strspn(next, HEX_DIGITS SEPARATORS)])) {
         row->cut &= gap == 1 && bytes->len != 3;
@@ -122,15 +143,23 @@ char *hex_read(const char *text, HexStyle style, GByteArray *out, HexRow *row)
         *row = (HexRow){2, 2, .surely_hex = true, .cut = end[-1] != *quote || *end == '.'};
         return NULL;
     }
+    bool remarks = false;
     for (const char *at = quote ? quote : text;;) {
+        const char *more = style.loose && row->words ? bytes_after(at + strspn(at, " \t")) : NULL;
+        if (more && !remarks && !strchr(more, '('))
+            return g_strdup("bytes stand on both sides of a remark");
+        remarks |= more != NULL;
+        at = more ? more
+                  : at + (style.dotted && row->words && *at == '.' && g_ascii_isxdigit(at[1]));
         row->colons |= row->words && *at == ':' && g_ascii_isxdigit(at[1]);
         if (style.loose && row->words && ends_row(at, style, out, row))
             return NULL;
         at += strspn(at, SEPARATORS);
-        if (!*at || *at == '#' || (style.loose && row->words && is_remark(at)))
+        if (!*at || *at == '#' || g_str_has_prefix(at, "//") ||
+            (style.loose && row->words && is_remark(at)))
             return NULL;
         const char *word = at++;
-        at += strcspn(at, SEPARATORS "#\\()\xE2");
+        at += strcspn(at, style.dotted ? WORD_ENDS "." : WORD_ENDS);
         char *problem = read_word(word, at, style, out, row);
         if (problem)
             return problem;
@@ -146,6 +175,13 @@ bool hex_is_literal(const char *text)
     if (quote[1 + digits] == *quote && digits != 1)
         return false;
     return quote != text || strchr(quote, '\\');
+}
+
+bool hex_is_dotted(const char *text)
+{
+    static GRegex *dotted;
+    return g_regex_match(import_regex(&dotted, "\\s(?:[0-9a-f]{2}\\.){4}[0-9a-f]{2}\\b"), text, 0,
+                         NULL);
 }
 
 const char *hex_unescape(const char *at, char close, GByteArray *out)

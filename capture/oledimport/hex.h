@@ -6,10 +6,11 @@
 #include <stdbool.h>
 #include <stdint.h>
 
-/* What is known of a whole log. Zeroed, it admits nothing but hex and a # comment. */
+/* What is known of a whole log. Zeroed, it admits nothing but hex and a comment after # or //. */
 typedef struct {
     bool loose;    /* a byte may be one digit, and a text column or a remark may follow */
     bool columned; /* a text column may follow after a single blank */
+    bool dotted;   /* dots stand between bytes, so 21.50 is two */
     bool literals; /* what is quoted is the bytes themselves, with C's escapes */
 } HexStyle;
 
@@ -31,6 +32,8 @@ char *hex_read(const char *text, HexStyle style, GByteArray *out, HexRow *row);
 /* Whether a text starts with a quoted string that cannot be hex, and is plainly a program's bytes.
  */
 bool hex_is_literal(const char *text);
+/* Whether a text holds bytes between dots that are no date, version or address. */
+bool hex_is_dotted(const char *text);
 /* Appends the C string that ends at `close`. Returns what follows it. */
 const char *hex_unescape(const char *at, char close, GByteArray *out);
 /* Whether a text that is no valid row is a damaged one, and not prose. */

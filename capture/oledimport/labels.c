@@ -1,6 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 #include "oledimport/labels.h"
 
+#include "oledimport/text.h"
+
 #include <string.h>
 
 /* Where one label begins with another, the longer comes first. */
@@ -8,10 +10,10 @@
 static const char *const *const words[] = {
     [OLED_HOST] = (const char *const[]){
         "host", "tx", "txd", "out", "send", "sent", "sending", "write", "wrote", "written", "writing",
-        "transmit", "transmitted", "request", "发送", "发", "發送", "發", "送信", "Запрос", NULL},
+        "snd", "transmit", "transmitted", "request", "req", "发送", "发", "發送", "發", "送信", "Запрос", NULL},
     [OLED_DISPLAY] = (const char *const[]){
         "display", "rx", "rxd", "in", "recv", "receive", "received", "receiving", "read", "reading",
-        "answer", "reply", "response", "接收", "收", "受信", "Ответ", NULL},
+        "rcv", "rcvd", "got", "answer", "reply", "response", "resp", "接收", "收", "受信", "Ответ", NULL},
 };
 /* The last are SSCOM's arrows as a Western code page shows them. */
 static const char *const *const arrows[] = {
@@ -37,6 +39,35 @@ Label label_at(const char *at)
                 if (label_match(at, *name))
                     return (Label){strlen(*name), dir, arrow};
     return (Label){0, OLED_UNKNOWN, false};
+}
+
+#define END(side, names) "(?:(?<" side ">" names ")\\b)"
+#define SENDER "(?:" END("host", HOSTS) "|" END("display", DISPLAYS) ")"
+#define RECEIVER "(?:" END("display", HOSTS) "|" END("host", DISPLAYS) ")"
+#define HOSTS "host|pc|master|computer"
+#define DISPLAYS "display|oled|lcd|panel|device|module|slave"
+#define NAME "(?![0-9a-f]{1,2}\\b)[a-z]\\w{0,31}+"
+#define TO " ?(?:-{1,3}>|={1,3}>|→) ?"
+#define FROM " ?(?:<-{1,3}|<={1,3}|←) ?"
+
+Label label_of_route(const char *at)
+{
+    static GRegex *route;
+    const char *after = at + strcspn(at, " -=<\xE2");
+    if (!g_ascii_isalpha(*at) || !*after ||
+        !(strchr("-=<\xE2", after[*after == ' ']) || label_match(at, "to") ||
+          label_match(at, "from")))
+        return (Label){0, OLED_UNKNOWN, false};
+    // clang-format off
+    g_autoptr(GMatchInfo) match = import_match_start(import_regex(&route,
+        "^(?:" SENDER TO NAME "|" NAME FROM SENDER "|" NAME TO RECEIVER "|" RECEIVER FROM NAME "|"
+        "(?:from (?:the )?" SENDER "|to (?:the )?" RECEIVER ")(?= ?[]:=]))"), at);
+    // clang-format on
+    if (!match)
+        return (Label){0, OLED_UNKNOWN, false};
+    g_autofree char *whole = g_match_info_fetch(match, 0);
+    g_autofree char *host = import_group(match, "host");
+    return (Label){strlen(whole), host ? OLED_HOST : OLED_DISPLAY, false};
 }
 
 /* "In" and "out" alone say nothing in a name: DIN and DOUT are pins, and out.csv is any file. */

@@ -12,6 +12,8 @@ typedef struct {
 
 /* The label that `at` starts with. */
 Label label_at(const char *at);
+/* The same for words that say where the bytes go, such as "PC -> OLED" or "from the display". */
+Label label_of_route(const char *at);
 /* The length of `name` if `at` starts with it as a whole word, in any case; else 0. */
 size_t label_match(const char *at, const char *name);
 /* What the words of a port's, channel's or file's name say. */

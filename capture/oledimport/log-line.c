@@ -18,8 +18,9 @@ static bool read_row(LogLine *line, const char *text, const LogStyle *style, GBy
     line->literal = hex_is_literal(text);
     hex.literals |= line->literal;
     line->lead = hex_lead(text, &rest);
-    bool numbered =
-        line->lead == HEX_NUMBER || (line->lead == HEX_PERHAPS_NUMBER && style->numbered);
+    bool numbered = line->lead == HEX_NUMBER ||
+                    (line->lead == HEX_PERHAPS_NUMBER && style->numbered) ||
+                    (style->counted && g_ascii_isdigit(*text) && *rest);
     line->number = numbered ? text : NULL;
     line->problem = hex_read(numbered ? rest : text, hex, bytes, &line->row);
     if (!line->problem && numbered && line->row.width == 4 &&
@@ -40,8 +41,11 @@ static void copy_group(const GMatchInfo *match, const char *name, char out[LOG_N
 static bool read_dialect(LogLine *line, const char *text, const LogStyle *style, GByteArray *bytes)
 {
     g_autoptr(GMatchInfo) match = style->dialect ? dialect_match(style->dialect, text) : NULL;
-    if (!match)
-        return false;
+    if (!match) {
+        line->kind =
+            style->dialect && dialect_is_aside(style->dialect, text) ? LOG_ASIDE : LOG_CHATTER;
+        return line->kind == LOG_ASIDE;
+    }
     g_autofree char *time = import_group(match, "time");
     g_autofree char *length = import_group(match, "length");
     g_autofree char *host = import_group(match, "host");
@@ -76,7 +80,7 @@ typedef struct {
     bool clean;         /* no word has come since the start, the time or the label */
     bool in_phrase;     /* the last word may go on, as "bytes" does in "bytes written" */
     bool punctuated;    /* something other than a blank has come since the last word or label */
-    bool worded, named; /* the label is a word; it is the user's */
+    bool worded, named; /* the label is a word; it is the user's, or a route */
 } Walk;
 
 static void add_word(Walk *walk, size_t len)
@@ -86,12 +90,18 @@ static void add_word(Walk *walk, size_t len)
                                (int)MIN(len, LOG_NAME_SIZE), walk->at);
 }
 
+static bool starts_with_byte(const char *at)
+{
+    return g_ascii_isxdigit(at[0]) && g_ascii_isxdigit(at[1]) && !g_ascii_isalnum(at[2]);
+}
+
 static bool take_stamp(Walk *walk)
 {
     Stamp stamp;
     LogLine *line = walk->line;
     const char *end = line->stamp.kind ? NULL : stamp_parse(walk->at, &stamp);
-    if (!end || (stamp.plain && walk->style->colons && (!*end || *line->label)))
+    bool bytes = walk->style->hex.dotted && *line->label && starts_with_byte(walk->at);
+    if (!end || bytes || (stamp.plain && walk->style->colons && (!*end || *line->label)))
         return false;
     line->stamp = stamp;
     line->prompt = g_str_has_prefix(end, " ->");
@@ -110,13 +120,16 @@ static Label users_label(const Walk *walk)
     return (Label){MAX(host, display), host > display ? OLED_HOST : OLED_DISPLAY, false};
 }
 
-/* The user's label outranks a word, and a word an arrow. Words that disagree are only words. */
+/* The user's label or a route outranks a word, and a word an arrow. Words that disagree are only
+ * words. */
 static bool take_label(Walk *walk)
 {
     LogLine *line = walk->line;
     Label label = walk->named ? (Label){0} : users_label(walk);
     bool named = label.len > 0;
-    if (!named)
+    if (!named && !walk->named && (label = label_of_route(walk->at)).len)
+        named = true;
+    else if (!named)
         label = label_at(walk->at);
     bool phrase = walk->in_phrase && !walk->punctuated;
     bool disagrees = walk->worded && walk->clean && label.dir != line->dir;
@@ -143,11 +156,12 @@ static bool take_filler(Walk *walk)
     if (!*walk->line->label || !walk->clean)
         return false;
     g_autoptr(GMatchInfo) match = import_match_start(
-        import_regex(&filler, "^(?:[(\\[]?(?:(?<n>\\d{1,9}) "
-                              "?(?:bytes?\\b|b[)\\]:])|(?:len|length|size)[ =:]+(?<n>\\d{1,9}))|"
-                              "[(\\[](?<n>\\d{1,9})[)\\]](?=:|\\s*\\w)|\\(\\+[^()]*\\)|\\((?<port>"
-                              "COM\\d+|/dev/\\S+)\\)|"
-                              "(?:data|bytes?|hex|raw|frame|packet|command|cmd|message|msg)\\b)"),
+        import_regex(&filler,
+                     "^(?:[(\\[]?(?:(?<n>\\d{1,9}) "
+                     "?(?:bytes?\\b|b[)\\]:])|(?:len|length|size)[ =:]+(?<n>\\d{1,9}))|"
+                     "[(\\[](?<n>\\d{1,9})[)\\]](?=:|\\s*\\w)|\\(\\+[^()]*\\)|\\((?<port>"
+                     "COM\\d+|/dev/\\S+)\\)|"
+                     "(?:<Buffer|data|bytes?|hex|raw|frame|packet|command|cmd|message|msg)\\b)"),
         walk->at);
     if (!match)
         return false;
@@ -193,21 +207,20 @@ static bool may_start_row(const char *at)
     return g_ascii_isxdigit(*at) || strchr("$\\\"'", *at);
 }
 
-static bool starts_with_byte(const char *at)
-{
-    return g_ascii_isxdigit(at[0]) && g_ascii_isxdigit(at[1]) && !g_ascii_isalnum(at[2]);
-}
-
 /* Words that end in a number, such as "Rate: 9600" and "see page 12", are no label. */
 static void label_by_words(const Walk *walk)
 {
     LogLine *line = walk->line;
     bool byte = line->row.width == 2 || line->row.surely_hex;
-    if (!walk->words->len || (line->row.words < 2 && !(byte && walk->punctuated))) {
+    char label[LOG_NAME_SIZE];
+    g_strlcpy(label, walk->words->str, sizeof label);
+    bool known = walk->style->labels && g_hash_table_contains(walk->style->labels, label);
+    if (!*label ||
+        (line->row.words < 2 && !(byte && (walk->punctuated || line->row.padded || known)))) {
         line->kind = LOG_CHATTER;
         return;
     }
-    g_strlcpy(line->label, walk->words->str, LOG_NAME_SIZE);
+    g_strlcpy(line->label, label, LOG_NAME_SIZE);
     line->dir = label_direction(line->label);
     line->weak = true;
 }
@@ -232,6 +245,7 @@ static void read_freely(LogLine *line, const char *text, const LogStyle *style, 
 {
     g_autoptr(GString) words = g_string_new(NULL);
     g_autofree char *damage = NULL;
+    bool name_only = false; /* it is a word that begins like hex, as in "TX buffer: 55" */
     Walk walk = {line, style, text, words, .clean = true};
     for (int i = 0; i < MAX_ITEMS && !line->kind && *walk.at && *walk.at != '#'; i++) {
         walk.at += strspn(walk.at, " ");
@@ -244,13 +258,17 @@ static void read_freely(LogLine *line, const char *text, const LogStyle *style, 
         }
         if (*walk.at && may_start_row(walk.at) && read_row(line, walk.at, style, bytes)) {
             line->kind = LOG_BYTES;
+            if (name_only && walk.punctuated)
+                g_clear_pointer(&damage, g_free);
         } else if (*walk.at) {
             if (line->problem && line->row.words >= SURELY_A_ROW) {
                 line->kind = LOG_DAMAGED;
                 return;
             }
-            if (!damage && looks_damaged(&walk))
+            if (!damage && looks_damaged(&walk)) {
                 damage = g_steal_pointer(&line->problem);
+                name_only = g_ascii_isalpha(*walk.at) && strcspn(walk.at, PUNCTUATION) > 2;
+            }
             g_clear_pointer(&line->problem, g_free);
             pass_word(&walk);
         }

@@ -13,13 +13,16 @@ typedef struct {
     const ImportOptions *given;
     const Dialect *dialect; /* may be NULL */
     HexStyle hex;
-    bool colons;   /* stand between bytes, so 10:15:32 may be three */
-    bool numbered; /* rows start with a number */
+    bool colons;        /* stand between bytes, so 10:15:32 may be three */
+    bool numbered;      /* rows start with a number */
+    bool counted;       /* that number is their length, though it looks like a byte */
+    GHashTable *labels; /* the words that stand before two bytes or more; may be NULL */
     bool prompted; /* an arrow follows every time, as in the Arduino monitor, and is no direction */
 } LogStyle;
 
 typedef enum {
     LOG_CHATTER,
+    LOG_ASIDE,   /* a record of the tool's that is not traffic */
     LOG_HEADING, /* the bytes are on the lines below */
     LOG_BYTES,
     LOG_DAMAGED,

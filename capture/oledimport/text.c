@@ -183,7 +183,9 @@ const char *import_find(const char *text, const char *word)
 GRegex *import_regex(GRegex **cache, const char *pattern)
 {
     if (!*cache)
-        *cache = g_regex_new(pattern, G_REGEX_RAW | G_REGEX_CASELESS | G_REGEX_DUPNAMES, 0, NULL);
+        *cache = g_regex_new(pattern,
+                             G_REGEX_RAW | G_REGEX_CASELESS | G_REGEX_DUPNAMES | G_REGEX_NEWLINE_LF,
+                             0, NULL);
     return *cache;
 }
 

@@ -3,6 +3,7 @@
  * left open. */
 #include "framing/decoder.h"
 
+#include "framing/pairing.h"
 #include "framing/recovery.h"
 
 /* A chunk is fed in pieces of this size, so that lengths fit in 32 bits. */
@@ -75,7 +76,7 @@ static void give_junk(OledDecoder *decoder, Side *side)
     run->index = decoder->context->next_index++;
     oled_add_fault(run, &oled_faults[OLED_FAULT_SKIPPED], "Skipped %u byte%s in no message",
                    run->len, run->len == 1 ? "" : "s");
-    oled_exchange_hear_junk(decoder->exchange, run);
+    oled_pairing_hear_junk(decoder->exchange, run);
     hand_over(decoder, run);
     run->len = 0;
 }
@@ -84,8 +85,8 @@ static void skip(OledDecoder *decoder, Side *side, OledMessage *byte)
 {
     OledPassage passage = oled_wire_take(&side->wire, byte);
     oled_recovery_learn(&side->recovery, OLED_JUNK, byte, &passage);
-    oled_exchange_damage(decoder->exchange, side->wire.dir, byte->time,
-                         oled_recovery_is_lost(&side->recovery));
+    oled_pairing_damage(decoder->exchange, side->wire.dir, byte->time,
+                        oled_recovery_is_lost(&side->recovery));
     side->astray = true;
     if (side->junk.len == 0) {
         side->junk = *byte;
@@ -126,9 +127,9 @@ static void deliver(OledDecoder *decoder, Side *side, OledMessage *message)
         (message->dir != message->wire ? OLED_INFERRED : 0) | (side->astray ? OLED_RESUMED : 0);
     side->astray = false;
     bool from_display = message->wire == OLED_DISPLAY;
-    oled_exchange_hear(decoder->exchange, message,
-                       (OledArrival){passage.began, passage.answered,
-                                     .interrupts = from_display && host->wire.next.answered});
+    oled_pairing_hear(decoder->exchange, message,
+                      (OledArrival){passage.began, passage.answered,
+                                    .interrupts = from_display && host->wire.next.answered});
     oled_recovery_learn(&side->recovery, OLED_MESSAGE, message, &passage);
     if (from_display && message->peer != OLED_NONE && !oled_is_data(message->spec))
         oled_recovery_confirm(&host->recovery);
@@ -143,7 +144,7 @@ static int64_t front_time(const Side *side)
 static OledVerdict read_front(OledDecoder *decoder, Side *side, OledClosing closing,
                               OledMessage *message)
 {
-    OledCue cue = oled_exchange_cue(decoder->exchange, side->wire.dir, front_time(side));
+    OledCue cue = oled_pairing_cue(decoder->exchange, side->wire.dir, front_time(side));
     cue.host_wire = decoder->sides[OLED_HOST].recovery.started;
     return oled_recovery_read(&side->recovery, &side->wire, &cue, closing, message);
 }
@@ -159,7 +160,7 @@ static void carry_out(OledDecoder *decoder, Side *side, OledVerdict verdict, Ole
         deliver(decoder, side, message);
         return;
     }
-    oled_exchange_cut(decoder->exchange, side->wire.dir, front_time(side));
+    oled_pairing_cut(decoder->exchange, side->wire.dir, front_time(side));
     cut(decoder, side, message->len, NULL);
 }
 
@@ -184,12 +185,12 @@ static bool display_takes_turn(OledDecoder *decoder, Side *display, const OledMe
     const OledSpec *spec = message->spec;
     if ((!host->wire.len && !host->astray) || (spec && (spec->flags & OLED_UNSOLICITED)) ||
         message->dir != OLED_DISPLAY ||
-        oled_exchange_expects(decoder->exchange, front_time(display)))
+        oled_pairing_expects(decoder->exchange, front_time(display)))
         return false;
     give_junk(decoder, display);
     if (close_side(decoder, host, OLED_TURN_TAKEN))
         return true;
-    if ((spec || host->wire.len) && !oled_exchange_is_open(decoder->exchange))
+    if ((spec || host->wire.len) && !oled_pairing_is_open(decoder->exchange))
         oled_wire_mark(&host->wire, spec ? OLED_SEAM_TURN : OLED_SEAM_SILENCE, spec != NULL);
     return false;
 }
@@ -202,7 +203,7 @@ static void host_takes_turn(OledDecoder *decoder, Side *host)
         give_junk(decoder, host);
         close_side(decoder, display, OLED_TURN_TAKEN);
     }
-    if (oled_exchange_host_waits(decoder->exchange) && oled_exchange_is_open(decoder->exchange))
+    if (oled_pairing_host_waits(decoder->exchange) && oled_pairing_is_open(decoder->exchange))
         oled_wire_mark(&display->wire, OLED_SEAM_TURN, false);
 }
 
@@ -251,7 +252,7 @@ void oled_decoder_gap(OledDecoder *decoder, OledDir wire)
     end_side(decoder, side, "bytes were lost after it");
     oled_recovery_gap(&side->recovery);
     side->astray = true;
-    oled_exchange_gap(decoder->exchange);
+    oled_pairing_gap(decoder->exchange);
 }
 
 void oled_decoder_finish(OledDecoder *decoder)

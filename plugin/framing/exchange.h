@@ -51,22 +51,3 @@ typedef struct {
 
 OledExchange *oled_exchange_new(const OledProtocol *protocol, OledContext *context, unsigned flags);
 void oled_exchange_free(OledExchange *exchange);
-/* Pairs a message and holds it to the rules. */
-void oled_exchange_hear(OledExchange *exchange, OledMessage *message, OledArrival arrival);
-/* Lets the protocol's rules see a run of skipped bytes. */
-void oled_exchange_hear_junk(OledExchange *exchange, OledMessage *run);
-/* For a message whose first byte came at that time. */
-OledCue oled_exchange_cue(const OledExchange *exchange, OledDir wire, int64_t time);
-/* Whether some request may yet be answered in time. */
-bool oled_exchange_expects(const OledExchange *exchange, int64_t time);
-/* Whether some request still explains a reply. */
-bool oled_exchange_is_open(const OledExchange *exchange);
-/* Whether the host has been seen to wait for its replies. */
-bool oled_exchange_host_waits(const OledExchange *exchange);
-
-/* A junk byte; `thick` if it is one of many. */
-void oled_exchange_damage(OledExchange *exchange, OledDir wire, int64_t time, bool thick);
-/* The message that began at that time will never be whole. */
-void oled_exchange_cut(OledExchange *exchange, OledDir wire, int64_t time);
-/* Bytes are known to be missing. */
-void oled_exchange_gap(OledExchange *exchange);

@@ -103,7 +103,7 @@ static const uint8_t *get_string(const uint8_t *at, const uint8_t *end, char *te
         return NULL;
     size_t len = MIN(*at, size - 1);
     for (size_t i = 0; i < len; i++)
-        text[i] = (char)(g_ascii_isprint(at[1 + i]) ? at[1 + i] : '?');
+        text[i] = (char)(at[1 + i] >= ' ' && at[1 + i] <= '~' ? at[1 + i] : '?');
     text[len] = '\0';
     return at + 1 + *at;
 }

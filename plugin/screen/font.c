@@ -38,14 +38,22 @@ static void read_art(const OledFont *font, unsigned face, int place, OledGlyph *
         measure(glyph);
 }
 
+static OledGlyph glyphs[OLED_FONT_COUNT][OLED_FACES][256];
+static gsize ready[OLED_FONT_COUNT][OLED_FACES];
+
+/* Inlined, this would slow the look-up of every letter. */
+__attribute__((noinline)) static void read_face(OledFontId id, unsigned face)
+{
+    if (!g_once_init_enter(&ready[id][face]))
+        return;
+    for (int i = 0; i < fonts[id]->count; i++)
+        read_art(fonts[id], face, i, &glyphs[id][face][fonts[id]->first + i]);
+    g_once_init_leave(&ready[id][face], 1);
+}
+
 const OledGlyph *oled_font_glyph(OledFontId id, unsigned face, uint8_t code)
 {
-    static OledGlyph glyphs[OLED_FONT_COUNT][OLED_FACES][256];
-    static gsize ready[OLED_FONT_COUNT][OLED_FACES];
-    if (g_once_init_enter(&ready[id][face])) {
-        for (int i = 0; i < fonts[id]->count; i++)
-            read_art(fonts[id], face, i, &glyphs[id][face][fonts[id]->first + i]);
-        g_once_init_leave(&ready[id][face], 1);
-    }
+    if (!g_atomic_pointer_get(&ready[id][face]))
+        read_face(id, face);
     return &glyphs[id][face][code];
 }

@@ -3,16 +3,24 @@
 
 #include "screen/letters.h"
 
+static inline void spread(OledPixel *restrict pixels, ptrdiff_t stride, int height,
+                          const uint8_t *restrict bytes, int count)
+{
+    for (int i = 0; i < count; i++)
+        for (int bit = 0; bit < height; bit++)
+            pixels[bit * stride + i] = -((OledPixel)bytes[i] >> bit & 1) & OLED_WHITE;
+}
+
 void oled_mono_write(OledScreen *screen, int x, int row, const uint8_t *bytes, int count)
 {
     OledArea asked = {x, 8 * row, count, 8};
     OledArea area = oled_area_clip(screen, asked);
-    for (int bit = 0; bit < area.height; bit++) {
-        uint8_t mask = (uint8_t)(1U << bit);
-        OledPixel *restrict pixels = &screen->pixels[(area.y + bit) * screen->width + x];
-        for (int i = 0; i < area.width; i++)
-            pixels[i] = (uint16_t)(bytes[i] & mask ? OLED_WHITE : OLED_BLACK);
-    }
+    OledPixel *pixels = &screen->pixels[area.y * screen->width + area.x];
+    /* With a stride that it knows, the compiler does a byte's eight pixels in one pass. */
+    if (screen->width == OLED_MONO_WIDTH && area.height == 8)
+        spread(pixels, OLED_MONO_WIDTH, 8, bytes, area.width);
+    else
+        spread(pixels, screen->width, area.height, bytes, area.width);
     oled_screen_wrote(screen, asked);
 }
 

@@ -67,9 +67,17 @@ void oled_screen_fill(OledScreen *screen, OledArea asked, OledPixel pixel)
     OledArea area = oled_area_clip(screen, asked);
     ptrdiff_t stride = screen->width;
     OledPixel *row = &screen->pixels[area.y * stride + area.x];
-    for (int y = 0; y < area.height; y++)
-        for (int x = 0; x < area.width; x++)
-            row[y * stride + x] = pixel;
+    const OledPixel four[4] = {pixel, pixel, pixel, pixel};
+    for (int y = 0; y < area.height; y++, row += stride) {
+        if (area.width < 4 || area.width > 8) {
+            for (int x = 0; x < area.width; x++)
+                row[x] = pixel;
+            continue;
+        }
+        /* A letter's cell. A vectorised loop would spend longer on its ends. */
+        memcpy(row, four, sizeof four);
+        memcpy(row + area.width - 4, four, sizeof four);
+    }
     oled_screen_wrote(screen, asked);
 }
 

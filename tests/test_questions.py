@@ -7,7 +7,7 @@ import subprocess
 
 from PIL import Image
 from support import tfp
-from support.captures import B, acknowledged, native, talk, tcp
+from support.captures import B, acknowledged, native, talk, tcp, usb_transfers, usbmon, with_ftdi_status
 from support.peers import End
 from support.tools import BUILD, SAMPLES, Case, linux_only, wait_for
 from test_screens import ScreenCase, pixels
@@ -187,4 +187,19 @@ class Follow(Case):
         self.assertRegex(shown, rb"(?s)\x1b\[H.*38;2;255;0;0.*goldelox: 128x128")
         mirror.stdin.close()
         self.assertEqual(mirror.wait(60), 0)
-        self.refused("native format", "oledrender", "--follow", "-", input=tcp(V2))
+
+    def test_a_network_capture_is_followed_packet_by_packet(self):
+        capture, picture, traffic = self.file(b""), self.path(".png"), tfp.identified(263)
+        mirror = self.spawn(BUILD / "oledrender", "--follow", capture, "-o", picture, "-d", "tcp.port==5000,tfoled")
+        for column in range(3):
+            traffic += [(">", tfp.packet(2, bytes([column, column, 0, 0]))), (">", tfp.packet(1, b"\1".ljust(64, b"\0")))]
+            with open(capture, "ab") as file:
+                file.write(tcp(traffic, port=5000)[capture.stat().st_size:])
+            wait_for(lambda: picture.exists() and pixels(Image.open(picture).convert("RGB")) == {(x, 0) for x in range(column + 1)}, "the picture")
+        self.assertEqual(mirror.stop(), 0)
+
+    def test_a_foreign_pipe_is_read_to_its_end_or_its_error(self):
+        usb = usbmon(usb_transfers(with_ftdi_status(acknowledged("55", "45", "50 01 02 FF FF", "50 03 04 FF FF")), 0x0403, 0x6001))
+        self.tool("oledrender", "--follow", "-", "-o", picture := self.path(".png"), input=usb)
+        self.assertEqual(pixels(Image.open(picture).convert("RGB")), {(1, 2), (3, 4)})
+        self.refused("tshark cannot read", "oledrender", "--follow", self.file(usb), "-d", "no.such==1,tcp")

@@ -9,14 +9,14 @@
 #define USER_DLTS 16
 #define FIRST_USER_DLT 147
 
-static char **command_line(char **decode_as, bool reorder_tcp)
+static char **command_line(const char **output, char **decode_as, bool reorder_tcp)
 {
     g_autoptr(GStrvBuilder) words = g_strv_builder_new();
-    g_strv_builder_add_many(words, "-Q", "-U", "OLED", "-F", "nsecpcap", "-w", "-", "-d",
-                            "rtacser.data,oled", "-o", "tcp.no_subdissector_on_error:FALSE", "-o",
-                            reorder_tcp ? "tcp.reassemble_out_of_order:TRUE"
-                                        : "tcp.reassemble_out_of_order:FALSE",
-                            NULL);
+    g_strv_builder_addv(words, output);
+    g_strv_builder_add_many(
+        words, "-d", "rtacser.data,oled", "-o", "tcp.no_subdissector_on_error:FALSE", "-o",
+        reorder_tcp ? "tcp.reassemble_out_of_order:TRUE" : "tcp.reassemble_out_of_order:FALSE",
+        NULL);
     for (int i = 0; i < USER_DLTS; i++) {
         g_autofree char *row =
             g_strdup_printf("uat:user_dlts:\"User %d (DLT=%d)\",\"oled\",\"0\",\"\",\"0\",\"\"", i,
@@ -59,19 +59,48 @@ static bool explain(const OledTshark *run, const char *path, char **damage, GErr
     return oled_fail(error, "tshark cannot read %s: %s", path, complaint);
 }
 
+static bool lacks_tshark(const char *path, GError **error)
+{
+    g_prefix_error(error,
+                   "%s is not in the native format, and converting it needs tshark with "
+                   "the oledshark plugin; ",
+                   path);
+    return false;
+}
+
 int oled_convert(int input, const char *path, char **decode_as, bool reorder_tcp, char **damage,
                  GError **error)
 {
-    g_auto(GStrv) words = command_line(decode_as, reorder_tcp);
+    const char *output[] = {"-Q", "-U", "OLED", "-F", "nsecpcap", "-w", "-", NULL};
+    g_auto(GStrv) words = command_line(output, decode_as, reorder_tcp);
     g_auto(OledTshark) run = {.output = -1};
-    if (!oled_tshark_run(&run, input, (const char *const *)words, error)) {
-        g_prefix_error(error,
-                       "%s is not in the native format, and converting it needs tshark with "
-                       "the oledshark plugin; ",
-                       path);
-        return -1;
-    }
-    return explain(&run, path, damage, error) ? oled_duplicate(run.output) : -1;
+    bool converted = oled_tshark_run(&run, input, (const char *const *)words, error)
+                         ? explain(&run, path, damage, error)
+                         : lacks_tshark(path, error);
+    return converted ? oled_duplicate(run.output) : -1;
+}
+
+bool oled_convert_to_lines(int input, int lines, const char *path, char **decode_as, GError **error)
+{
+    const char *output[] = {"-l",
+                            "-T",
+                            "fields",
+                            "-e",
+                            "oled.record",
+                            "-E",
+                            "occurrence=a",
+                            "-E",
+                            "aggregator=,",
+                            "-o",
+                            "oled.records:TRUE",
+                            "-o",
+                            "oled.screens:FALSE",
+                            NULL};
+    g_auto(GStrv) words = command_line(output, decode_as, false);
+    g_auto(OledTshark) run = {.output = -1};
+    return oled_tshark_pipe(&run, input, lines, (const char *const *)words, error)
+               ? explain(&run, path, NULL, error)
+               : lacks_tshark(path, error);
 }
 
 bool oled_has_capture_magic(int fd)

@@ -18,6 +18,13 @@ pcap_t *oled_pcap_start(int fd, char buffer[OLED_READ_SIZE])
     return oled_pcap_read(copy, buffer, OLED_READ_SIZE, problem);
 }
 
+pcap_t *oled_pcap_like(pcap_t *source)
+{
+    return pcap_open_dead_with_tstamp_precision(pcap_datalink(source),
+                                                MAX(pcap_snapshot(source), LONGEST_PACKET),
+                                                PCAP_TSTAMP_PRECISION_NANO);
+}
+
 int64_t oled_pcap_time(const struct pcap_pkthdr *header)
 {
     return (uint32_t)header->ts.tv_sec * OLED_SECOND + CLAMP(header->ts.tv_usec, 0, OLED_SECOND);
@@ -103,8 +110,7 @@ int oled_pcap_join(char **paths, const int *fds, GError **error)
         char buffer[OLED_READ_SIZE];
         pcap_t *pcap = oled_pcap_start(fds[i], buffer);
         if (pcap && !kind) {
-            kind = pcap_open_dead_with_tstamp_precision(pcap_datalink(pcap), LONGEST_PACKET,
-                                                        PCAP_TSTAMP_PRECISION_NANO);
+            kind = oled_pcap_like(pcap);
             dumper = oled_pcap_write(kind, oled_duplicate(joined), unwritten, sizeof unwritten);
         }
         if (pcap && dumper && pcap_datalink(pcap) == pcap_datalink(kind))

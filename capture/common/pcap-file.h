@@ -21,6 +21,8 @@ typedef struct {
 
 /* Reads from the start, or a pipe from where it is. NULL if it is no such file. */
 pcap_t *oled_pcap_start(int fd, char buffer[OLED_READ_SIZE]);
+/* For writing what is read from `source`. */
+pcap_t *oled_pcap_like(pcap_t *source);
 int64_t oled_pcap_time(const struct pcap_pkthdr *header);
 OledContents oled_pcap_survey(int fd);
 void oled_contents_clear(OledContents *contents);

@@ -2,6 +2,7 @@
 #include "common/tail.h"
 
 #include "common/cli.h"
+#include "common/converter.h"
 #include "common/pcap-file.h"
 #include "common/writer.h"
 #include "platform/platform.h"
@@ -40,14 +41,28 @@ static int64_t refresh_if_due(Source *source, bool at_once)
     return due;
 }
 
-static void take(Source *source, const OledRecord *record)
+static void take(Source *source, const OledRecord *record, bool converted)
 {
     g_mutex_lock(&source->lock);
-    source->tail->take(record, source->tail->user);
+    source->tail->take(record, converted, source->tail->user);
     if (!source->stale)
         oled_bell_ring(source->bell);
     source->stale = true;
     g_mutex_unlock(&source->lock);
+}
+
+static void finish(Source *source)
+{
+    g_atomic_int_set(&source->finished, true);
+    oled_bell_ring(source->bell);
+}
+
+static void take_converted(const OledRecord *record, void *source)
+{
+    if (record)
+        take(source, record, true);
+    else
+        finish(source);
 }
 
 /* libpcap reads through this, so all the waiting is done here. */
@@ -76,28 +91,42 @@ static gssize read_source(void *user, char *buffer, size_t size)
     }
 }
 
-static bool read_records(Source *source, pcap_t *pcap, const char *path, GError **error)
+static bool take_native(Source *source, const struct pcap_pkthdr *header, const uint8_t *data,
+                        uint32_t frame, const char *path, GError **error)
 {
+    OledRecord record;
+    size_t tags = oled_record_parse_tags(data, header->caplen, &record.frame);
+    const char *problem = tags ? oled_record_parse(data + tags, header->caplen - tags, &record)
+                               : "it is another program's exported PDU";
+    if (problem)
+        return oled_fail(error, "%s: record %u is unreadable: %s", path, frame, problem);
+    record.frame = frame;
+    record.time = oled_pcap_time(header);
+    take(source, &record, false);
+    return true;
+}
+
+static bool read_records(Source *source, pcap_t *pcap, const char *path, char **decode_as,
+                         GError **error)
+{
+    OledConverter *converter =
+        pcap_datalink(pcap) == OLED_LINKTYPE_NATIVE
+            ? NULL
+            : oled_converter_new(pcap, path, decode_as, take_converted, source);
     struct pcap_pkthdr *header;
     const uint8_t *data;
     int result;
     for (uint32_t frame = 1; (result = pcap_next_ex(pcap, &header, &data)) == 1; frame++) {
-        OledRecord record;
-        size_t tags = pcap_datalink(pcap) == OLED_LINKTYPE_NATIVE
-                          ? oled_record_parse_tags(data, header->caplen, &record.frame)
-                          : 0;
-        if (!tags)
-            return oled_fail(error,
-                             "%s is not in the native format, which alone can be followed; "
-                             "oledcap writes that from a serial port",
-                             path);
-        const char *problem = oled_record_parse(data + tags, header->caplen - tags, &record);
-        if (problem)
-            return oled_fail(error, "%s: record %u is unreadable: %s", path, frame, problem);
-        record.frame = frame;
-        record.time = oled_pcap_time(header);
-        take(source, &record);
+        if (converter && !oled_converter_put(converter, header, data))
+            break;
+        if (!converter && !take_native(source, header, data, frame, path, error))
+            return false;
     }
+    g_autoptr(GError) failure = NULL;
+    /* Ctrl-C reaches tshark too. */
+    if (converter && !oled_converter_finish(converter, &failure) && !source->stopped &&
+        !oled_take_signal(source->signals))
+        return oled_fail(error, "%s", failure->message);
     refresh_if_due(source, true);
     if (source->shrunk)
         return oled_fail(error, "%s has become shorter, so it is being written anew", path);
@@ -106,7 +135,7 @@ static bool read_records(Source *source, pcap_t *pcap, const char *path, GError 
     return true;
 }
 
-bool oled_tail(const char *path, const OledTail *tail, GError **error)
+bool oled_tail(const char *path, char **decode_as, const OledTail *tail, GError **error)
 {
     int fd = strcmp(path, "-") == 0 ? oled_duplicate(OLED_STDIN) : oled_open(path, OLED_TO_READ);
     OledFileInfo info;
@@ -121,10 +150,9 @@ bool oled_tail(const char *path, const OledTail *tail, GError **error)
                      .grows = info.kind == OLED_FILE};
     char problem[PCAP_ERRBUF_SIZE];
     pcap_t *pcap = oled_pcap_pull(read_source, &source, problem);
-    bool read = pcap ? read_records(&source, pcap, path, error)
+    bool read = pcap ? read_records(&source, pcap, path, decode_as, error)
                      : source.stopped || oled_fail(error, "%s is not a capture: %s", path, problem);
-    g_atomic_int_set(&source.finished, true);
-    oled_bell_ring(source.bell);
+    finish(&source);
     oled_pcap_end_pull(pcap);
     oled_close(source.bell);
     oled_close(fd);

@@ -33,27 +33,43 @@ static void read_log(OledTshark *run, int log)
     run->warning = warning ? line_at(warning) : NULL;
 }
 
-bool oled_tshark_run(OledTshark *run, int input, const char *const *words, GError **error)
+static bool run_helper(OledTshark *run, OledHelper tshark, const char *const *words, GError **error)
 {
-    *run = (OledTshark){.output = oled_scratch_file(error)};
-    int log = run->output < 0 ? -1 : oled_scratch_file(error);
+    int log = oled_scratch_file(error);
     if (log < 0)
         return false;
     g_autoptr(GStrvBuilder) builder = g_strv_builder_new();
     g_strv_builder_add_many(builder, "tshark", "-n", "-r", "-", NULL);
     g_strv_builder_addv(builder, (const char **)words);
     g_auto(GStrv) command = g_strv_builder_end(builder);
-    oled_seek(input, 0, SEEK_SET);
-    OledHelper tshark = {(const char *const *)command, input, run->output, log,
-                         .tick = oled_is_terminal(OLED_STDERR) ? show_progress : NULL};
+    tshark.words = (const char *const *)command;
+    tshark.log = log;
     bool started = oled_helper_run(&tshark);
-    oled_status_clear();
     run->status = tshark.status;
     run->fate = tshark.fate;
     if (started)
         read_log(run, log);
     oled_close(log);
     return started || oled_fail(error, "tshark is not installed");
+}
+
+bool oled_tshark_run(OledTshark *run, int input, const char *const *words, GError **error)
+{
+    *run = (OledTshark){.output = oled_scratch_file(error)};
+    oled_seek(input, 0, SEEK_SET);
+    OledHelper tshark = {.input = input,
+                         .output = run->output,
+                         .tick = oled_is_terminal(OLED_STDERR) ? show_progress : NULL};
+    bool started = run->output >= 0 && run_helper(run, tshark, words, error);
+    oled_status_clear();
+    return started;
+}
+
+bool oled_tshark_pipe(OledTshark *run, int input, int output, const char *const *words,
+                      GError **error)
+{
+    *run = (OledTshark){.output = -1};
+    return run_helper(run, (OledHelper){.input = input, .output = output}, words, error);
 }
 
 void oled_tshark_clear(OledTshark *run)

@@ -15,6 +15,9 @@ typedef struct {
 
 /* `words` follow "tshark -n -r -". Fails only if tshark cannot be run. */
 bool oled_tshark_run(OledTshark *run, int input, const char *const *words, GError **error);
+/* The same from one pipe to another, which leaves `output` at -1. */
+bool oled_tshark_pipe(OledTshark *run, int input, int output, const char *const *words,
+                      GError **error);
 void oled_tshark_clear(OledTshark *run);
 
 G_DEFINE_AUTO_CLEANUP_CLEAR_FUNC(OledTshark, oled_tshark_clear)

@@ -36,11 +36,11 @@ static void add_fault(Mirror *mirror, uint32_t frame, const char *text)
         g_free(g_queue_pop_head(&mirror->faults));
 }
 
-static void take(const OledRecord *record, void *user)
+static void take(const OledRecord *record, bool converted, void *user)
 {
     Mirror *mirror = user;
     Capture *capture = playback_capture(mirror->playback);
-    capture_feed(capture, record, false);
+    capture_feed(capture, record, converted);
     if (capture->events->len && g_array_index(capture->events, Event, 0).fault)
         add_fault(mirror, record->frame, g_array_index(capture->events, Event, 0).text);
     g_array_set_size(capture->events, 0);
@@ -137,14 +137,15 @@ static void refresh(void *user)
         print(mirror, heading, view, screen);
 }
 
-bool follow(const OledArguments *arguments, const Selection *selection, const char *picture,
-            int scale, GError **error)
+bool follow(const OledArguments *arguments, char **decode_as, const Selection *selection,
+            const char *picture, int scale, GError **error)
 {
     g_autoptr(Playback) playback =
         playback_new(arguments, selection, (Watch){.place = DISPLAY_NOWHERE});
     Mirror mirror = {playback, picture, scale, G_QUEUE_INIT, .shown = g_string_new(NULL)};
     oled_say("following %s", arguments->name);
-    bool read = oled_tail(arguments->files[0], &(OledTail){take, refresh, &mirror}, error);
+    bool read =
+        oled_tail(arguments->files[0], decode_as, &(OledTail){take, refresh, &mirror}, error);
     if (read && displays_count(playback_capture(playback)->displays) == 0)
         oled_say("no display was seen; if its protocol was not detected, name it with --protocol");
     g_queue_clear_full(&mirror.faults, g_free);

@@ -5,5 +5,5 @@
 #include "oledrender/capture.h"
 
 /* Keeps the PNG at `picture` up to date or, with NULL, the terminal. */
-bool follow(const OledArguments *arguments, const Selection *selection, const char *picture,
-            int scale, GError **error);
+bool follow(const OledArguments *arguments, char **decode_as, const Selection *selection,
+            const char *picture, int scale, GError **error);

@@ -253,7 +253,7 @@ int main(int argc, char **argv)
         film(&arguments, selection, scale, target);
     else if (!options.follow)
         return answer(&arguments, &selection, scale, target);
-    else if (!follow(&arguments, &selection, options.output, scale, &error))
+    else if (!follow(&arguments, options.decode_as, &selection, options.output, scale, &error))
         oled_die("%s", error->message);
     return OLED_EXIT_OK;
 }

@@ -99,6 +99,8 @@ typedef enum {
 
 int oled_open(const char *path, OledOpening opening);
 int oled_duplicate(int fd);
+/* The end to read, and the end to write. Both block. */
+bool oled_pipe(int ends[2]);
 int64_t oled_seek(int fd, int64_t offset, int whence);
 /* Reads from the start. It may move the position. */
 gssize oled_read_start(int fd, void *data, size_t len);

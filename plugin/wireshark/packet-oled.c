@@ -238,7 +238,7 @@ bool oled_dissect(tvbuff_t *tvb, packet_info *pinfo, proto_tree *tree, OledDeliv
     }
     if (!slice)
         return false;
-    oled_export_record(tvb, pinfo, delivery, slice);
+    oled_export_record(tvb, pinfo, tree, delivery, slice);
     if (delivery->silent || (delivery->tentative && !slice->detected))
         return false;
     if (delivery->addresses)

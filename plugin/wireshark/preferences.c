@@ -7,6 +7,7 @@
 
 ws_bool oled_show_screens = true;
 unsigned oled_screen_scale = 1;
+ws_bool oled_show_records = false;
 
 static int protocol_preference; /* 0 for auto, else one more than the protocol's index */
 static struct {
@@ -61,4 +62,7 @@ void oled_preferences_register(void)
     prefs_register_uint_preference(module, "scale", "Scale of the picture",
                                    "Pixels of oled.screen for each of the display's, from 1 to 8.",
                                    10, &oled_screen_scale);
+    prefs_register_bool_preference(module, "records", "Add each packet's native records as fields",
+                                   "For oledrender --follow, which sets this itself.",
+                                   &oled_show_records);
 }

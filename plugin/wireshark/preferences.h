@@ -8,6 +8,7 @@
 
 extern ws_bool oled_show_screens;
 extern unsigned oled_screen_scale;
+extern ws_bool oled_show_records;
 
 void oled_preferences_register(void);
 /* The protocol for a link: the preference, else the hint; NULL to detect it. */

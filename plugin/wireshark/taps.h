@@ -6,8 +6,8 @@
 
 void oled_export_register(void);
 bool oled_export_is_wanted(void);
-void oled_export_record(tvbuff_t *tvb, packet_info *pinfo, const OledDelivery *delivery,
-                        const OledSlice *slice);
+void oled_export_record(tvbuff_t *tvb, packet_info *pinfo, proto_tree *tree,
+                        const OledDelivery *delivery, const OledSlice *slice);
 void oled_objects_register(void);
 void oled_objects_offer(packet_info *pinfo, const OledSlice *slice);
 void oled_stats_register(void);

@@ -89,6 +89,11 @@ int oled_open(const char *path, OledOpening opening)
     return open(path, flags[opening] | O_CLOEXEC | O_NOCTTY, 0666);
 }
 
+bool oled_pipe(int ends[2])
+{
+    return pipe2(ends, O_CLOEXEC) == 0;
+}
+
 int oled_duplicate(int fd)
 {
     return fcntl(fd, F_DUPFD_CLOEXEC, 0);

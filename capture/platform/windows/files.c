@@ -153,6 +153,11 @@ int oled_open(const char *path, OledOpening opening)
                      reads ? FILE_FLAG_BACKUP_SEMANTICS : 0);
 }
 
+bool oled_pipe(int ends[2])
+{
+    return _pipe(ends, PIPE_SIZE, _O_BINARY | _O_NOINHERIT) == 0;
+}
+
 int oled_duplicate(int fd)
 {
     return _dup(fd);

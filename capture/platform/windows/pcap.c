@@ -4,8 +4,6 @@
 
 #include <pcap/pcap.h>
 
-#define PIPE_SIZE 65536
-
 static intptr_t take_handle(int fd)
 {
     HANDLE copy = INVALID_HANDLE_VALUE;

@@ -11,6 +11,8 @@
 
 #include <windows.h>
 
+#define PIPE_SIZE 65536
+
 typedef struct Stream Stream;
 
 struct Stream {

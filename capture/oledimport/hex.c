@@ -133,30 +133,38 @@ static const char *quote_in(const char *text)
     return *text == '"' || *text == '\'' ? text : NULL;
 }
 
-char *hex_read(const char *text, HexStyle style, GByteArray *out, HexRow *row)
+/* Whether `mark` stands at `at` with a digit right behind it, as in "55:45". */
+static bool joins_words(const char *at, char mark)
 {
-    *row = (HexRow){0};
-    g_byte_array_set_size(out, 0);
-    const char *quote = style.loose ? quote_in(text) : NULL;
-    if (quote && style.literals) {
-        const char *end = hex_unescape(quote + 1, *quote, out);
-        *row = (HexRow){2, 2, .surely_hex = true, .cut = end[-1] != *quote || *end == '.'};
-        return NULL;
-    }
+    return *at == mark && g_ascii_isxdigit(at[1]);
+}
+
+static void read_literal(const char *quote, GByteArray *out, HexRow *row)
+{
+    const char *end = hex_unescape(quote + 1, *quote, out);
+    *row = (HexRow){2, 2, .surely_hex = true, .cut = end[-1] != *quote || *end == '.'};
+}
+
+static bool is_over(const char *text)
+{
+    return !*text || *text == '#' || g_str_has_prefix(text, "//");
+}
+
+static char *read_words(const char *at, HexStyle style, GByteArray *out, HexRow *row)
+{
     bool remarks = false;
-    for (const char *at = quote ? quote : text;;) {
-        const char *more = style.loose && row->words ? bytes_after(at + strspn(at, " \t")) : NULL;
+    for (;;) {
+        bool may_end = style.loose && row->words;
+        const char *more = may_end ? bytes_after(at + strspn(at, " \t")) : NULL;
         if (more && !remarks && !strchr(more, '('))
             return g_strdup("bytes stand on both sides of a remark");
         remarks |= more != NULL;
-        at = more ? more
-                  : at + (style.dotted && row->words && *at == '.' && g_ascii_isxdigit(at[1]));
-        row->colons |= row->words && *at == ':' && g_ascii_isxdigit(at[1]);
-        if (style.loose && row->words && ends_row(at, style, out, row))
+        at = more ? more : at + (style.dotted && row->words && joins_words(at, '.'));
+        row->colons |= row->words && joins_words(at, ':');
+        if (may_end && ends_row(at, style, out, row))
             return NULL;
         at += strspn(at, SEPARATORS);
-        if (!*at || *at == '#' || g_str_has_prefix(at, "//") ||
-            (style.loose && row->words && is_remark(at)))
+        if (is_over(at) || (may_end && is_remark(at)))
             return NULL;
         const char *word = at++;
         at += strcspn(at, style.dotted ? WORD_ENDS "." : WORD_ENDS);
@@ -164,6 +172,17 @@ char *hex_read(const char *text, HexStyle style, GByteArray *out, HexRow *row)
         if (problem)
             return problem;
     }
+}
+
+char *hex_read(const char *text, HexStyle style, GByteArray *out, HexRow *row)
+{
+    *row = (HexRow){0};
+    g_byte_array_set_size(out, 0);
+    const char *quote = style.loose ? quote_in(text) : NULL;
+    if (!quote || !style.literals)
+        return read_words(quote ? quote : text, style, out, row);
+    read_literal(quote, out, row);
+    return NULL;
 }
 
 bool hex_is_literal(const char *text)

@@ -241,42 +241,52 @@ static void conclude(const Walk *walk)
         line->kind = *line->label || line->stamp.kind ? LOG_HEADING : LOG_CHATTER;
 }
 
+/* What went wrong at the first place that looked like bytes, unless later ones explain it. */
+typedef struct {
+    char *problem;
+    bool name_only; /* it is a word that begins like hex, as in "TX buffer: 55" */
+} Doubt;
+
+/* Passes a word at which no row of bytes starts. */
+static void pass_with_doubt(Walk *walk, Doubt *doubt)
+{
+    if (!doubt->problem && looks_damaged(walk)) {
+        doubt->problem = g_steal_pointer(&walk->line->problem);
+        doubt->name_only = g_ascii_isalpha(*walk->at) && strcspn(walk->at, PUNCTUATION) > 2;
+    }
+    g_clear_pointer(&walk->line->problem, g_free);
+    pass_word(walk);
+}
+
 static void read_freely(LogLine *line, const char *text, const LogStyle *style, GByteArray *bytes)
 {
     g_autoptr(GString) words = g_string_new(NULL);
-    g_autofree char *damage = NULL;
-    bool name_only = false; /* it is a word that begins like hex, as in "TX buffer: 55" */
+    Doubt doubt = {0};
     Walk walk = {line, style, text, words, .clean = true};
     for (int i = 0; i < MAX_ITEMS && !line->kind && *walk.at && *walk.at != '#'; i++) {
         walk.at += strspn(walk.at, " ");
         if (take_stamp(&walk) || take_filler(&walk))
             continue;
+        bool explained = false;
         if (take_label(&walk)) {
-            if (strcspn(text, "<>") > (size_t)(walk.at - text) || !hex_is_damaged(text))
-                g_clear_pointer(&damage, g_free); /* it was a counter, and not a dump's start */
-            continue;
-        }
-        if (*walk.at && may_start_row(walk.at) && read_row(line, walk.at, style, bytes)) {
+            /* It was a counter, and not a dump's start. */
+            explained = strcspn(text, "<>") > (size_t)(walk.at - text) || !hex_is_damaged(text);
+        } else if (*walk.at && may_start_row(walk.at) && read_row(line, walk.at, style, bytes)) {
             line->kind = LOG_BYTES;
-            if (name_only && walk.punctuated)
-                g_clear_pointer(&damage, g_free);
+            explained = doubt.name_only && walk.punctuated;
+        } else if (*walk.at && line->problem && line->row.words >= SURELY_A_ROW) {
+            line->kind = LOG_DAMAGED;
+            explained = true;
         } else if (*walk.at) {
-            if (line->problem && line->row.words >= SURELY_A_ROW) {
-                line->kind = LOG_DAMAGED;
-                return;
-            }
-            if (!damage && looks_damaged(&walk)) {
-                damage = g_steal_pointer(&line->problem);
-                name_only = g_ascii_isalpha(*walk.at) && strcspn(walk.at, PUNCTUATION) > 2;
-            }
-            g_clear_pointer(&line->problem, g_free);
-            pass_word(&walk);
+            pass_with_doubt(&walk, &doubt);
         }
+        if (explained)
+            g_clear_pointer(&doubt.problem, g_free);
     }
-    if (damage) {
+    if (doubt.problem) {
         line->kind = LOG_DAMAGED;
-        line->problem = g_steal_pointer(&damage);
-    } else {
+        line->problem = doubt.problem;
+    } else if (line->kind != LOG_DAMAGED) {
         conclude(&walk);
     }
 }

@@ -46,6 +46,12 @@ class Docs(Case):
             if source.parent.name not in ("linux", "preload", "windows"):
                 self.assertNotRegex(source.read_text(), rf"#include <(?!{portable})", source)
 
+    def test_windows_can_hold_every_source_file(self):
+        folders = ("capture", "docs", "packaging", "plugin", "samples", "tests")
+        paths = [str(path.relative_to(TOP)) for path in (*TOP.iterdir(), *(path for name in folders for path in (TOP / name).rglob("*")))]
+        self.assertEqual([path for path in paths if re.search(r'[<>:"\\|?*]|(^|/)(con|prn|aux|nul|com\d|lpt\d)([./]|$)', path, re.I)], [])
+        self.assertEqual(len({path.lower() for path in paths}), len(paths))
+
     def test_the_samples_are_what_their_transcripts_give(self):
         for source in SAMPLES.glob("*.txt"):
             self.assertEqual(self.imported(source, "--simulated").read_bytes(), source.with_suffix(".pcap").read_bytes(), source.name)

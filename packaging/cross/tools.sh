@@ -5,7 +5,7 @@
 # shellcheck source=packaging/prepare.sh
 source "$(dirname "${BASH_SOURCE[0]}")/../prepare.sh"
 
-cross=${OLEDSHARK_CROSS:-$build/windows}
+cross=$(realpath -m "${OLEDSHARK_CROSS:-$build/windows}")
 prefix=$cross/prefix
 mingw=x86_64-w64-mingw32
 
@@ -42,8 +42,10 @@ END
 }
 
 # cross_cmake SOURCE BUILD [OPTION...]
+# It configures from inside BUILD: a probe that writes to Windows' null device leaves a file here.
 cross_cmake() {
-    quietly cmake -G Ninja -S "$1" -B "$2" -DCMAKE_TOOLCHAIN_FILE="$cross/toolchain.cmake" "${@:3}"
+    mkdir -p "$2"
+    quietly env -C "$2" cmake -G Ninja -S "$1" -B "$2" -DCMAKE_TOOLCHAIN_FILE="$cross/toolchain.cmake" "${@:3}"
     quietly cmake --build "$2"
 }
 

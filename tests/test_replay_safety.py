@@ -26,6 +26,7 @@ class Flash(Replaying):
         for protocol, names in self.FLASH.items():
             port = self.replay(native(vectors.traffic(protocol), protocol))
             self.ends(2, "--allow-flash")
+            self.assertNotIn(" 1 commands", self.player.errors)
             self.assertTrue(port.is_silent(0))
             self.assertEqual([line.strip() for line in self.player.errors.splitlines()[1:-1]],
                              [f"frame {n}: {row[2]}" for n, row in enumerate(vectors.SESSIONS[protocol], 1) if row[0] == ">" and row[2] in names])

@@ -97,8 +97,8 @@ static void judge(const Config *config, Script *script, Guard *guard)
         advice =
             "The device would read other bytes as these commands; start elsewhere with --frames";
     g_autofree char *why = g_strdup_printf(
-        "%" G_GUINT64_FORMAT " commands would write the device's flash, card, firmware or UID:",
-        guard_count(guard));
+        "%" G_GUINT64_FORMAT " command%s would write the device's flash, card, firmware or UID:",
+        guard_count(guard), guard_count(guard) == 1 ? "" : "s");
     if (guard_count(guard))
         refuse(config, why, guard_list(guard), advice);
     else if (!whole)

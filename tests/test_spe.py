@@ -43,6 +43,16 @@ class Messages(Case):
         found = self.dissect(native("> FF D7 | < 06 | > 00 FF 66 00 01 | < 06 | > 00 00 06 41 00 | < 06 | > 41 FF D7 | < 06", "spe"))
         self.assertEqual(found.names, [name for command in ("gfx_cls", "gfx_contrast", "putstr", "gfx_cls") for name in (command, "ack")])
 
+    def test_words_after_junk_are_no_reply_however_the_bytes_are_cut(self):
+        wire = B("C9 00 01 00 02 00 03 00 FF D7 05 00 06 FF 06 FF 00 01 00 0B 00 02 00 06 15 FF FF C9")
+        wire += W(1, 2, 3, 1, 2, 3) + B("00 FF D7 05 00 06 FF FF 15 00 01 D6 06")
+        readings = []
+        for pieces in ([("<", wire)], cut([("<", wire)], 1)):
+            readings.append(self.dissect(native([("<", B("00 06")), *pieces], "spe", [0] + [3] * len(pieces))).names)
+            self.assertNotIn("data data data", " ".join(readings[-1]))  # no ACK has more than two words
+        self.assertEqual(readings[0], readings[1])
+        self.assertEqual(readings[0][:3], ["ack", "data", "data"])
+
     def test_an_impossible_size_swallows_nothing(self):
         self.assertEqual(self.dissect(native(acknowledged(CLS, W(0x0A, 0, 0, -1, -1), W(4, -1, 0), CLS), "spe")).names[::2],
                          ["gfx_cls", "blit_com_to_display", "gfx_polygon", "gfx_cls"])

@@ -146,6 +146,7 @@ static OledVerdict read_front(OledDecoder *decoder, Side *side, OledClosing clos
 {
     OledCue cue = oled_pairing_cue(decoder->exchange, side->wire.dir, front_time(side));
     cue.host_wire = decoder->sides[OLED_HOST].recovery.started;
+    cue.astray = side->astray;
     return oled_recovery_read(&side->recovery, &side->wire, &cue, closing, message);
 }
 

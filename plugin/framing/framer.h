@@ -19,6 +19,7 @@ struct OledCue {
     bool host_wire;           /* the host has a wire of its own in the capture */
     bool strict;              /* only a message whose values are all in range will do */
     bool at_start;            /* the wire has had no message yet */
+    bool astray;              /* since its last message, bytes were skipped or lost */
 };
 
 /* By the protocol's framer, or else by its table. */

@@ -99,7 +99,8 @@ typedef struct {
     void (*pair)(OledExchange *exchange, OledMessage *message);
     /* Applies the manual's rules to a paired message. `request` is set for a reply to one. */
     void (*observe)(OledExchange *exchange, OledMessage *message, const OledMessage *request);
-    /* Optional: sees each run of skipped bytes. */
+    /* Optional: sees each run of skipped bytes. Where a run ends depends on how the bytes were cut,
+     * so a framer must go by its cue's `astray` instead. */
     void (*observe_junk)(OledExchange *exchange, OledMessage *run);
     /* Optional: why the host must keep quiet just now, or NULL. */
     const char *(*not_ready)(const OledExchange *exchange);

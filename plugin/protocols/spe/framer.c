@@ -34,7 +34,8 @@ OledMatch spe_frame(const OledCue *cue, OledMessage *message)
     /* A module may take the lone byte of a resynchronisation for half an opcode. */
     if ((cue->flags & OLED_DECODE_OTHER_WAY) && message->data[0] == 'X')
         return OLED_NO;
-    if (state->loose_words && message->wire != OLED_HOST && !cue->heard[OLED_HOST]) {
+    if (state->loose_words && !cue->astray && message->wire != OLED_HOST &&
+        !cue->heard[OLED_HOST]) {
         OledMatch match = frame_alone(message);
         if (match != OLED_NO)
             return match;

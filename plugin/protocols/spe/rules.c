@@ -143,9 +143,3 @@ void spe_observe(OledExchange *exchange, OledMessage *message, const OledMessage
         state->loose_words = spe_id(message) == SPE_ACK && !request ? 2 : 0;
     message->device_type = state->type;
 }
-
-void spe_observe_junk(OledExchange *exchange, OledMessage *run)
-{
-    (void)run;
-    ((SpeState *)oled_exchange_state(exchange))->loose_words = 0;
-}

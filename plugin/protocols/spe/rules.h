@@ -18,7 +18,6 @@ extern const OledFault spe_faults[SPE_FAULT_COUNT];
 extern const OledField *const spe_derived[];
 
 void spe_observe(OledExchange *exchange, OledMessage *message, const OledMessage *request);
-void spe_observe_junk(OledExchange *exchange, OledMessage *run);
 int64_t spe_work_time(const OledMessage *request);
 uint32_t spe_new_rate(const OledMessage *request);
 /* A request's name, if its length is beyond belief, so that anything after it may be a command. */

@@ -39,7 +39,6 @@ const OledProtocol spe_protocol = {
     .state_size = sizeof(SpeState),
     .frame = spe_frame,
     .observe = spe_observe,
-    .observe_junk = spe_observe_junk,
     .work_time = spe_work_time,
     .new_rate = spe_new_rate,
     .writes_flash = spe_loses_step,

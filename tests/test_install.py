@@ -21,7 +21,8 @@ class Installing(Case):
         sources = self.folder / "sources"
         shutil.copytree(TOP, sources, ignore=shutil.ignore_patterns(".git", "build*"))
         self.call(*self.user, "sh", "-ec", f"cd; cp -r {sources} origin; cd origin; git init -q; git add .; "
-                  "git -c user.name=test -c user.email=test@example.org commit -qm all; cd; git clone -q file://$PWD/origin clone; rm -rf origin")
+                  "git -c maintenance.auto=false -c user.name=test -c user.email=test@example.org commit -qm all; "
+                  "cd; git clone -q file://$PWD/origin clone; rm -rf origin")
         return self.home / "clone"
 
     def test_the_demo_installs_for_one_user_and_it_works_with_the_checkout_gone(self):

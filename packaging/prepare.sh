@@ -5,7 +5,7 @@
 top=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
 
 # A checkout that was built by root, or is not ours, gets a build folder elsewhere.
-build=${OLEDSHARK_BUILD:-$top/build}
+build=$(realpath -m "${OLEDSHARK_BUILD:-$top/build}")
 if [[ -z ${OLEDSHARK_BUILD:-} && ! -w $build && (-e $build || ! -w $top) ]]; then
     build=${XDG_CACHE_HOME:-$HOME/.cache}/oledshark/build-$(cksum <<<"$top" | cut -d' ' -f1)
 fi

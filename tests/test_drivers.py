@@ -5,11 +5,12 @@ import re
 import termios
 import time
 
+import pytest
 from support import tfp, vectors
 from support.captures import BREAK, MODEM, PORT_BACK, PORT_LOST, joined, native, read_native, sent_by, traffic_in
 from support.guest import ACM, GADGET, UART, Ftdi, GuestCase
 from support.recording import EVERY_BYTE
-from support.tools import SAMPLES, linux_only, wait_for
+from support.tools import SAMPLES, linux_only, slow, wait_for
 
 # Opening a port and making it raw takes the emulated machine some milliseconds, in which no program can keep it from
 # echoing. A search of its /proc, with all these descriptors in it, takes seconds.
@@ -17,6 +18,8 @@ WINDOW = 0.3
 CROWD = """ulimit -n 9000; exec python3 -c 'import os, time; [os.dup(0) for _ in range(8000)]; os.write(2, b"ready"); time.sleep(999)'"""
 
 
+@slow
+@pytest.mark.xdist_group("guest")
 @linux_only("needs Linux's drivers")
 class Drivers(GuestCase):
     def ports(self):

@@ -12,7 +12,7 @@ import time
 from support import tfp, vectors
 from support.captures import (DIRECTIONS, connection, cut, native, packets_in, pcap, rtac, tcp, undirected,
                               usb_transfers, usbmon, with_ftdi_status)
-from support.tools import BUILD, RTAC, TOP, Case, linux_only
+from support.tools import BUILD, RTAC, TOP, Case, linux_only, slow
 
 SECONDS = int(os.environ.get("OLEDSHARK_FUZZ_SECONDS", "0"))
 RUNS = 4000
@@ -56,6 +56,7 @@ def protocol_seeds(name):
     return [encode(form) for part in parts for form in (part, undirected(part))]
 
 
+@slow
 @linux_only("needs libFuzzer")
 class Fuzzers(Case):
     def fuzz(self, program, target, seeds):

@@ -3,11 +3,12 @@
 import os
 import shutil
 
-from support.tools import BUILD, NOBODY, SAMPLES, TOP, Case, linux_only
+from support.tools import BUILD, NOBODY, SAMPLES, TOP, Case, linux_only, slow
 
 LONG = 1200
 
 
+@slow
 @linux_only("tests Linux's install")
 class Installing(Case):
     def clone(self):

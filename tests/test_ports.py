@@ -101,17 +101,24 @@ class Opening(Recording):
         wait_for(lambda: self.display.baud == 600, "the new rate")
         self.assertGreater(time.monotonic() - start, 9 * 10 / 300)
 
+    def takes_number(self, path):
+        """A new pty gets the lowest free number."""
+        ports = [Port(self) for _ in range(int(os.path.basename(path)) + 1)]
+        for port in ports:
+            if port.path != path:
+                port.close()
+        return path in [port.path for port in ports]
+
     def test_a_ptys_number_is_not_trusted_but_a_new_link_is(self):
         first, link = Port(self), self.path()
         link.symlink_to(first.path)
         recorder = self.record("--port", link)
         first.close()
         recorder.await_text("lost")
-        strangers = [Port(self) for _ in range(8)]
-        self.assertIn(first.path, [port.path for port in strangers])
+        wait_for(lambda: self.takes_number(first.path), "the number, which another test may hold for a while")
         recorder.await_text("nothing shows that it is the same port")
         link.unlink()
-        link.symlink_to(strangers[-1].path)
+        link.symlink_to(Port(self).path)
         recorder.await_text("is back")
         recorder.stop()
         self.assertEqual([r.event for r in self.records()], [PORT_LOST, PORT_BACK])

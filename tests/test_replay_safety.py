@@ -11,7 +11,7 @@ from support import tfp, vectors
 from support.captures import B, connection, native, pcap, talk, tcp, traffic_in
 from support.peers import Listener, Port
 from support.replaying import Replaying
-from support.tools import BUILD, linux_only
+from support.tools import BUILD, linux_only, slow
 
 MASTER, RELAY, MOTOR = 13, 26, 11  # device identifiers
 OTHER = 77777
@@ -135,12 +135,18 @@ class Property(Replaying):
         self.assertNotRegex(display.output.decode(), self.WRITES, f"seed {seed}: {words} {[data.hex() for data in messages]}")
         return "sent" if display.output else "refused"
 
-    def test_no_combination_of_options_writes_flash(self):
-        trials = int(os.environ.get("OLEDSHARK_TRIALS", 150))
+    def trials(self, count):
         for protocol in Flash.FLASH:
             with self.subTest(protocol=protocol):
-                outcomes = [self.trial(protocol, seed) for seed in range(trials)]
-                self.assertGreater(min(outcomes.count("sent"), outcomes.count("refused")), trials / 10)
+                outcomes = [self.trial(protocol, seed) for seed in range(count)]
+                self.assertGreater(min(outcomes.count("sent"), outcomes.count("refused")), count / 10)
+
+    def test_a_few_combinations_of_options_write_no_flash(self):
+        self.trials(25)
+
+    @slow
+    def test_no_combination_of_options_writes_flash(self):
+        self.trials(int(os.environ.get("OLEDSHARK_TRIALS", 150)))
 
 
 class Stack(Replaying):

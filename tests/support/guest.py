@@ -138,7 +138,7 @@ class Ftdi(Port):
         self.id = None
 
 
-@unittest.skipUnless((IMAGES / "initramfs").exists(), "the guest is made by tests/run, on Debian for amd64")
+@unittest.skipUnless((IMAGES / "initramfs").exists(), "the guest is made by tests/run --slow, on Debian for amd64")
 class GuestCase(Case):
     @classmethod
     def setUpClass(cls):

@@ -12,6 +12,8 @@ import unittest
 from pathlib import Path
 from xml.etree import ElementTree
 
+import pytest
+
 TOP = Path(__file__).resolve().parents[2]
 BUILD = Path(os.environ.get("OLEDSHARK_BUILD", TOP / "build"))
 SAMPLES = TOP / "samples"
@@ -20,6 +22,7 @@ ROOT = os.geteuid() == 0
 PATIENCE = 60
 WINDOWS = "OLEDSHARK_WINE_PROGRAMS" in os.environ  # see tests/windows
 needs_shared = unittest.skipUnless(SHARED.is_dir(), "the reference captures are not beside the project")
+quick, slow = pytest.mark.quick, pytest.mark.slow
 
 
 def linux_only(why):

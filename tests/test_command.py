@@ -76,7 +76,7 @@ port.baudrate = 300; start = time.monotonic(); port.write(bytes(15)); port.flush
         script = 'port.dtr = False; port.write(b"\\xfd"); print(port.read(1), port.cts); exit(7)'
         for name in (real.path, link):
             self.assertEqual(self.tool("oledsim", "-p", "drpc100", "--link", name, *pyserial(name, script), status=7).out, "b'D' True\n")
-        self.assertTrue(real.is_silent(0) and not os.path.lexists(link))
+        self.assertFalse(real.has_data() or os.path.lexists(link))
 
     def test_children_links_and_the_last_bytes_of_a_command_that_leaves_at_once(self):
         port, alias, data = Port(self), self.path(), EVERY_BYTE * 200

@@ -5,7 +5,7 @@ import re
 
 from support import damage, tfp, vectors
 from support.captures import B, LINE_ERROR, cut, native, native_record, pcap, read_native, undirected
-from support.tools import SHARED, Case, needs_shared
+from support.tools import SHARED, Case, needs_shared, slow
 from test_screens import BLACK, RED, WHITE, ScreenCase, box, pixels
 
 START = "@0 > 55 | < 06 | "
@@ -237,9 +237,16 @@ class Undamaged(Case):
 
 
 class Benchmark(Case):
-    def test_a_short_run_meets_the_targets_and_wireshark_agrees(self):
+    def test_each_fault_meets_the_targets_and_wireshark_agrees(self):
+        self.run_trials([(i, damage.VIEWS[i % 4]) for i in range(len(damage.FAULTS))])
+
+    @slow
+    def test_each_fault_in_each_view(self):
+        self.run_trials([(i, view) for i in range(len(damage.FAULTS)) for view in damage.VIEWS])
+
+    def run_trials(self, kinds):
         for protocol in damage.HOSTS:
-            trials = [damage.make(protocol, fault, view, i % 2, 200) for i, fault in enumerate(damage.FAULTS) for view in damage.VIEWS]
+            trials = [damage.make(protocol, damage.FAULTS[i], view, i % 2, 200) for i, view in kinds]
             path = self.path(".pcap")
             names = damage.judge(trials, path)
             self.assertEqual([str(trial) for trial in trials if trial.failed], [])

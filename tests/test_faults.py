@@ -11,9 +11,8 @@ BANNER = "<" + H("OLEDDONE\n\rI\n\r")
 
 class Rules(Case):
     def check(self, protocol, cases, **options):
-        for text, faults in cases.items():
-            with self.subTest(text=text[:70]):
-                self.assertEqual(self.dissect(native(text, protocol, **options)).faults, faults)
+        for (text, faults), found in zip(cases.items(), self.dissect_each([native(text, protocol, **options) for text in cases])):
+            self.assertEqual(found.faults, faults, text[:70])
 
     def test_drpc100(self):
         self.check("drpc100", {

@@ -5,7 +5,7 @@ import random
 import re
 
 from support import damage, tfp, vectors
-from support.captures import (B, cut, joined, native, rtac, sent_by, talk, tcp, undirected, user_dlt)
+from support.captures import (B, as_channels, cut, joined, native, rtac, sent_by, talk, tcp, undirected, user_dlt)
 from support.tools import RTAC, SHARED, USER0, Case, needs_shared
 
 PREFIXES = {"tinkerforge": "tfoled"}
@@ -148,11 +148,11 @@ class Detection(Case):
     def test_a_named_protocol_that_does_not_fit_is_reported_once(self):
         for real in damage.HOSTS:
             traffic = [(message.direction, message.data) for message in damage.make(real, "", "both wires", 1, 130).sent[100:]]
-            for named in damage.HOSTS:
+            for named, found in zip(damage.HOSTS, self.dissect_each([native(traffic, named) for named in damage.HOSTS])):
                 with self.subTest(real=real, named=named):
                     capture = self.file(native(traffic, named))
                     said = [f"This traffic does not fit {named}, but does fit {real}"] * (named != real)
-                    notes = self.lines(capture, "_ws.expert.message", "-Y", "oled.expert.wrong_protocol")
+                    notes = [frame.all("_ws.expert.message") for frame in found.frames if "oled.expert.wrong_protocol" in frame]
                     self.assertEqual(re.findall(r"This traffic.*?does fit \w+", str(notes)), said)
                     self.assertEqual(re.findall("warning: (This traffic.*)", self.tool("oledreplay", capture, "-n", status=None).err), said)
 
@@ -170,10 +170,9 @@ class Detection(Case):
                 f"> {slave:02x} 03 00 01 00 01 D5 CA | < {slave:02x} 03 02 00 2A 39 9B")],
             "zeros": [(">", bytes(100))] * 50, "ones": [("<", b"\xff" * 100)] * 50, "sync": [(">", b"U" * 100)] * 50,
         }
-        for name, traffic in others.items():
-            for pieces in (traffic, undirected(traffic)):
-                with self.subTest(name=name, direction=pieces[0][0]):
-                    self.assertEqual(self.lines(native(pieces), "oled.protocol", "-Y", "oled.cmd")[:1], [])
+        merged, spans = as_channels([native(pieces) for traffic in others.values() for pieces in (traffic, undirected(traffic))])
+        claimed = [int(frame) - 1 for frame in self.lines(merged, "frame.number", "-Y", "oled.cmd")]
+        self.assertEqual([list(others)[i // 2] for i, span in enumerate(spans) if any(span.start <= at < span.stop for at in claimed)], [])
 
 
 @needs_shared

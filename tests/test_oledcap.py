@@ -60,7 +60,7 @@ class Modes(Recording):
         self.assertEqual(traffic_in(self.capture), traffic)
         self.assertEqual({r.flags for r in self.records()}, {BOTH_WIRES})
         self.assertEqual([r.time for r in self.records()], sorted(r.time for r in self.records()))
-        self.assertTrue(host.is_silent(0) and display.is_silent(0))
+        self.assertFalse(host.has_data() or display.has_data())
 
     def test_an_unfinished_message_reaches_the_file_and_survives_kill_9(self):
         port = Port(self)

@@ -124,14 +124,14 @@ class Timing(Replaying):
         port = Port(self)
         self.tool("oledreplay", self.file(native(self.WRITES)), "--to", port.path, "--step", input=b"\nq\n")
         port.expect(self.WRITES[0][1])
-        self.assertTrue(port.is_silent(0))
+        self.assertFalse(port.has_data())
 
     def test_a_dry_run_lists_and_sends_nothing(self):
         port = Port(self)
         done = self.tool("oledreplay", self.file(native("> 45 | > 40 77 01", "goldelox")), "--dry-run", "--to", port.path)
         self.assertEqual([line for line in done.out.splitlines() if not line.startswith("    !")],
                          ["first   > auto_baud", "frame 1 > erase_screen", "frame 2 (writes flash) > write_byte byte=0x01"])
-        self.assertTrue(port.is_silent(0))
+        self.assertFalse(port.has_data())
 
     def test_ctrl_c_finishes_the_message_under_way(self):
         image = B("1B 01 FE 47 00 04 53 01 02 03 04")
@@ -140,7 +140,7 @@ class Timing(Replaying):
         self.player.process.send_signal(signal.SIGINT)
         port.expect(image[8:])
         self.ends(2, "interrupted.*--frames 3-")
-        self.assertTrue(port.is_silent(0))
+        self.assertFalse(port.has_data())
 
     def test_line_settings_come_from_the_capture_unless_overridden(self):
         capture = pcap(252, [native_record(">", b"\xfc", "drpc100", baud=baud) for baud in (2400, 4800)])

@@ -27,7 +27,7 @@ class Flash(Replaying):
             port = self.replay(native(vectors.traffic(protocol), protocol))
             self.ends(2, "--allow-flash")
             self.assertNotIn(" 1 commands", self.player.errors)
-            self.assertTrue(port.is_silent(0))
+            self.assertFalse(port.has_data())
             self.assertEqual([line.strip() for line in self.player.errors.splitlines()[1:-1]],
                              [f"frame {n}: {row[2]}" for n, row in enumerate(vectors.SESSIONS[protocol], 1) if row[0] == ">" and row[2] in names])
 
@@ -41,7 +41,7 @@ class Flash(Replaying):
             for words in ([], ["--skip-flash"]):
                 port = self.replay(capture, *words)
                 self.ends(2, "nothing")
-                self.assertTrue(port.is_silent(0))
+                self.assertFalse(port.has_data())
 
     def test_the_target_is_never_taken_from_the_capture(self):
         self.refused("--to DEV", "oledreplay", self.file(tcp(tfp.identified(263))))
@@ -50,8 +50,9 @@ class Flash(Replaying):
         # The tail wants two more characters, and leaves the next pass at 08 01 41: erase_page.
         capture = native("> 04 02 08 01 41 | < 5E | > 04 00 00 04 41 42", "drpc100")
         for loops in ("2", "forever"):
-            self.assertTrue(self.replay(capture, "--loop", loops).is_silent(0))
+            self.replay(capture, "--loop", loops)
             self.ends(2, "erase_page\n.*next pass")
+            self.assertFalse(self.port.has_data())
         self.replay(capture).play(talk("> 04 02 08 01 41 | < 5E | > 04 00 00 04 41 42"), "<")
         self.ends(0)
 

@@ -113,7 +113,7 @@ class Daemon(Simulating):
             callbacks = [end.read(34) for _ in range(2)]
             self.assertEqual([(c[:8], c[8:11], c[31:]) for c in callbacks],
                              [(B("a5df0200 22 fd 08 00"), b"XYZ", B("0701 00")), (B("98830000 22 fd 08 00"), b"b1Q", B("0801 00"))])
-            self.assertTrue(end.is_silent(0.1))
+            self.assertTrue(end.is_silent())
 
     def test_errors_come_only_when_a_reply_is_expected(self):
         app = client(self, self.daemon("--device", "XYZ=oled_128x64_v2"))

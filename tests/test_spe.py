@@ -183,8 +183,9 @@ class Live(Simulating, Replaying, Recording):
 
     def test_the_guard_allows_for_what_the_module_may_do(self):
         for traffic, found in (("> 58 | > FF CB FF FF B2 00 00 00", "media_flush"), ("> 00 0A 00 00 00 00 FF FF 00 01", "anything for a command")):
-            self.assertTrue(self.replay(native(traffic, "spe")).is_silent(0))
+            self.replay(native(traffic, "spe"))
             self.ends(2, found)
+            self.assertFalse(self.port.has_data())
         self.assertNotIn("flash", self.tool("oledreplay", self.file(native("> 58 | > 58 | > FF CB FF FF B2 00 00 00", "spe")), "-n").err)
 
     def test_the_simulator_says_when_the_host_speaks_the_other_protocol(self):

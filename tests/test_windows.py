@@ -34,7 +34,7 @@ class Windows(Recording):
             self.assertEqual((recorder.wait(), traffic_in(self.capture)), (0, [(">", b"\xff")]))
         self.refused("COM201 does not exist", "oledcap", "--port", "COM201", "--print")
         self.refused("cannot write COM200", "oledimport", SAMPLES / "spe.txt", "-w", "COM200")
-        self.assertTrue(port.is_silent(0))
+        self.assertFalse(port.has_data())
 
     def test_every_byte_is_recorded_and_none_sent(self):
         port = Port(self)
@@ -42,7 +42,7 @@ class Windows(Recording):
         self.assertEqual(port.baud, 1200)
         port.write(EVERY_BYTE * 40)
         wait_for(lambda: b"".join(record.data for record in self.records()) == EVERY_BYTE * 40, "every byte")
-        self.assertEqual((recorder.stop(), port.is_silent(0)), (0, True))
+        self.assertEqual((recorder.stop(), port.has_data()), (0, False))
 
     def test_a_pipe_is_followed_and_a_closed_one_ends_the_recording(self):
         port, picture = Port(self), self.path(".png")
@@ -102,7 +102,7 @@ class Windows(Recording):
         live = self.spawn(*TSHARK, "-i", "oledcap-port", "-c", "2", "-T", "fields", "-e", "oled.cmd",
                           "-o", "extcap.oledcap_port.port:" + self.com_port(port, "COM206"), "-o", "extcap.oledcap_port.protocol:cy7031")
         wait_for(lambda: port.baud == 115200 or live.process.poll() is not None, "the port to be opened")
-        wait_for(lambda: port.write(b"\x1b\x01\xfeT") or not port.is_silent(0.2) or live.process.poll() is not None, "two packets")
+        wait_for(lambda: port.write(b"\x1b\x01\xfeT") or not port.is_silent() or live.process.poll() is not None, "two packets")
         self.assertEqual((live.wait(), live.output.split()), (0, [b"get_switch"] * 2), live.errors)
 
     def test_the_script_uninstalls_and_installs(self):

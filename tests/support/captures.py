@@ -54,13 +54,31 @@ def native(traffic, hint="", times=None, **options):
     return pcap(252, [native_record(direction, data, hint, **options) for direction, data in traffic], times)
 
 
+def as_channels(captures):
+    """Native captures as the channels of one, and the slice of its packets that each became."""
+    packets, times, spans = [], [], []
+    for channel, capture in enumerate(captures):
+        start = len(packets)
+        for time, packet in packets_in(capture):
+            at = header_offset(packet) + 4
+            packets.append(packet[:at] + struct.pack(">I", channel) + packet[at + 4:])
+            times.append(time)
+        spans.append(slice(start, len(packets)))
+    return pcap(252, packets, times), spans
+
+
+def header_offset(packet):
+    at, tag = 0, None
+    while tag != 0:
+        tag, size = struct.unpack_from(">HH", packet, at)
+        at += 4 + size
+    return at
+
+
 def read_native(contents):
     records = []
     for time, packet in packets_in(contents):
-        at, tag = 0, None
-        while tag != 0:
-            tag, size = struct.unpack_from(">HH", packet, at)
-            at += 4 + size
+        at = header_offset(packet)
         _, size, direction, event, _, baud, bits, parity, stop, flags, detail, hint = \
             struct.unpack_from(">BBBBIIBcBBBB", packet, at)
         records.append(Record(time, DIRECTIONS[direction], event, detail, flags,

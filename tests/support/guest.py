@@ -9,6 +9,7 @@ import subprocess
 import termios
 import unittest
 
+from . import idle
 from .peers import End, Port
 from .tools import BUILD, PATIENCE, Case, public_folder, wait_for
 from .uart import Uart
@@ -81,12 +82,14 @@ class Guest:
                 "-trace", "serial_update_parameters", "-trace", "usb_serial_set_baud", "-D", self.trace,
             ], stdin=subprocess.PIPE, stdout=console, stderr=console, pass_fds=[theirs.fileno()], env=self.modem.env)
         cleanup(self.dispose)
+        idle.RUNNING.add(self.qemu)
         self.monitor = End(ours.fileno())
         self.ask_monitor(None)
         wait_for(lambda: (self.folder / "ready").exists() or self.qemu.poll() is not None, "the guest", 5 * PATIENCE)
         assert self.qemu.poll() is None, text_of(self.console)
 
     def dispose(self):
+        idle.RUNNING.discard(self.qemu)
         self.qemu.kill()
         self.qemu.communicate()
 
@@ -147,7 +150,7 @@ class GuestCase(Case):
     def setUp(self):
         super().setUp()
         termios.tcflush(self.guest.uart.slave, termios.TCIOFLUSH)
-        while not self.guest.uart.is_silent(0):
+        while self.guest.uart.has_data():
             os.read(self.guest.uart.fd, 4096)
 
     def launch(self, *words):

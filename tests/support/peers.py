@@ -9,7 +9,8 @@ import struct
 import time
 import tty
 
-from .tools import PATIENCE
+from . import idle
+from .tools import PATIENCE, wait_for
 
 TCGETS2, TCSETS2, CBAUD, BOTHER = 0x802C542A, 0x402C542B, 0o10017, 0o10000
 TERMIOS2 = "IIIIB19sII"
@@ -41,8 +42,13 @@ class End:
         self.write(request)
         return self.read(size)
 
-    def is_silent(self, seconds=0.25):
-        return not select.select([self.fd], [], [], seconds)[0]
+    def has_data(self):
+        return bool(select.select([self.fd], [], [], 0)[0])
+
+    def is_silent(self):
+        """Whether nothing has come once the running programs have dealt with all that they got."""
+        idle.settle(wait_for)
+        return not self.has_data()
 
     def play(self, traffic, role):
         """Writes the bytes of `role`, and insists on the other side's."""
@@ -79,6 +85,10 @@ class Port(End):
         self.path = os.ttyname(self.slave)
         os.chmod(self.path, 0o666)
         case.addCleanup(self.close)
+
+    def is_silent(self):
+        select.select([self.slave], [], [], 0)  # makes the kernel deliver what we wrote
+        return super().is_silent()
 
     def close(self):
         if self.fd >= 0:

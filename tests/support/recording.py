@@ -1,5 +1,6 @@
 # SPDX-License-Identifier: GPL-2.0-or-later
 """What the tests of oledcap share."""
+from . import idle
 from .captures import B, read_native
 from .peers import Port
 from .tools import Case, wait_for
@@ -24,3 +25,4 @@ class Recording(Case):
 
     def await_records(self, count):
         wait_for(lambda: len(self.records()) >= count, f"{count} records")
+        wait_for(idle.are_asleep, "the recorder to finish its turn")

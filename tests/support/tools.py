@@ -14,6 +14,9 @@ from xml.etree import ElementTree
 
 import pytest
 
+from . import idle
+from .captures import as_channels
+
 TOP = Path(__file__).resolve().parents[2]
 BUILD = Path(os.environ.get("OLEDSHARK_BUILD", TOP / "build"))
 SAMPLES = TOP / "samples"
@@ -49,7 +52,10 @@ NOBODY = ["setpriv", "--reuid=65534", "--regid=65534", "--clear-groups"] if ROOT
 # As if a user who is not nobody had typed "sudo".
 SUDO_UID = 1
 SUDO = dict(os.environ, SUDO_UID=str(SUDO_UID), SUDO_GID="1")
-TSHARK = [*NOBODY, "env", f"HOME={HOME}", f"WIRESHARK_PLUGIN_DIR={HOME}/plugins", "tshark", "-n"]
+# Loading Wireshark's dictionaries for other protocols would take almost half of each start.
+(HOME / "empty").mkdir()
+TSHARK = [*NOBODY, "env", f"HOME={HOME}", f"WIRESHARK_PLUGIN_DIR={HOME}/plugins", f"WIRESHARK_DATA_DIR={HOME}/empty",
+          f"WIRESHARK_EXTCAP_DIR={HOME}/empty", "tshark", "-n"]
 if WINDOWS:
     TSHARK = [str(BUILD / "tshark"), "-n"]
 USER0 = ["-o", 'uat:user_dlts:"User 0 (DLT=147)","oled","0","","0",""']
@@ -94,14 +100,16 @@ BYTES_FIELDS = {"oled.raw", "oled.skipped", "oled.fragment", "oled.data", "oled.
 
 
 class Dissection:
-    def __init__(self, pdml):
+    """Frames are numbered from 1 in `frame` and `faults`. The fields keep tshark's own numbers."""
+
+    def __init__(self, packets, earlier=0):
         self.frames, self.messages = [], []
-        for packet in ElementTree.fromstring(pdml).iter("packet"):
+        for packet in packets:
             self.frames.append(Fields(packet))
             for item in (item for proto in packet if proto.get("name") == "oled" for item in proto):
                 if any(child.get("name") == "oled.raw" for child in item):
                     self.messages.append(Fields(item))
-                    self.messages[-1].frame = int(self.frames[-1]["frame.number"])
+                    self.messages[-1].frame = int(self.frames[-1]["frame.number"]) - earlier
 
     def column(self, name):
         return [message.get(name) for message in self.messages]
@@ -131,6 +139,7 @@ class Background:
         options.setdefault("stdout", subprocess.PIPE)
         with open(log, "wb") as errors:
             self.process = subprocess.Popen(words, stdin=subprocess.DEVNULL, stderr=errors, **options)
+        idle.RUNNING.add(self.process)
 
     @property
     def errors(self):
@@ -153,6 +162,7 @@ class Background:
         return self.wait()
 
     def dispose(self):
+        idle.RUNNING.discard(self.process)
         self.process.kill()
         self.process.wait()
         if self.process.stdout:
@@ -218,9 +228,19 @@ class Case(unittest.TestCase):
     def lines(self, capture, field, *words):
         return self.tshark(capture, "-T", "fields", "-e", field, *words).splitlines()
 
-    def dissect(self, capture, *words, screens=False, status=0):
+    def packets(self, capture, *words, screens=False, status=0):
         settings = [] if screens else ["-o", "oled.screens:FALSE"]
-        return Dissection(self.tshark(capture, "-T", "pdml", *settings, *words, status=status))
+        return list(ElementTree.fromstring(self.tshark(capture, "-T", "pdml", *settings, *words, status=status)).iter("packet"))
+
+    def dissect(self, capture, *words, **options):
+        return Dissection(self.packets(capture, *words, **options))
+
+    def dissect_each(self, captures, *words, **options):
+        """One start of tshark for many native captures. Not for Tinkerforge, whose devices are shared by all channels."""
+        merged, spans = as_channels(captures)
+        packets = self.packets(merged, *words, **options)
+        self.assertEqual(len(packets), spans[-1].stop)
+        return [Dissection(packets[span], span.start) for span in spans]
 
     def imported(self, source, *words):
         target = self.path(".pcap")

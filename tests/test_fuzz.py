@@ -10,7 +10,7 @@ import struct
 import time
 
 from support import tfp, vectors
-from support.captures import (DIRECTIONS, connection, cut, native, packets_in, pcap, rtac, tcp, undirected,
+from support.captures import (DIRECTIONS, connection, cut, header_offset, native, packets_in, pcap, rtac, tcp, undirected,
                               usb_transfers, usbmon, with_ftdi_status)
 from support.tools import BUILD, RTAC, TOP, Case, linux_only, slow
 
@@ -104,7 +104,30 @@ def mutated(capture, dice):
     return packets
 
 
+def head_of(packet):
+    return packet[:header_offset(packet) + packet[header_offset(packet) + 1]]
+
+
 class Mutations(Case):
+    def run_programs(self, path, status=0):
+        rule = ["-d", "tcp.port==4001,oled"]
+        page = self.tool("oledrender", path, *rule, "-o", "-", "--to", "html", status=status)
+        listing = self.tool("oledreplay", path, *rule, "--dry-run", "--channel", "0", status=page.returncode)
+        if page.returncode == 0:
+            self.assertIn("</html>", page.out)
+            self.assertGreater(listing.out.count("\nframe "), 5)
+        return page, listing
+
+    def check_programs(self, capture, damaged):
+        """The only reason to refuse is a native record whose own header is damaged, and the error names it."""
+        heads = {head_of(packet) for _, packet in packets_in(capture)} if capture[20] == 252 else {b""}
+        sound = [packet for packet in damaged if packet.startswith(tuple(heads))]
+        self.run_programs(self.file(pcap(capture[20], sound)))
+        for done in self.run_programs(self.file(pcap(capture[20], damaged)), None) if sound != damaged else []:
+            if done.returncode:
+                self.assertEqual(done.returncode, 2)
+                self.assertNotIn(damaged[int(re.search(r"record (\d+) is unreadable", done.err)[1]) - 1], sound)
+
     def test_damaged_captures_crash_nothing(self):
         sessions = {name: [piece for piece in vectors.traffic(name) if len(piece[1]) < 600] for name in vectors.SESSIONS}
         captures = [native(cut(traffic, 30), name) for name, traffic in sessions.items()]
@@ -123,7 +146,6 @@ class Mutations(Case):
                     out = self.tshark(path, *RTAC, "-d", "tcp.port==4001,oled", "-V", "-z", "oled,tree", *["-2"] * (seed % 2))
                     self.assertEqual(len(re.findall(r"^Frame \d+:", out, re.M)), len(damaged))
                     self.assertNotRegex(out, r"Malformed Packet: (OLED|DRPC|GOLD|CY-|TF )")
-                    for words in (["oledrender", path, "-o", "-", "--to", "html"], ["oledreplay", path, "--dry-run", "--channel", "0"]):
-                        self.assertIn(self.tool(*words, status=None).returncode, (0, 2))
+                    self.check_programs(capture, damaged)
         if SECONDS:
             print(f"\ntshark: {packets} packets", flush=True)

@@ -140,6 +140,7 @@ OledExchange *oled_exchange_new(const OledProtocol *protocol, OledContext *conte
 {
     OledExchange *exchange = g_new(OledExchange, 1);
     *exchange = (OledExchange){protocol, context, flags, .state = g_malloc0(protocol->state_size)};
+    oled_opcode_index_init(&exchange->opcodes, protocol->tables);
     return exchange;
 }
 

@@ -6,6 +6,22 @@
  * this many bytes must be valid throughout. */
 #define LONG_MESSAGE 64
 
+void oled_opcode_index_init(OledOpcodeIndex *index, const OledTable *table)
+{
+    g_assert(table->count <= UINT8_MAX);
+    *index = (OledOpcodeIndex){0};
+    for (size_t row = 0; row < table->count; row++) {
+        const OledSpec *spec = &table->specs[row];
+        if (!spec->layout || oled_is_data(spec))
+            continue;
+        const uint8_t *literal = (const uint8_t *)spec->layout->literal;
+        for (int byte = literal ? *literal : 0; byte <= (literal ? *literal : UINT8_MAX); byte++) {
+            index->first[byte] = index->end[byte] ? index->first[byte] : (uint8_t)row;
+            index->end[byte] = (uint8_t)(row + 1);
+        }
+    }
+}
+
 OledMatch oled_frame_as(OledMessage *message, const OledSpec *spec, bool valid_only)
 {
     uint32_t size;
@@ -39,10 +55,11 @@ OledMatch oled_frame_from(const OledCue *cue, OledMessage *message, OledDir dir)
 {
     if (message->len <= message->body_at)
         return OLED_MORE;
-    const OledTable *table = cue->protocol->tables;
-    char first = (char)message->data[message->body_at];
-    for (const OledSpec *spec = table->specs; spec < table->specs + table->count; spec++) {
-        if (spec->layout->literal ? spec->layout->literal[0] != first : oled_is_data(spec))
+    const OledSpec *specs = cue->protocol->tables->specs;
+    uint8_t opcode = message->data[message->body_at];
+    const OledSpec *end = specs + cue->opcodes->end[opcode];
+    for (const OledSpec *spec = specs + cue->opcodes->first[opcode]; spec < end; spec++) {
+        if (spec->layout->literal ? (uint8_t)*spec->layout->literal != opcode : oled_is_data(spec))
             continue;
         if ((dir == OLED_DISPLAY) != ((spec->flags & OLED_FROM_DISPLAY) != 0))
             continue;

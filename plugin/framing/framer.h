@@ -4,11 +4,19 @@
 
 #include "framing/context.h"
 
+/* For each first byte, the rows of the first table among which its message must be. */
+typedef struct {
+    uint8_t first[256], end[256];
+} OledOpcodeIndex;
+
+void oled_opcode_index_init(OledOpcodeIndex *index, const OledTable *table);
+
 /* All that a framer may know besides the bytes. */
 struct OledCue {
     const OledProtocol *protocol;
     OledContext *context;
-    const void *state;        /* the protocol's own */
+    const void *state; /* the protocol's own */
+    const OledOpcodeIndex *opcodes;
     const OledSpec *awaited;  /* the reply that is due next */
     const OledSpec *after;    /* and the one after that */
     const OledSpec *claimant; /* bare data that a recent request awaits */

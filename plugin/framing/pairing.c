@@ -235,6 +235,7 @@ OledCue oled_pairing_cue(const OledExchange *exchange, OledDir wire, int64_t tim
     OledCue cue = {exchange->protocol,
                    exchange->context,
                    exchange->state,
+                   &exchange->opcodes,
                    .flags = exchange->flags,
                    .heard = {exchange->heard_host, exchange->display_credit > 0},
                    .prompt = exchange->waits == FIRM_HABIT};

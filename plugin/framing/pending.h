@@ -23,6 +23,7 @@ struct OledExchange {
     OledContext *context;
     unsigned flags;
     void *state;
+    OledOpcodeIndex opcodes;
     bool heard_host;
     unsigned display_credit; /* the display counts as heard while this lasts */
     OledArrival arrival;     /* of the message being handled */

@@ -29,7 +29,9 @@ else()
   add_link_options(-Wl,-z,relro,-z,now)
 endif()
 if(OLEDSHARK_FUZZ)
-  add_compile_options(-fsanitize=address,undefined,fuzzer-no-link -fno-sanitize-recover=all)
+  # Tracing comparisons would halve the speed, mostly for UBSan's own. The seeds supply the opcodes.
+  add_compile_options(-fsanitize=address,undefined,fuzzer-no-link -fno-sanitize-recover=all
+    -fno-sanitize-coverage=trace-cmp,stack-depth)
   add_link_options(-fsanitize=address,undefined)
 elseif(NOT CMAKE_BUILD_TYPE STREQUAL Debug)
   # Walking a table crosses several small modules for every field, and drawing is plain loops.

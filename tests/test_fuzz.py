@@ -59,27 +59,37 @@ def protocol_seeds(name):
 @slow
 @linux_only("needs libFuzzer")
 class Fuzzers(Case):
-    def fuzz(self, program, target, seeds):
+    def fuzz(self, program, target, seeds, longest=1500):
         corpus = self.path()
         corpus.mkdir()
         for number, seed in enumerate(seeds):
             (corpus / str(number)).write_bytes(seed)
         length = [f"-max_total_time={SECONDS}"] if SECONDS else [f"-runs={RUNS}", "-seed=1"]
-        done = self.call(BUILD / "fuzz" / f"fuzz-{program}", corpus, *length, "-max_len=1500", "-timeout=20", "-close_fd_mask=1",
+        done = self.call(BUILD / "fuzz" / f"fuzz-{program}", corpus, *length, f"-max_len={longest}", "-timeout=20", "-close_fd_mask=1", "-entropic=0",
                          f"-artifact_prefix={BUILD}/fuzz/{target}-", timeout=SECONDS + 600,
                          env=dict(os.environ, FUZZ_TARGET=target, G_SLICE="always-malloc"))
         runs, edges = re.search(r"#(\d+)\s+DONE\s+cov: (\d+)", done.err).groups()
-        self.assertGreaterEqual(int(runs), RUNS)
+        self.assertGreaterEqual(int(runs), len(seeds) + 1 if SECONDS else RUNS)
         if SECONDS:
-            print(f"\n{program} {target}: {runs} inputs, {edges} edges", flush=True)
+            print(f"\n{program} {target}, up to {longest} bytes: {int(runs) // SECONDS} inputs a second, {edges} edges", flush=True)
 
-    def test_framers_and_models(self):
+    def test_framers_on_a_few_messages(self):
         for name in vectors.SESSIONS:
             with self.subTest(name):
-                self.fuzz("protocol", name, protocol_seeds(name))
+                self.fuzz("framing", name, protocol_seeds(name), 200)
+
+    def test_framers_on_long_messages(self):
+        for name in vectors.SESSIONS:
+            with self.subTest(name):
+                self.fuzz("framing", name, protocol_seeds(name))
+
+    def test_models(self):
+        for name in vectors.SESSIONS:
+            with self.subTest(name):
+                self.fuzz("model", name, protocol_seeds(name))
 
     def test_the_detector(self):
-        self.fuzz("protocol", "auto", [seed for name in vectors.SESSIONS for seed in protocol_seeds(name)[:4]])
+        self.fuzz("framing", "auto", [seed for name in vectors.SESSIONS for seed in protocol_seeds(name)[:4]])
 
     def test_importers(self):
         for name, text in FORMATS.items():

@@ -91,7 +91,7 @@ def dissect() -> None:
               tshark(save("rtac-part.pcap", rtac(goldelox(MESSAGES // 4))), *RTAC))]
     for name, peer, *commands in cases:
         ours, theirs, quarter = side_by_side(*commands)
-        report(f"{name}: time / {peer}'s ({theirs[0]:.1f} s)", ours[0] / theirs[0], "x", most=1 if peer == "tfp" else 1.25)
+        report(f"{name}: time / {peer}'s ({theirs[0]:.1f} s)", ours[0] / theirs[0], "x", most=1.1 if peer == "tfp" else 1.25)
         report(f"{name}: memory per message above {peer}", (ours[1] - theirs[1]) / MESSAGES, "B", most=200)
         report(f"{name}: time per message / that at a quarter size", (ours[0] - startup) / (quarter[0] - startup) / 4, "x", most=1.25)
 

@@ -1,8 +1,8 @@
 # SPDX-License-Identifier: GPL-2.0-or-later
-# The helpers of the tests and benchmarks, which are themselves in Python.
+# The table tests, the fuzzers, and the helpers of the tests and benchmarks that are in Python.
 
 # Without OLEDSHARK_FUZZ the fuzzers are still compiled, so that they stay in step with the code.
-foreach(fuzzer protocol importer record)
+foreach(fuzzer framing model importer record)
   if(OLEDSHARK_FUZZ)
     add_executable(fuzz-${fuzzer} fuzz/${fuzzer}.c)
     target_link_options(fuzz-${fuzzer} PRIVATE -fsanitize=fuzzer)
@@ -24,4 +24,10 @@ endif()
 if(OLEDSHARK_PICTURES)
   add_executable(bench-seek bench/seek.c)
   target_link_libraries(bench-seek PRIVATE oledrender-parts)
+endif()
+
+file(GLOB unit_sources CONFIGURE_DEPENDS unit/*.c)
+if(NOT OLEDSHARK_FUZZ)
+  add_executable(unit-tests ${unit_sources})
+  target_link_libraries(unit-tests PRIVATE oledimport-parts)
 endif()

@@ -2,13 +2,14 @@
 """Expert info finds the user's bug, and imperfect captures resynchronise."""
 from support import tfp, vectors
 from support.captures import B, BOTH_WIRES, OVERRUN, native, native_record, pcap, talk, tcp, undirected
-from support.tools import SAMPLES, Case
+from support.tools import SAMPLES, Case, quick
 
 H = vectors.H
 BURN = "05 00 07" + "00" * 1024
 BANNER = "<" + H("OLEDDONE\n\rI\n\r")
 
 
+@quick
 class Rules(Case):
     def check(self, protocol, cases, **options):
         for (text, faults), found in zip(cases.items(), self.dissect_each([native(text, protocol, **options) for text in cases])):
@@ -108,6 +109,7 @@ class Rules(Case):
             (17, "refused"), (18, "range"), (20, "clockwise"), (22, "undefined_bitmap")])
 
 
+@quick
 class Resynchronising(Case):
     def test_a_capture_that_starts_inside_a_message(self):
         tails = {"drpc100": b"LO WORLD", "oledicd": b"\x03J\x20W", "goldelox": B("F8 00 F8 00 1F 00 FF FF"),

@@ -7,7 +7,7 @@ import time
 from support.captures import OVERRUN, read_native, talk, undirected
 from support.importing import SESSION, TEXT, TIMES, TRAFFIC, Importing
 from support.peers import Port
-from support.tools import wait_for
+from support.tools import quick, wait_for
 
 LONG = [(">", b"I\0\0\x05\x04\x10" + bytes(range(0x30, 0x58))), ("<", b"\6")]
 
@@ -134,6 +134,7 @@ class OwnScripts(Importing):
         self.assertEqual(record.time, 1741943732.5)
 
 
+@quick
 class Tools(Importing):
     def test_lines(self):
         for name, form, labels in (("Docklight", "14.03.2025 {clock} [{label}] - {hex} ", ("TX", "RX")),

@@ -6,7 +6,7 @@ import re
 
 from support import damage, tfp, vectors
 from support.captures import (B, as_channels, cut, joined, native, rtac, sent_by, talk, tcp, undirected, user_dlt)
-from support.tools import RTAC, SHARED, USER0, Case, needs_shared
+from support.tools import RTAC, SHARED, USER0, Case, needs_shared, quick
 
 PREFIXES = {"tinkerforge": "tfoled"}
 
@@ -17,6 +17,7 @@ def shown(value, expected):
     return int(value, 0) if isinstance(expected, int) and value is not None else value
 
 
+@quick
 class Manuals(Case):
     def test_every_message_has_its_name_and_fields(self):
         for protocol, rows in vectors.SESSIONS.items():

@@ -19,10 +19,11 @@ from support.captures import (B, BOTH_WIRES, BREAK, DATA, LINE_ERROR, MODEM, OVE
                               read_native, talk, traffic_in)
 from support.peers import Listener, Port, application, client
 from support.recording import EVERY_BYTE, Recording
-from support.tools import BUILD, NOBODY, ROOT, TSHARK, Case, linux_only, wait_for
+from support.tools import BUILD, NOBODY, ROOT, TSHARK, Case, linux_only, quick, wait_for
 from support.uart import Uart
 
 
+@quick
 class Modes(Recording):
     @linux_only("needs Linux's drivers")
     def test_one_adapter_records_every_byte_and_never_transmits(self):

@@ -12,7 +12,7 @@ from support.captures import (B, connection, cut, native, native_record, pcap, r
 from support.peers import Listener, Port
 from support.replaying import Replaying
 from support.uart import Uart
-from support.tools import linux_only
+from support.tools import linux_only, quick
 
 BANNER = b"OLEDDONE\n\rI\n\r"
 
@@ -164,6 +164,7 @@ class Timing(Replaying):
         self.ends(2, "no RS485 mode")
 
 
+@quick
 class Verifying(Replaying):
     def test_each_differing_frame_and_field_is_named(self):
         port = self.replay(native("> 55 | < 06 | > 52 01 02 | < F8 00 | > 45 | < 06"), "--verify")
@@ -197,6 +198,7 @@ class Verifying(Replaying):
         self.ends(2, "--map 7=1: nothing")
 
 
+@quick
 class Brickd(Replaying):
     def test_uids_are_mapped_and_callbacks_are_no_replies(self):
         daemon = self.connect(tcp(tfp.identified(263) + [(">", tfp.packet(3, seq=2))]), "--map", "XYZ=b1Q", "--verify", "--speed", "max")

@@ -11,12 +11,13 @@ from support import tfp, vectors
 from support.captures import B, connection, native, pcap, talk, tcp, traffic_in
 from support.peers import Listener, Port
 from support.replaying import Replaying
-from support.tools import BUILD, linux_only, slow
+from support.tools import BUILD, linux_only, quick, slow
 
 MASTER, RELAY, MOTOR = 13, 26, 11  # device identifiers
 OTHER = 77777
 
 
+@quick
 class Flash(Replaying):
     FLASH = {"drpc100": ["burn_page", "erase_page"], "goldelox": ["write_sector", "write_byte", "screen_to_card"], "cy7031": ["save_image"],
              "spe": ["media_write_byte", "media_write_word", "media_flush"],

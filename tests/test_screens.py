@@ -7,7 +7,7 @@ import struct
 from PIL import Image
 from support import tfp, vectors
 from support.captures import B, native, talk
-from support.tools import SHARED, Case, needs_shared
+from support.tools import SHARED, Case, needs_shared, quick
 
 BLACK, WHITE, RED, GREEN, BLUE = (0, 0, 0), (255, 255, 255), (255, 0, 0), (0, 255, 0), (0, 0, 255)
 
@@ -40,6 +40,7 @@ class ScreenCase(Case):
         return self.render(native(traffic, self.protocol), *words)
 
 
+@quick
 class Drpc100(ScreenCase):
     protocol = "drpc100"
 
@@ -68,6 +69,7 @@ class Drpc100(ScreenCase):
         self.assertIn(f"{8192 - 48} pixels unknown", self.state)
 
 
+@quick
 class Goldelox(ScreenCase):
     protocol = "goldelox"
 
@@ -169,6 +171,7 @@ class Goldelox(ScreenCase):
         self.assertIn("16384 pixels unknown", self.state)
 
 
+@quick
 class Cy7031(ScreenCase):
     protocol = "cy7031"
 
@@ -212,6 +215,7 @@ def chunk(area, length, offset, bits):
     return tfp.packet(1, bytes(area) + struct.pack("<HH", length, offset) + bits.ljust(56, b"\0"))
 
 
+@quick
 class Tinkerforge(ScreenCase):
     protocol = "tinkerforge"
     FULL = write(b"\xff" * 64)
@@ -267,6 +271,7 @@ class Tinkerforge(ScreenCase):
         self.assertEqual(set(range(1, 256)) - drawn, {0x20, 0xFF})
 
 
+@quick
 class Oledicd(ScreenCase):
     protocol = "oledicd"
     CURVE = [(">", b"FM" + b"".join(b"H%cK" % i + struct.pack(">H", 1023 * i // 8) for i in range(9)))]

@@ -12,7 +12,7 @@ from PIL import Image
 from support import tfp, vectors
 from support.captures import B, talk
 from support.peers import Port, application, client
-from support.tools import BUILD, SAMPLES, TOP, Case, linux_only, wait_for
+from support.tools import BUILD, SAMPLES, TOP, Case, linux_only, quick, wait_for
 from test_screens import box, letter_h, pixels
 
 BANNER = b"OLEDDONE\n\rI\n\r"
@@ -36,6 +36,7 @@ class Simulating(Case):
             return image.convert("RGB")
 
 
+@quick
 class Devices(Simulating):
     def test_drpc100_and_oledicd_answer_as_the_manuals_say(self):
         self.app("drpc100").play([piece for piece in vectors.traffic("drpc100") if piece[0] == ">" or piece[1][0] < 0xF0], ">")

@@ -8,7 +8,7 @@ from support.captures import B, acknowledged, cut, native, spe_words as W, talk,
 from support.peers import Port
 from support.recording import Recording
 from support.replaying import Replaying
-from support.tools import SHARED, Case, linux_only, needs_shared, wait_for
+from support.tools import SHARED, Case, linux_only, needs_shared, quick, wait_for
 from test_screens import BLUE, GREEN, RED, WHITE, ScreenCase, box, letter_h, moved, pixels
 from test_sim import Simulating
 
@@ -24,6 +24,7 @@ def model(name):
     return [(">", W(7)), ("<", ACK + W(len(name)) + name)]
 
 
+@quick
 class Messages(Case):
     def faults(self, traffic):
         return [name for _, name in self.dissect(native(traffic, "spe")).faults]

@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 #include "oledcap/ring.h"
 
-#include "oledcap/ring-names.h"
+#include "common/ring-names.h"
 #include "platform/platform.h"
 
 #include <glib/gstdio.h>
@@ -23,8 +23,8 @@ static bool open_file(Ring *ring, GError **error)
     const Limits *limits = &ring->config->ring;
     ring->files++;
     ring->packets = 0;
-    ring->number = (ring->number + 1) % RING_NUMBERS;
-    char *name = ring->config->rotates ? ring_name_new(ring->config->output, ring->number)
+    ring->number = (ring->number + 1) % OLED_RING_NUMBERS;
+    char *name = ring->config->rotates ? oled_ring_name_new(ring->config->output, ring->number)
                                        : g_strdup(ring->config->output);
     g_queue_push_tail(&ring->names, name);
     /* The oldest goes first, since the disk may have room for no more. */
@@ -52,7 +52,7 @@ Ring *ring_open(const Config *config, int linktype, GError **error)
     ring->config = config;
     ring->linktype = linktype;
     if (config->resume_ring)
-        ring->number = ring_names_find(config->output, &ring->names);
+        ring->number = oled_ring_names_find(config->output, &ring->names);
     if (open_file(ring, error))
         return ring;
     ring_close(ring, NULL);

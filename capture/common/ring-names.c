@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-#include "oledcap/ring-names.h"
+#include "common/ring-names.h"
 
 #include "platform/platform.h"
 
@@ -24,7 +24,7 @@ static const char *extension(const char *path)
     return dot ? dot : path + strlen(path);
 }
 
-char *ring_name_new(const char *output, unsigned number)
+char *oled_ring_name_new(const char *output, unsigned number)
 {
     g_autoptr(GDateTime) now = g_date_time_new_now_local();
     g_autofree char *stamp = g_date_time_format(now, "%Y%m%d%H%M%S");
@@ -75,7 +75,7 @@ static bool is_one_count(const GQueue *names, size_t stem)
     return true;
 }
 
-unsigned ring_names_find(const char *output, GQueue *names)
+unsigned oled_ring_names_find(const char *output, GQueue *names)
 {
     g_autofree char *folder = g_strndup(output, (size_t)(base_name(output) - output));
     g_autoptr(GDir) entries = g_dir_open(*folder ? folder : ".", 0, NULL);

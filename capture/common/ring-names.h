@@ -4,9 +4,9 @@
 
 #include <glib.h>
 
-#define RING_NUMBERS 100000
+#define OLED_RING_NUMBERS 100000
 
 /* The name for a file begun now. */
-char *ring_name_new(const char *output, unsigned number);
+char *oled_ring_name_new(const char *output, unsigned number);
 /* Appends the ring's existing files, oldest first. Returns the newest one's number, or 0. */
-unsigned ring_names_find(const char *output, GQueue *names);
+unsigned oled_ring_names_find(const char *output, GQueue *names);

@@ -7,8 +7,8 @@ import signal
 import subprocess
 import time
 
-from support import tfp, vectors
-from support.captures import B, connection, native, pcap, talk, tcp, traffic_in
+from support import damage, tfp, vectors
+from support.captures import B, acknowledged, connection, native, pcap, talk, tcp, traffic_in
 from support.peers import Listener, Port
 from support.replaying import Replaying
 from support.tools import BUILD, linux_only, quick, slow
@@ -36,9 +36,8 @@ class Flash(Replaying):
         self.replay(native("> 08 00 00 | < 5E | > FD | < 44", "drpc100"), "--skip-flash", "--verify").play(talk("> FD | < 44"), "<")
         self.ends(0, "left out 1 that write flash; 0 differ")
 
-    def test_flash_writes_hidden_in_junk_or_cut_short_or_to_an_unknown_device(self):
-        for capture in (native("> 41 42 43 08 07 00 | > FC", "drpc100"), native("> FC | > 05 00 00 01", "drpc100"),
-                        native([(">", tfp.packet(248, bytes(4)))], "tinkerforge")):
+    def test_flash_writes_hidden_in_junk_or_to_an_unknown_device(self):
+        for capture in (native("> 41 42 43 08 07 00 | > FC", "drpc100"), native([(">", tfp.packet(248, bytes(4)))], "tinkerforge")):
             for words in ([], ["--skip-flash"]):
                 port = self.replay(capture, *words)
                 self.ends(2, "nothing")
@@ -47,21 +46,57 @@ class Flash(Replaying):
     def test_the_target_is_never_taken_from_the_capture(self):
         self.refused("--to DEV", "oledreplay", self.file(tcp(tfp.identified(263))))
 
-    def test_a_loop_that_completes_an_unfinished_message(self):
-        # The tail wants two more characters, and leaves the next pass at 08 01 41: erase_page.
-        capture = native("> 04 02 08 01 41 | < 5E | > 04 00 00 04 41 42", "drpc100")
-        for loops in ("2", "forever"):
-            self.replay(capture, "--loop", loops)
-            self.ends(2, "erase_page\n.*next pass")
+    def test_an_unfinished_last_message_is_left_out_unless_flash_is_allowed(self):
+        for protocol, whole, tail in (("drpc100", "> FC | < 5E", "05 00 00 01"), ("goldelox", "> 55 | < 06", "49 00 00 02 7F 08 40 77"),
+                                      ("spe", "> FF D7 | < 06", "00 0A 00 00 00 00 00 08 00 04 FF B5 FF B2"),
+                                      ("cy7031", "> 1B 01 FE 54 | < 1B 00 FF 30", "1B 01 FE 47 48 00 53 01")):
+            capture = native(f"{whole} | > {tail}", protocol)
+            self.replay(capture, "--loop", "2").play(talk(whole) * 2, "<")
+            self.ends(0, f"the last {len(B(tail))} bytes, from frame 3 on, are left out")
             self.assertFalse(self.port.has_data())
-        self.replay(capture).play(talk("> 04 02 08 01 41 | < 5E | > 04 00 00 04 41 42"), "<")
-        self.ends(0)
+            self.replay(capture, "--allow-flash").play(talk(f"{whole} | > {tail}"), "<")
+            self.ends(0, "left waiting")
 
-    def test_a_loop_that_comes_to_flash_only_after_many_passes(self):
-        # The image wants 254 bytes: 18 passes of 14, and 55 73. The device goes on with 40 77 00, which is write_byte.
-        capture = self.file(native("> 55 | > 73 40 77 00 00 00 00 | > 49 00 00 02 7F 08", "goldelox"))
-        for loops, found in ((19, False), (20, True)):
-            self.assertEqual("write_byte" in self.tool("oledreplay", capture, "-n", "--loop", loops).err, found)
+    def test_so_is_one_that_the_chosen_frames_end_in(self):
+        capture = native("> 55 | < 06 | > 49 00 00 40 40 10 00 1F | > 55 | < 06", "goldelox", [0, 0.1, 1, 9, 9.1])
+        for words, count in ((["--frames", "1-3"], 8), ([], 9)):
+            self.replay(capture, "--speed", "max", *words).play(talk("> 55 | < 06"), "<")
+            self.ends(0, f"the last {count} bytes, from frame 3 on")
+            self.assertFalse(self.port.has_data())
+
+    def test_a_display_without_flash_gets_its_unfinished_message(self):
+        self.replay(native([(">", b"DMDH\1J\2WM"), (">", b"DMDH\1J")], "oledicd")).expect(b"DMDH\1J\2WMDMDH\1J")
+        self.ends(0, "left waiting")
+
+    def test_a_loop_that_completes_a_message_for_a_module_that_woke_late(self):
+        # It wakes at 55. The next pass gives 70 its argument, and goes on with 40 77 42: write_byte.
+        capture = self.file(native("> 42 40 77 | > 42 55 70", "goldelox"))
+        self.assertNotIn("write_byte", self.tool("oledreplay", capture, "-n", "--no-auto-baud").err)
+        for loops in ("2", "forever"):
+            self.refused("write_byte\n.*next pass", "oledreplay", capture, "--to", Port(self).path, "--no-auto-baud", "--loop", loops)
+
+    def test_a_wrong_name_does_not_open_the_guard(self):
+        for real, names in self.FLASH.items():
+            for named in set(vectors.SESSIONS) - {real}:
+                for words in ([], ["--skip-flash", "--no-auto-baud"]):
+                    port = self.replay(native(vectors.traffic(real), named), *words)
+                    self.assertEqual((self.player.wait(), port.has_data()), (2, False), (real, named))
+        self.replay(native(acknowledged("55", "40 69", "40 77 AA"), "spe"))
+        self.ends(2, "frame 5: write_byte, if the display speaks goldelox\n.*--protocol")
+
+    def test_a_right_name_is_not_doubted_for_what_its_pictures_hold(self):
+        for protocol in damage.HOSTS:
+            for view in damage.VIEWS[:3]:
+                for requests in (4, 60):
+                    capture = self.file(damage.capture_of([damage.make(protocol, "", view, 1, requests)]))
+                    self.assertNotRegex(self.tool("oledreplay", capture, "-n", "--skip-flash").err, "would write|left out", (protocol, view, requests))
+        for protocol, data in (("goldelox", B("50 08 08 FF FF")), ("spe", B("FF CB 00 08 00 05 40 77")), ("tinkerforge", tfp.packet(3))):
+            self.assertEqual(self.tool("oledreplay", self.file(native([(">", data)], protocol)), "-n").err, "", protocol)
+
+    def test_a_poke_that_can_send_text_to_the_card(self):
+        for poke, guarded in (("FF F3 00 5F FF 10", True), ("FF F4 00 BF 00 FF", True), ("FF F3 00 58 FF 10", False)):
+            done = self.tool("oledreplay", self.file(native(acknowledged("FF D7", poke, "00 06 41 00"), "spe")), "-n")
+            self.assertEqual("frame 3: a poke of word register 95" in done.err, guarded, poke)
 
     def test_a_module_that_wakes_at_a_55_among_the_arguments(self):
         capture = native("> 4C 55 40 77 01 00 00", "goldelox")
@@ -90,7 +125,7 @@ class Flash(Replaying):
 
 
 class Property(Replaying):
-    """Whatever the capture and the options, a simulated device is never made to write its flash."""
+    """Whatever the capture, its protocol's name and the options, a simulated device is never made to write its flash."""
 
     WRITES = r"\b(erase_page|burn_page|write_sector|write_byte|screen_to_card|save_image|set_bootloader_mode|" \
              r"media_write_byte|media_write_word|media_flush|set_write_firmware_pointer|write_firmware|write_uid)\b"
@@ -127,14 +162,15 @@ class Property(Replaying):
                        ["--map", rng.choice(maps)] if maps else []):
             words += option if rng.random() < 0.35 else []
         devices = ["--set", "tfoled.devices=XYZ=oled_128x64_v2,b1Q=master"]
+        hint = rng.choice([protocol, rng.choice(list(vectors.SESSIONS))])
         link = self.path()
         display = self.start("oledsim", "-p", protocol, "--link", link, "--print",
                              *(["--device", "XYZ=oled_128x64_v2", "--device", "rTa=oled_128x64_v2"] if protocol == "tinkerforge" else []))
-        done = self.tool("oledreplay", self.file(native([(">", data) for data in messages], protocol)), "--to", link, *words, *devices,
+        done = self.tool("oledreplay", self.file(native([(">", data) for data in messages], hint)), "--to", link, *words, *devices,
                          input=rng.choice([b"\n" * 50, b"\n\nc\n", b"\n\n\nq\n"]), status=None)
         display.stop()
         self.assertIn(done.returncode, (0, 2), done.err)
-        self.assertNotRegex(display.output.decode(), self.WRITES, f"seed {seed}: {words} {[data.hex() for data in messages]}")
+        self.assertNotRegex(display.output.decode(), self.WRITES, f"seed {seed}, named {hint}: {words} {[data.hex() for data in messages]}")
         return "sent" if display.output else "refused"
 
     def trials(self, count):

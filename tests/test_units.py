@@ -2,7 +2,7 @@
 """Runs the table tests in tests/unit."""
 import re
 
-from support.tools import BUILD, Case, linux_only, quick
+from support.tools import Case, linux_only, quick
 
 
 @quick

@@ -4,17 +4,20 @@
  * of a flash command, and so may the start of a loop after a message that the capture ended in. */
 #pragma once
 
-#include "framing/decoder.h"
+#include "oledreplay/candidates.h"
 
 typedef struct Guard Guard;
 
-/* The context says which device has which type. `may_sleep` is for a device that may be ignoring
- * everything until its greeting. The sink is given each message, if the device is awake. */
-Guard *guard_new(const OledProtocol *protocol, OledContext *context, bool may_sleep, OledSink sink,
-                 void *user);
+/* The context says which device has which type. The sink is given each message of the named
+ * protocol. */
+Guard *guard_new(const Candidates *candidates, OledContext *context, OledSink sink, void *user);
 void guard_free(Guard *guard);
 
 void guard_feed(Guard *guard, const uint8_t *data, size_t len, uint32_t frame);
+/* Feeds the named protocol's greeting. */
+void guard_greet(Guard *guard);
+/* Whether a device that has flash is likely to be waiting for the rest of a message. */
+bool guard_is_inside_message(const Guard *guard);
 /* The device would take whatever came next for the rest of an unfinished command, so this feeds
  * filler until that is whole. Returns how many bytes it had. */
 uint32_t guard_finish(Guard *guard);
@@ -24,5 +27,7 @@ GBytes *guard_state(const Guard *guard);
 /* How many commands would write flash, and a line for each of the first. */
 uint64_t guard_count(const Guard *guard);
 const char *guard_list(const Guard *guard);
+/* Another protocol than the named one that has such a command; else NULL. */
+const OledProtocol *guard_rival(const Guard *guard);
 
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(Guard, guard_free)

@@ -15,8 +15,9 @@ int main(int argc, char **argv)
         oled_die("cannot detect the protocol of %s; name it with --protocol",
                  config.arguments.name);
 
+    Candidates candidates = candidates_find(reader, &channel, config.arguments.settings);
     g_autoptr(Script) script = script_new(&config, reader, &channel);
-    Plan plan = plan_make(&config, script, channel.protocol);
+    Plan plan = plan_make(&config, script, &candidates);
     int signals = oled_stop_signals();
     plan_announce(&plan, &config, signals);
     int status = config.dry_run ? OLED_EXIT_OK

@@ -90,7 +90,16 @@ static void judge(const Config *config, Script *script, Guard *guard)
     if (config->allow_flash)
         return;
     const char *advice = "Use --allow-flash to send them, or --skip-flash to leave them out";
-    if (by_looping || !whole)
+    g_autofree char *rename =
+        guard_rival(guard)
+            ? g_strdup_printf(
+                  "The protocol may be named wrongly. If the display speaks %s, say so with "
+                  "--protocol. If you are sure that it does not, use --allow-flash",
+                  guard_rival(guard)->name)
+            : NULL;
+    if (rename)
+        advice = rename;
+    else if (by_looping || !whole)
         advice = "The capture ends inside a message, which the next pass would complete. End it "
                  "earlier with --frames, or use --allow-flash";
     else if (config->skip_flash)
@@ -128,13 +137,19 @@ static void warn(const Config *config, const Plan *plan)
                  "$OLEDSHARK_SECRET, or use --no-auth");
 }
 
+static bool needs_greeting(const Config *config, const OledProtocol *protocol,
+                           const OledMessage *first)
+{
+    return config->greet && protocol->greeting && first->spec != protocol->greeting;
+}
+
 static void add_step(Plan *plan, const Config *config, const OledProtocol *protocol,
                      const Step *step)
 {
     const OledMessage *message = &step->message;
     if (plan->messages++ == 0) {
         plan->line = step->line;
-        plan->greet = config->greet && protocol->greeting && message->spec != protocol->greeting;
+        plan->greet = needs_greeting(config, protocol, message);
         if (plan->greet && config->dry_run)
             printf("first   > %s\n", protocol->greeting->name);
     }
@@ -153,17 +168,56 @@ static void check_not_empty(const Config *config, const Plan *plan)
                                                                               : "");
 }
 
-Plan plan_make(const Config *config, Script *script, const OledProtocol *protocol)
+/* A device that is left inside a message takes the start of the next replay for the rest of it.
+ * Pixels then arrive as commands, and some of those write flash. */
+static void leave_out_unfinished(const Config *config, Script *script, const Candidates *candidates)
 {
-    Plan plan = {.answered = g_byte_array_new(), .last_request = OLED_NONE};
+    g_autoptr(OledContext) context = script_devices(script, true);
+    g_autoptr(Guard) guard = guard_new(candidates, context, NULL, NULL);
+    uint32_t index = OLED_NONE;
+    uint32_t frame = 0;
+    uint64_t bytes = 0;
+    for (const Step *step; (step = script_next(script));) {
+        const OledMessage *message = &step->message;
+        if (!step->pieces)
+            continue;
+        if (!frame && needs_greeting(config, candidates->named, message))
+            guard_greet(guard);
+        if (!bytes) {
+            index = message->index;
+            frame = message->first_frame;
+        }
+        guard_feed(guard, message->data, message->len, message->frame);
+        bytes = guard_is_inside_message(guard) ? bytes + message->len : 0;
+    }
+    /* Under a wrong name it is better to refuse the whole capture than to send a part of it. */
+    if (bytes && !guard_rival(guard)) {
+        oled_say("warning: the last %" G_GUINT64_FORMAT " bytes, from frame %u on, are left out. "
+                 "They end inside a message, and the device would be left waiting for the rest. "
+                 "--allow-flash sends them",
+                 bytes, frame);
+        script_end_before(script, index);
+    }
+    script_rewind(script);
+}
+
+Plan plan_make(const Config *config, Script *script, const Candidates *candidates)
+{
+    const OledProtocol *protocol = candidates->named;
+    if (!config->allow_flash)
+        leave_out_unfinished(config, script, candidates);
+    Plan plan = {
+        .candidates = candidates, .answered = g_byte_array_new(), .last_request = OLED_NONE};
     g_autoptr(OledContext) context = script_devices(script, true);
     g_autoptr(Stack) others = stack_new();
     Survey survey = {protocol, others, true};
-    g_autoptr(Guard) guard = guard_new(protocol, context, !config->greet, on_sent, &survey);
+    g_autoptr(Guard) guard = guard_new(candidates, context, on_sent, &survey);
     for (const Step *step; (step = script_next(script));) {
         const OledMessage *message = &step->message;
         if (step->pieces) {
             add_step(&plan, config, protocol, step);
+            if (plan.messages == 1 && plan.greet)
+                guard_greet(guard);
             guard_feed(guard, message->data, message->len, message->frame);
         } else if (message->peer != OLED_NONE) {
             mark_answered(&plan, message->peer);

@@ -356,7 +356,9 @@ int player_run(const Config *config, const OledProtocol *protocol, Script *scrip
     g_autoptr(GError) error = NULL;
     oled_sharpen_timers();
     g_autoptr(OledContext) context = script_devices(script, false);
-    g_autoptr(Guard) guard = guard_new(protocol, context, !config->greet, NULL, NULL);
+    g_autoptr(Guard) guard = guard_new(plan->candidates, context, NULL, NULL);
+    if (plan->greet)
+        guard_greet(guard);
     Device *device = device_open(config, protocol, context, plan->line, signals, &error);
     if (!device)
         oled_die("%s", error->message);

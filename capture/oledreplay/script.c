@@ -24,6 +24,7 @@ struct Script {
     GQueue steps;
     Step *current;
     OledLine line;
+    uint32_t end; /* the index of the first of the host's messages that is left out */
     bool finished;
     ScriptNotes notes;
 };
@@ -80,7 +81,7 @@ static bool is_played(Script *script, const OledMessage *message)
     if (message->dir == OLED_DISPLAY)
         return message->spec != NULL;
     if (message->frame < config->frames.first || message->frame > config->frames.last ||
-        (message->flags & OLED_ECHO))
+        (message->flags & OLED_ECHO) || message->index >= script->end)
         return false;
     if (message->dir == OLED_UNKNOWN) {
         notes->undirected += message->len;
@@ -196,6 +197,7 @@ Script *script_new(const Config *config, OledReader *reader, const OledChannelIn
     script->config = config;
     script->reader = reader;
     script->channel = channel;
+    script->end = OLED_NONE;
     script->mappings = read_mappings(config->maps, channel->protocol);
     script->devices = oled_context_new(config->arguments.settings);
     if (channel->protocol->device_type)
@@ -235,6 +237,11 @@ const Step *script_next(Script *script)
         read_record(script);
     script->current = g_queue_pop_head(&script->steps);
     return script->current;
+}
+
+void script_end_before(Script *script, uint32_t index)
+{
+    script->end = index;
 }
 
 const ScriptNotes *script_notes(const Script *script)

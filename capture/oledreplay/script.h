@@ -37,6 +37,8 @@ void script_free(Script *script);
 void script_rewind(Script *script);
 /* NULL at the end. The step lasts until the next call. */
 const Step *script_next(Script *script);
+/* From the next rewind on, leaves out the host's messages from this index on. */
+void script_end_before(Script *script, uint32_t index);
 const ScriptNotes *script_notes(const Script *script);
 /* Dies if a --map names an address that a whole pass did not meet. */
 void script_check_maps(const Script *script);

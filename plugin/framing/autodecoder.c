@@ -28,8 +28,8 @@ struct OledAutodecoder {
     int credit;
     const OledProtocol *given_up; /* until the next protocol's first message has said so */
     char *misfit;                 /* of a named protocol, until a message has said so */
-    bool said_misfit;
-    uint32_t clean; /* bytes since the last junk */
+    const OledProtocol *better;   /* that fits where the named one does not */
+    uint32_t clean;               /* bytes since the last junk */
     OledChunk last;
     uint32_t fed; /* bytes of the chunk that went to an earlier decoder */
 };
@@ -146,7 +146,7 @@ static void review(OledAutodecoder *autodecoder, const OledChunk *chunk)
     if (autodecoder->decoder && same && autodecoder->guessed)
         return;
     bool trusted =
-        !autodecoder->guessed && (autodecoder->clean == CLEAN_BYTES || autodecoder->said_misfit);
+        !autodecoder->guessed && (autodecoder->clean == CLEAN_BYTES || autodecoder->better);
     if (autodecoder->credit == FULL_CREDIT || trusted) {
         autodecoder->was_sure |= autodecoder->credit == FULL_CREDIT;
         g_clear_pointer(&autodecoder->detector, oled_detector_free);
@@ -193,7 +193,7 @@ static void watch_named(OledAutodecoder *autodecoder, OledChunk chunk)
     const OledProtocol *other = oled_detector_feed(autodecoder->detector, &chunk);
     if (!other || !oled_detector_incumbent_fails(autodecoder->detector))
         return;
-    autodecoder->said_misfit = true;
+    autodecoder->better = other;
     autodecoder->misfit = g_strdup_printf("This traffic does not fit %s, but does fit %s",
                                           autodecoder->protocol->name, other->name);
     if (autodecoder->context->warn)
@@ -227,6 +227,11 @@ void oled_autodecoder_feed(OledAutodecoder *autodecoder, const OledChunk *chunk)
 bool oled_autodecoder_is_sure(const OledAutodecoder *autodecoder)
 {
     return !autodecoder->guessed || autodecoder->credit == FULL_CREDIT;
+}
+
+const OledProtocol *oled_autodecoder_misfit(const OledAutodecoder *autodecoder)
+{
+    return autodecoder->better;
 }
 
 bool oled_autodecoder_has_lead(const OledAutodecoder *autodecoder)

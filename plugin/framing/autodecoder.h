@@ -26,6 +26,8 @@ const OledProtocol *oled_autodecoder_protocol(const OledAutodecoder *autodecoder
 OledDecoder *oled_autodecoder_decoder(const OledAutodecoder *autodecoder);
 /* Whether the protocol was named, or has fitted for long. */
 bool oled_autodecoder_is_sure(const OledAutodecoder *autodecoder);
+/* The protocol that has been found to fit where the named one does not; else NULL. */
+const OledProtocol *oled_autodecoder_misfit(const OledAutodecoder *autodecoder);
 /* Whether detection has something to go on. */
 bool oled_autodecoder_has_lead(const OledAutodecoder *autodecoder);
 /* How many bytes were forgotten before the protocol was detected. */

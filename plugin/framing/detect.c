@@ -22,7 +22,7 @@ typedef struct {
     OledDetector *detector;
     const OledProtocol *protocol;
     OledDecoder *decoder;
-    int score;
+    int score, best_score;
     uint64_t junk;
     uint64_t position; /* bytes given out */
     bool greeted;      /* by its last message, at the very start */
@@ -87,6 +87,7 @@ static void weigh(const OledMessage *message, void *user)
         candidate->score += evidence(candidate, message, dull);
     }
     candidate->score = CLAMP(candidate->score, 0, MAX_SCORE);
+    candidate->best_score = MAX(candidate->best_score, candidate->score);
     candidate->detector->changed = true;
 }
 
@@ -117,6 +118,13 @@ void oled_detector_challenge(OledDetector *detector, const OledProtocol *incumbe
 {
     detector->incumbent = incumbent;
     detector->least_bar = sure ? BAR_SURE : BAR_CHALLENGE;
+}
+
+OledFit oled_detector_fit(const OledDetector *detector, const OledProtocol *protocol)
+{
+    const Candidate *candidate =
+        &detector->candidates[oled_place_in(detector->context->protocols, protocol)];
+    return (OledFit){candidate->best_score, candidate->junk};
 }
 
 bool oled_detector_incumbent_fails(const OledDetector *detector)

@@ -15,6 +15,14 @@ void oled_detector_challenge(OledDetector *detector, const OledProtocol *incumbe
 bool oled_detector_has_lead(const OledDetector *detector);
 /* Whether the protocol challenged has met junk, and has little to show against that. */
 bool oled_detector_incumbent_fails(const OledDetector *detector);
+
+/* How well a protocol has fitted the bytes so far. */
+typedef struct {
+    int best_score; /* in bits of evidence */
+    uint64_t junk;  /* bytes */
+} OledFit;
+
+OledFit oled_detector_fit(const OledDetector *detector, const OledProtocol *protocol);
 /* The protocol, once there is enough evidence for one; else NULL. The chunk is left with the bytes
  * after that point. */
 const OledProtocol *oled_detector_feed(OledDetector *detector, OledChunk *chunk);

@@ -50,6 +50,15 @@ const char *oled_flash_write(const OledProtocol *protocol, const OledMessage *re
     return protocol->writes_flash ? protocol->writes_flash(request) : NULL;
 }
 
+bool oled_can_write_flash(const OledProtocol *protocol)
+{
+    for (const OledTable *table = protocol->tables; table->specs; table++)
+        for (size_t i = 0; i < table->count; i++)
+            if (table->specs[i].flags & OLED_WRITES_FLASH)
+                return true;
+    return protocol->writes_flash != NULL;
+}
+
 bool oled_has_usb_id(const OledProtocol *protocol, uint32_t id)
 {
     for (const uint32_t *own = protocol ? protocol->usb_ids : NULL; own && *own; own++)

@@ -117,6 +117,7 @@ typedef struct {
 /* The name of what a request does, if that alters flash, a card, firmware or an address; else NULL.
  */
 const char *oled_flash_write(const OledProtocol *protocol, const OledMessage *request);
+bool oled_can_write_flash(const OledProtocol *protocol);
 /* The device's address, or "" if the message has none. */
 void oled_device_text(const OledProtocol *protocol, const OledMessage *message,
                       char text[OLED_DEVICE_TEXT]);

@@ -2,6 +2,7 @@
 #include "protocols/spe/rules.h"
 
 #define MAX_TEXT 255
+#define TEXT_OUTPUT_REGISTER 95
 #define BAUD_CLOCK 3000000
 
 enum { NO_CARD, CARD_FAILED, RESERVED_REGISTER, ODD_RATE };
@@ -48,13 +49,24 @@ int64_t spe_work_time(const OledMessage *request)
     return spe_id(request) == SPE_BEEP ? oled_value(request, "duration") * OLED_MS : 0;
 }
 
-const char *spe_loses_step(const OledMessage *request)
+/* The byte registers and the word registers are taken to be the same memory. */
+static bool redirects_text(const OledMessage *request)
+{
+    uint32_t number = oled_value(request, "register");
+    return (spe_id(request) == SPE_POKE_W ? number : number / 2) == TEXT_OUTPUT_REGISTER;
+}
+
+const char *spe_writes_card(const OledMessage *request)
 {
     int id = spe_id(request);
     bool counts = id == SPE_BLIT_COM_TO_DISPLAY || id == SPE_GFX_POLYGON || id == SPE_GFX_POLYLINE;
-    if (id == SPE_PUTSTR && request->data[request->len - 1])
-        return request->spec->name;
-    return counts && !oled_message_is_valid(request) ? request->spec->name : NULL;
+    if ((id == SPE_POKE_W || id == SPE_POKE_B) && redirects_text(request))
+        return "a poke of word register 95, which can send printed text to the card";
+    if ((id == SPE_PUTSTR && request->data[request->len - 1]) ||
+        (counts && !oled_message_is_valid(request)))
+        return "a command of impossible size, after which the device may take anything for a "
+               "command";
+    return NULL;
 }
 
 static void check_poke(OledMessage *message, const Span *open)

@@ -20,8 +20,8 @@ extern const OledField *const spe_derived[];
 void spe_observe(OledExchange *exchange, OledMessage *message, const OledMessage *request);
 int64_t spe_work_time(const OledMessage *request);
 uint32_t spe_new_rate(const OledMessage *request);
-/* A request's name, if its length is beyond belief, so that anything after it may be a command. */
-const char *spe_loses_step(const OledMessage *request);
+/* As OledProtocol.writes_flash. */
+const char *spe_writes_card(const OledMessage *request);
 
 /* framer.c */
 

@@ -41,6 +41,6 @@ const OledProtocol spe_protocol = {
     .observe = spe_observe,
     .work_time = spe_work_time,
     .new_rate = spe_new_rate,
-    .writes_flash = spe_loses_step,
+    .writes_flash = spe_writes_card,
     .evidence = spe_evidence,
 };

@@ -3,12 +3,14 @@
 import os
 import shutil
 import signal
+import subprocess
 import termios
+import unittest
 
 from support.captures import BREAK, DATA, MODEM, joined, read_native, traffic_in
 from support.peers import Port
 from support.recording import EVERY_BYTE, Recording
-from support.tools import BUILD, TOP, linux_only
+from support.tools import BUILD, NOBODY, TOP, linux_only, wait_for
 from support.uart import Uart
 
 DSR, RTS, DTR = 4, 8, 16
@@ -122,3 +124,68 @@ port.baudrate = 300; start = time.monotonic(); port.write(bytes(15)); port.flush
         self.assertIn("install oledshark again", self.call(*words, status=2).err)
         shutil.copy(BUILD / "oledshark-preload.so", prefix / "lib/oledshark")
         self.assertIn("> 55", self.call(*words).out)
+
+
+def can_unshare(*user):
+    return subprocess.run([*user, "unshare", "-Urm", "true"], capture_output=True).returncode == 0
+
+
+@linux_only("needs a pty")
+class OtherWaysToOpen(Recording):
+    def setUp(self):
+        super().setUp()
+        for name in ("oledcap", "oledsim", "oledshark-preload.so", "static-writer"):
+            shutil.copy(BUILD / name, self.folder)
+        self.port, self.capture, self.writer = Port(self), self.path(".pcap"), self.folder / "static-writer"
+
+    def proxy_words(self, *words):
+        return [self.folder / "oledcap", "--proxy", self.port.path, "--force", "-w", self.capture, *words]
+
+    def test_freopen_is_recorded(self):
+        recorder = self.spawn(*self.proxy_words("--", "hexdump", "-n", "1", "-e", '1/1 "%02x"', self.port.path))
+        wait_for(lambda: self.capture.exists() and self.records(), "the port to be opened")
+        self.port.write(b"\xab")
+        self.assertEqual((recorder.wait(), recorder.output, traffic_in(self.capture)), (0, b"ab", [("<", b"\xab")]))
+
+    @unittest.skipUnless(can_unshare(*NOBODY), "needs user namespaces")
+    def test_a_static_program_is_recorded_with_and_without_root(self):
+        for user in (NOBODY, []):
+            done = self.call(*user, *self.proxy_words("--", "sh", "-c", f"stty -F {self.port.path} 4800; {self.writer} {self.port.path} Hi; id -u"))
+            self.port.expect(b"Hi")
+            self.assertEqual((traffic_in(self.capture), int(done.out)), ([(">", b"Hi")], 65534 if user else os.geteuid()))
+            self.assertNotIn("warning", done.err)
+
+    def test_a_program_outside_that_opens_the_port_is_reported_at_once(self):
+        recorder = self.proxy()
+        self.call(self.writer, self.display.path, "Hi")
+        recorder.await_text(f"has opened {self.display.path} too")
+
+    def test_a_command_that_never_opens_the_port_is_reported_after_ctrl_c_too(self):
+        recorder = self.spawn(*self.proxy_words("--", "sh", "-c", "echo ready >&2; exec sleep 50"))
+        recorder.await_text("ready")
+        self.assertEqual(recorder.stop(signal.SIGINT), 0)
+        self.assertIn("was not seen to open", recorder.errors)
+
+    def test_a_link_with_a_command_gives_no_warning(self):
+        link = self.path()
+        done = self.call(*self.proxy_words("--link", link, "--", self.writer, link, "Hi"))
+        self.assertEqual((traffic_in(self.capture), "was not seen" in done.err), ([(">", b"Hi")], False))
+
+    @unittest.skipUnless(can_unshare(*NOBODY), "needs user namespaces")
+    def test_a_name_in_dev_is_there_for_the_command_alone(self):
+        for user, name in (([], f"/dev/ttyOLEDTEST{os.getpid()}"), (NOBODY, f"/dev/oledtest{os.getpid()}/by-id/x")):
+            script = f"{self.writer} {name} U && python3 -c 'import os; os.openpty()' && echo ready >/dev/null && echo ready >&2 && exec sleep 50"
+            display = self.spawn(*user, self.folder / "oledsim", "-p", "goldelox", "--print", "--link", name, "--", "sh", "-c", script)
+            display.await_text("ready")
+            self.assertFalse(os.path.lexists(name))
+            self.assertEqual((display.stop(), display.output), (0, b"> auto_baud\n"))
+
+    def test_nothing_outlives_sigkill(self):
+        link = self.path()
+        for words in (self.proxy_words(), [self.folder / "oledsim", "-p", "goldelox"]):
+            program = self.spawn(*words, "--link", link, "--", "sh", "-c", 'echo "$OLEDSHARK_CONTROL ready" >&2; exec sleep 500')
+            program.await_text("ready")
+            folder = os.path.dirname(program.errors.split()[-2])
+            self.assertTrue(os.path.islink(link) and os.path.isdir(folder))
+            program.stop(signal.SIGKILL)  # which waits until the command has closed its output
+            wait_for(lambda: not os.path.lexists(link) and not os.path.exists(folder), "the link and the folder to go")

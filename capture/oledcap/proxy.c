@@ -30,7 +30,7 @@ Proxy *proxy_new(const Config *config, GError **error)
     OledPty *pty = oled_pty_new(config->port.line, error);
     if (!pty)
         return NULL;
-    if (config->host && !oled_pty_link(pty, config->host, config->force, error)) {
+    if (!config->command && !oled_pty_link(pty, config->host, config->force, error)) {
         oled_pty_free(pty);
         return NULL;
     }
@@ -45,9 +45,11 @@ bool proxy_start(Proxy *proxy, Wire *display, WireRelay relay, void *user, GErro
     proxy->display = display;
     proxy->relay = relay;
     proxy->user = user;
+    OledCommandSetup setup = {config->command, proxy->pty,
+                              config->display, config->host,
+                              config->force,   .mute_stdout = g_strcmp0(config->output, "-") == 0};
     if (config->command)
-        proxy->command = oled_command_start(config->command, config->display, proxy->pty,
-                                            g_strcmp0(config->output, "-") == 0, error);
+        proxy->command = oled_command_start(&setup, error);
     return !config->command || proxy->command;
 }
 
@@ -63,7 +65,8 @@ static void free_action(void *data)
 int proxy_finish(Proxy *proxy, int signals)
 {
     g_queue_clear_full(&proxy->actions, free_action);
-    oled_pty_free(proxy->pty);
+    if (!proxy->command)
+        oled_pty_free(proxy->pty);
     int status = proxy->command ? oled_command_finish(proxy->command, signals) : OLED_EXIT_OK;
     g_free(proxy);
     return status;

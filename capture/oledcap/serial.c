@@ -34,6 +34,7 @@ typedef struct {
     uint32_t baud; /* to go over to, once the command is out */
 } Line;
 
+G_STATIC_ASSERT(WIRE_POLLFDS <= PROXY_POLLFDS);
 enum { SIDE_POLLFDS = PROXY_POLLFDS, LINE_POLLFDS = RECORDER_POLLFDS + 2 * SIDE_POLLFDS };
 
 static size_t side_write(Side *side, const uint8_t *data, size_t len)

@@ -80,6 +80,7 @@ static void look(Wire *wire)
 static void begin(Wire *wire)
 {
     wire->read_at = oled_wall_time();
+    wire->opens = oled_port_watch_opens(wire->port);
     input_start(&wire->input, wire->port, on_input, wire);
     if (wire->input.lines >= 0)
         wire->modem = oled_modem_watch_new(wire->port);
@@ -161,11 +162,21 @@ void wire_pollfds(const Wire *wire, short events, OledWait *fds)
 {
     fds[0] = (OledWait){wire->port ? oled_port_fd(wire->port) : -1, events, 0};
     fds[1] = (OledWait){wire->modem ? oled_modem_watch_fd(wire->modem) : -1, OLED_READABLE, 0};
+    fds[2] = (OledWait){wire->port ? wire->opens : -1, OLED_READABLE, 0};
 }
 
 int64_t wire_deadline(const Wire *wire)
 {
     return wire->port ? wire->look_at : wire->retry_at;
+}
+
+/* The system keeps other programs out, unless they run as root or the port is a pty. */
+static void report_opener(Wire *wire)
+{
+    g_autofree char *opener = oled_port_take_opens(wire->port);
+    if (opener)
+        oled_say("warning: %s has opened %s too. What it sends or reads there is not recorded",
+                 opener, finder_name(wire->finder));
 }
 
 bool wire_service(Wire *wire, const OledWait *fds)
@@ -175,6 +186,8 @@ bool wire_service(Wire *wire, const OledWait *fds)
             try_again(wire);
         return false;
     }
+    if (fds[2].revents)
+        report_opener(wire);
     if (fds[1].revents && wire->modem) {
         oled_modem_watch_clear(wire->modem);
         wire->look_at = oled_now() + SECOND_LOOK;

@@ -11,7 +11,7 @@
 #include "platform/platform.h"
 
 #define WIRE_READ_SIZE 16384
-#define WIRE_POLLFDS 2
+#define WIRE_POLLFDS 3
 
 /* Told of bytes before they are recorded, so that a relay is not held up. */
 typedef void (*WireRelay)(const uint8_t *data, size_t len, void *user);
@@ -25,6 +25,7 @@ typedef struct {
     OledPortSettings settings;
 
     OledPort *port; /* NULL while it is lost */
+    int opens;      /* tells of other programs that open it */
     Finder *finder;
     int64_t retry_at, retry_delay;
     char *complaint; /* the last reason given for not reopening it */

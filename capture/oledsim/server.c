@@ -48,16 +48,20 @@ static bool listen_on(Server *server, GError **error)
     return true;
 }
 
-/* A command gets the pty under that name in any case. So the name may be a real port's, or in a
- * folder such as /dev where we can make no link. */
-static bool wants_link(const Config *config)
+/* The name may be a real port's, or in a folder that is not there. */
+static bool start_command(Server *server, GError **error)
 {
+    const Config *config = server->config;
     OledFileInfo info;
     g_autofree char *folder = g_path_get_dirname(config->link);
-    if (!config->command)
-        return true;
-    return oled_look_at(config->link, true, &info) ? info.kind != OLED_DEVICE
-                                                   : oled_may_write_in(folder);
+    bool wants_link = oled_look_at(config->link, true, &info)
+                          ? info.kind != OLED_DEVICE
+                          : g_str_has_prefix(folder, "/dev") || oled_look_at(folder, true, &info);
+    OledCommandSetup setup = {config->command, server->pty,
+                              config->link,    wants_link ? config->link : NULL,
+                              config->force,   .mute_stdout = g_strcmp0(config->screen, "-") == 0};
+    server->command = oled_command_start(&setup, error);
+    return server->command != NULL;
 }
 
 static bool open_line(Server *server, GError **error)
@@ -69,7 +73,7 @@ static bool open_line(Server *server, GError **error)
         server->port = oled_port_open(config->port, &config->line, error);
     if (!server->port &&
         (!server->pty ||
-         (wants_link(config) && !oled_pty_link(server->pty, config->link, config->force, error))))
+         (!config->command && !oled_pty_link(server->pty, config->link, config->force, error))))
         return false;
     add_host(server, server->port ? oled_port_fd(server->port) : -1);
     if (server->port)
@@ -77,10 +81,7 @@ static bool open_line(Server *server, GError **error)
     if (!config->quiet)
         oled_say("playing %s on %s", config->sim.protocol->name,
                  config->link ? config->link : config->port);
-    if (config->command)
-        server->command = oled_command_start(config->command, config->link, server->pty,
-                                             g_strcmp0(config->screen, "-") == 0, error);
-    return !config->command || server->command;
+    return !config->command || start_command(server, error);
 }
 
 Server *server_open(const Config *config, OledSim *sim, GError **error)
@@ -108,7 +109,8 @@ int server_close(Server *server, int signals)
     while (server->count)
         drop_host(server, server->hosts);
     g_clear_pointer(&server->port, oled_port_close);
-    g_clear_pointer(&server->pty, oled_pty_free);
+    if (!server->command)
+        g_clear_pointer(&server->pty, oled_pty_free);
     if (server->listener >= 0)
         oled_close(server->listener);
     int status = server->command ? oled_command_finish(server->command, signals) : OLED_EXIT_OK;

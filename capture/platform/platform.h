@@ -253,6 +253,11 @@ void oled_modem_watch_free(OledModemWatch *watch);
 int oled_modem_watch_fd(const OledModemWatch *watch);
 void oled_modem_watch_clear(OledModemWatch *watch);
 
+/* A descriptor that is readable once another program has opened the port; -1 where none can. */
+int oled_port_watch_opens(OledPort *port);
+/* Takes that news. Returns who opened it, or NULL if nobody did. The caller frees it. */
+char *oled_port_take_opens(OledPort *port);
+
 /* Fails if another program has claimed the port by a lock file. */
 bool oled_port_is_unlocked(const char *path, GError **error);
 
@@ -319,6 +324,7 @@ bool oled_pty_has_more(const OledPty *pty);
 size_t oled_pty_write(OledPty *pty, const uint8_t *data, size_t len);
 
 bool oled_pty_is_open(const OledPty *pty);
+bool oled_pty_was_opened(OledPty *pty);
 /* The settings, as of the last read. */
 OledLine oled_pty_line(const OledPty *pty);
 /* Supplies what a pty does not keep: the character size and parity of `format` and, unless it is
@@ -337,11 +343,18 @@ typedef struct {
     int caller;           /* a socket, for the owner to close */
 } OledCall;
 
-/* Needs oled_stop_signals() before it. `port` is the name that the application will open. With
- * `mute_stdout` its output goes to standard error. */
-OledCommand *oled_command_start(char **words, const char *port, OledPty *pty, bool mute_stdout,
-                                GError **error);
-/* Waits for it to end, if it has not. Returns the status to exit with. */
+typedef struct {
+    char **words;
+    OledPty *pty;     /* NULL to run it as it is */
+    const char *port; /* the name that the application opens; it is never touched */
+    const char *link; /* optional: a name to make for the pty, for as long as we run */
+    bool force;       /* as for oled_pty_link() */
+    bool mute_stdout; /* its output goes to standard error */
+} OledCommandSetup;
+
+/* Needs oled_stop_signals() before it. */
+OledCommand *oled_command_start(const OledCommandSetup *setup, GError **error);
+/* Frees the pty, and waits for the command to end. Returns the status to exit with. */
 int oled_command_finish(OledCommand *command, int signals);
 
 #define OLED_COMMAND_POLLFDS 2

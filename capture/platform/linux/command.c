@@ -2,14 +2,17 @@
 #include "platform/linux/linux.h"
 
 #include "platform/linux/control.h"
+#include "platform/linux/janitor.h"
+#include "platform/linux/mounts.h"
 #include "platform/linux/tty.h"
 
 #include <errno.h>
-#include <glib/gstdio.h>
 #include <signal.h>
 #include <string.h>
+#include <sys/prctl.h>
 #include <sys/signalfd.h>
 #include <sys/socket.h>
+#include <sys/stat.h>
 #include <sys/un.h>
 #include <sys/wait.h>
 #include <unistd.h>
@@ -18,13 +21,14 @@
 #define SHELL_SIGNAL_BASE 128
 
 struct OledCommand {
-    const char *name, *port;
-    OledPty *pty;
+    OledCommandSetup setup;
     char *folder, *socket, *library_link;
+    OledJanitor janitor;
+    bool is_setuid;
     int listener;
     int children; /* a signalfd */
     GPid pid;
-    bool ended, used_port;
+    bool ended;
     int status;      /* as waitpid() gives it */
     int stop_signal; /* the last that we were sent */
     OledControlState state;
@@ -37,6 +41,10 @@ static bool open_socket(OledCommand *command, GError **error)
     if (!g_mkdtemp(command->folder))
         return oled_fail(error, "cannot make a folder in /tmp: %s", g_strerror(errno));
     command->socket = g_build_filename(command->folder, "control", NULL);
+    command->library_link = g_build_filename(command->folder, LIBRARY, NULL);
+    const char *made[] = {command->library_link, command->socket, command->folder, NULL};
+    command->janitor =
+        oled_janitor_start(made, command->setup.link, oled_pty_path(command->setup.pty));
     struct sockaddr_un address = {.sun_family = AF_UNIX};
     g_strlcpy(address.sun_path, command->socket, sizeof address.sun_path);
     command->listener = socket(AF_UNIX, SOCK_SEQPACKET | SOCK_NONBLOCK | SOCK_CLOEXEC, 0);
@@ -58,45 +66,83 @@ static char *find_library(OledCommand *command, GError **error)
     if (!strpbrk(library, " :"))
         return g_strdup(library);
     /* LD_PRELOAD would split the name there. */
-    command->library_link = g_build_filename(command->folder, LIBRARY, NULL);
     if (symlink(library, command->library_link) == 0)
         return g_strdup(command->library_link);
     oled_fail(error, "cannot make %s: %s", command->library_link, g_strerror(errno));
     return NULL;
 }
 
-static void reset_signals(void *unused)
+/* A user namespace would take a setuid program's rights away, so sudo gets none. */
+static void redirect_names(const OledCommand *command)
 {
-    (void)unused;
+    const OledCommandSetup *setup = &command->setup;
+    const char *pty = oled_pty_path(setup->pty);
+    bool covers_port = g_file_test(setup->port, G_FILE_TEST_EXISTS) && setup->port != setup->link;
+    bool adds_link = setup->link && oled_name_needs_mount(setup->link);
+    if (!covers_port && !adds_link)
+        return;
+    errno = EPERM;
+    if ((command->is_setuid && geteuid() != 0) || !oled_mounts_unshare() ||
+        (covers_port && !oled_mounts_redirect(setup->port, pty)) ||
+        (adds_link && !oled_mounts_redirect(setup->link, pty)))
+        dprintf(STDERR_FILENO,
+                "%s: warning: cannot give %s a mount namespace (%s). If it is a static, setuid or "
+                "Go program, have it open a --link in a folder such as /tmp\n",
+                g_get_prgname(), setup->words[0], g_strerror(errno));
+}
+
+static void set_up_child(void *user)
+{
+    const OledCommand *command = user;
     sigset_t none;
     sigemptyset(&none);
     sigprocmask(SIG_SETMASK, &none, NULL);
     signal(SIGPIPE, SIG_DFL);
     signal(SIGXFSZ, SIG_DFL);
+    if (command->setup.pty)
+        redirect_names(command);
+    prctl(PR_SET_PDEATHSIG, SIGTERM);
 }
 
-static bool spawn(OledCommand *command, char **words, bool mute_stdout, GError **error)
+static bool is_setuid(const char *program)
+{
+    g_autofree char *path = g_find_program_in_path(program);
+    struct stat status;
+    return path && stat(path, &status) == 0 && (status.st_mode & (S_ISUID | S_ISGID));
+}
+
+static char **preloading_environment(OledCommand *command, GError **error)
 {
     g_autofree char *library = find_library(command, error);
     if (!library)
-        return false;
+        return NULL;
     g_autofree char *preload = g_strjoin(":", library, g_getenv("LD_PRELOAD"), NULL);
-    g_autofree char *port = g_canonicalize_filename(command->port, NULL);
-    g_auto(GStrv) environment = g_environ_setenv(g_get_environ(), "LD_PRELOAD", preload, TRUE);
+    g_autofree char *port = g_canonicalize_filename(command->setup.port, NULL);
+    char **environment = g_environ_setenv(g_get_environ(), "LD_PRELOAD", preload, TRUE);
     environment = g_environ_setenv(environment, OLED_ENV_PORT, port, TRUE);
-    environment = g_environ_setenv(environment, OLED_ENV_PTY, oled_pty_path(command->pty), TRUE);
-    environment = g_environ_setenv(environment, OLED_ENV_CONTROL, command->socket, TRUE);
+    environment =
+        g_environ_setenv(environment, OLED_ENV_PTY, oled_pty_path(command->setup.pty), TRUE);
+    return g_environ_setenv(environment, OLED_ENV_CONTROL, command->socket, TRUE);
+}
 
+static bool spawn(OledCommand *command, GError **error)
+{
+    const OledCommandSetup *setup = &command->setup;
+    g_auto(GStrv) environment =
+        setup->pty ? preloading_environment(command, error) : g_get_environ();
+    if (!environment)
+        return false;
     sigset_t children;
     sigemptyset(&children);
     sigaddset(&children, SIGCHLD);
     signal(SIGCHLD, SIG_DFL);
     command->children = signalfd(-1, &children, SFD_NONBLOCK | SFD_CLOEXEC);
-    return g_spawn_async_with_fds(NULL, words, environment,
+    command->is_setuid = is_setuid(setup->words[0]);
+    return g_spawn_async_with_fds(NULL, setup->words, environment,
                                   G_SPAWN_SEARCH_PATH | G_SPAWN_DO_NOT_REAP_CHILD |
                                       G_SPAWN_CHILD_INHERITS_STDIN | G_SPAWN_LEAVE_DESCRIPTORS_OPEN,
-                                  reset_signals, NULL, &command->pid, -1,
-                                  mute_stdout ? STDERR_FILENO : -1, -1, error);
+                                  set_up_child, command, &command->pid, -1,
+                                  setup->mute_stdout ? STDERR_FILENO : -1, -1, error);
 }
 
 /* Calls from now on fail, as they would on a port that is gone. */
@@ -112,31 +158,30 @@ static void free_command(OledCommand *command)
     close_socket(command);
     if (command->children >= 0)
         close(command->children);
-    char *made[] = {command->library_link, command->socket, command->folder};
-    for (size_t i = 0; i < G_N_ELEMENTS(made); i++) {
-        if (made[i])
-            g_remove(made[i]);
-        g_free(made[i]);
-    }
+    oled_janitor_finish(&command->janitor);
+    g_free(command->library_link);
+    g_free(command->socket);
+    g_free(command->folder);
     g_free(command);
 }
 
-OledCommand *oled_command_start(char **words, const char *port, OledPty *pty, bool mute_stdout,
-                                GError **error)
+static bool prepare_pty(OledCommand *command, GError **error)
 {
+    const OledCommandSetup *setup = &command->setup;
     struct termios2 settings = {0};
-    oled_tty_put_line(&settings, oled_pty_line(pty));
+    oled_tty_put_line(&settings, oled_pty_line(setup->pty));
+    command->state.cflag = settings.c_cflag;
+    command->state.lines = (uint32_t)oled_lines_to_kernel(OLED_CTS | OLED_DCD | OLED_DSR);
+    return open_socket(command, error) &&
+           (!setup->link || oled_name_needs_mount(setup->link) ||
+            oled_pty_link(setup->pty, setup->link, setup->force, error));
+}
+
+OledCommand *oled_command_start(const OledCommandSetup *setup, GError **error)
+{
     OledCommand *command = g_new(OledCommand, 1);
-    *command = (OledCommand){
-        .name = words[0],
-        .port = port,
-        .pty = pty,
-        .listener = -1,
-        .children = -1,
-        .state.cflag = settings.c_cflag,
-        .state.lines = (uint32_t)oled_lines_to_kernel(OLED_CTS | OLED_DCD | OLED_DSR),
-    };
-    if (open_socket(command, error) && spawn(command, words, mute_stdout, error))
+    *command = (OledCommand){*setup, .listener = -1, .children = -1};
+    if ((!setup->pty || prepare_pty(command, error)) && spawn(command, error))
         return command;
     free_command(command);
     return NULL;
@@ -175,7 +220,6 @@ static void take_request(OledCommand *command, OledControlRequest request, OledC
 {
     OledControlState *state = &command->state;
     uint32_t outputs = (uint32_t)oled_lines_to_kernel(OLED_DTR | OLED_RTS);
-    command->used_port = true;
     call->on = request.value;
     if (request.ask == OLED_ASK_OPEN) /* Linux raises both */
         request.value = request.mask = outputs;
@@ -190,7 +234,7 @@ static void take_request(OledCommand *command, OledControlRequest request, OledC
     } else if (request.ask == OLED_ASK_DIVISOR) {
         state->divisor = request.value;
     }
-    oled_pty_supply(command->pty, oled_tty_line(state->cflag, 0),
+    oled_pty_supply(command->setup.pty, oled_tty_line(state->cflag, 0),
                     state->divisor ? OLED_BAUD_BASE / state->divisor : 0);
 }
 
@@ -244,16 +288,17 @@ bool oled_command_ended(const OledCommand *command)
 
 int oled_command_finish(OledCommand *command, int signals)
 {
+    OledPty *pty = command->setup.pty;
+    if (pty && !oled_pty_was_opened(pty))
+        oled_say("warning: %s was not seen to open %s", command->setup.words[0],
+                 command->setup.port);
+    g_clear_pointer(&pty, oled_pty_free);
     close_socket(command);
     for (reap(command); !command->ended; reap(command)) {
         OledWait fds[] = {{command->children, OLED_READABLE, 0}, {signals, OLED_READABLE, 0}};
         oled_poll_until(fds, G_N_ELEMENTS(fds), OLED_NEVER);
         oled_command_pass_signals(command, signals);
     }
-    if (!command->used_port && !command->stop_signal)
-        oled_say("warning: %s was not seen to open %s. If it is a static, setuid or Go program, "
-                 "have it open a --link instead",
-                 command->name, command->port);
     int status = WEXITSTATUS(command->status);
     if (WIFSIGNALED(command->status))
         status = WTERMSIG(command->status) == command->stop_signal

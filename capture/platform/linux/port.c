@@ -12,6 +12,7 @@
 #include <stdlib.h>
 #include <string.h>
 #include <sys/file.h>
+#include <sys/inotify.h>
 #include <sys/ioctl.h>
 #include <sys/stat.h>
 #include <sys/sysmacros.h>
@@ -20,6 +21,7 @@
 struct OledPort {
     char *path;
     int fd;
+    int opens; /* inotify */
     OledPortSettings settings;
     OledAdapter *adapter;
     bool pty;
@@ -255,7 +257,7 @@ OledPort *oled_port_open(const char *path, const OledPortSettings *settings, GEr
     static bool registered;
     registered = registered || atexit(close_all) == 0;
     OledPort *port = g_new(OledPort, 1);
-    *port = (OledPort){.path = g_strdup(path), .fd = -1, .settings = *settings};
+    *port = (OledPort){.path = g_strdup(path), .fd = -1, .opens = -1, .settings = *settings};
     open_ports = g_slist_prepend(open_ports, port);
     if (!claim(port, error) || !seize(port, error) || !set_up_lines(port, error)) {
         oled_port_close(port);
@@ -304,12 +306,30 @@ void oled_port_close(OledPort *port)
     }
     if (port->fd >= 0)
         close(port->fd);
+    if (port->opens >= 0)
+        close(port->opens);
     if (port->lock)
         unlink(port->lock);
     g_clear_pointer(&port->adapter, oled_adapter_free);
     g_free(port->lock);
     g_free(port->path);
     g_free(port);
+}
+
+int oled_port_watch_opens(OledPort *port)
+{
+    port->opens = inotify_init1(IN_NONBLOCK | IN_CLOEXEC);
+    inotify_add_watch(port->opens, port->path, IN_OPEN);
+    return port->opens;
+}
+
+char *oled_port_take_opens(OledPort *port)
+{
+    bool opened = false;
+    for (struct inotify_event event; read(port->opens, &event, sizeof event) > 0;)
+        opened |= (event.mask & IN_OPEN) != 0;
+    char *holders = opened ? oled_port_holders(port->path) : NULL;
+    return opened && !holders ? g_strdup("another program") : holders;
 }
 
 ssize_t oled_port_write(OledPort *port, const uint8_t *data, size_t len)

@@ -32,7 +32,7 @@ struct OledPty {
     int writes, visits; /* inotify */
     int watch;          /* of the slave, in `visits` */
     int opens;          /* ours included */
-    bool backlog;
+    bool was_opened, backlog;
     OledLine line, format;
     uint32_t custom_baud;
     uint8_t buffer[BUFFER_SIZE];
@@ -164,12 +164,19 @@ static void count_visits(OledPty *pty)
                 pty->opens++;
             else if (event.wd == pty->watch && (event.mask & IN_CLOSE))
                 left |= --pty->opens <= 1;
+            pty->was_opened |= oled_pty_is_open(pty);
         }
     }
     if (left)
         ioctl(pty->slave, TCFLSH, TCIFLUSH);
     if (left && !oled_pty_is_open(pty))
         ioctl(pty->slave, TIOCNXCL);
+}
+
+bool oled_pty_was_opened(OledPty *pty)
+{
+    count_visits(pty);
+    return pty->was_opened;
 }
 
 static void forget_writes(const OledPty *pty)

@@ -14,6 +14,13 @@ OledPty *oled_pty_new(OledLine line, GError **error)
     return NULL;
 }
 
+OledCommand *oled_command_start(const OledCommandSetup *setup, GError **error)
+{
+    (void)setup;
+    oled_fail(error, "\"-- COMMAND\" does not work on Windows. Start the application separately");
+    return NULL;
+}
+
 void oled_command_pollfds(const OledCommand *command, OledWait *fds)
 {
     (void)command;
@@ -21,13 +28,17 @@ void oled_command_pollfds(const OledCommand *command, OledWait *fds)
 }
 
 // clang-format off
+/* A port can be open only once. */
+int oled_port_watch_opens(OledPort *port) { (void)port; return -1; }
+char *oled_port_take_opens(OledPort *port) { (void)port; return NULL; }
+
 bool oled_under_sudo(void) { return false; }
 void oled_give_to_user(int fd) { (void)fd; }
 bool oled_user_can_write(const char *folder) { return oled_may_write_in(folder); }
 void oled_become_user(void) {}
 void oled_use_net_raw(bool on) { (void)on; }
 
-/* Each of these needs a pty, which nobody can have. */
+/* Each of these needs a pty or a command, which nobody can have. */
 bool oled_pty_link(OledPty *pty, const char *link, bool force, GError **error) { (void)pty, (void)link, (void)force, (void)error; g_assert_not_reached(); }
 void oled_pty_free(OledPty *pty) { (void)pty; g_assert_not_reached(); }
 const char *oled_pty_path(const OledPty *pty) { (void)pty; g_assert_not_reached(); }
@@ -38,7 +49,6 @@ size_t oled_pty_write(OledPty *pty, const uint8_t *data, size_t len) { (void)pty
 bool oled_pty_is_open(const OledPty *pty) { (void)pty; g_assert_not_reached(); }
 OledLine oled_pty_line(const OledPty *pty) { (void)pty; g_assert_not_reached(); }
 void oled_pty_supply(OledPty *pty, OledLine format, uint32_t custom_baud) { (void)pty, (void)format, (void)custom_baud; g_assert_not_reached(); }
-OledCommand *oled_command_start(char **words, const char *port, OledPty *pty, bool mute_stdout, GError **error) { (void)words, (void)port, (void)pty, (void)mute_stdout, (void)error; g_assert_not_reached(); }
 int oled_command_finish(OledCommand *command, int signals) { (void)command, (void)signals; g_assert_not_reached(); }
 bool oled_command_serve(OledCommand *command, const OledWait *fds, int port_fd, OledCall *call) { (void)command, (void)fds, (void)port_fd, (void)call; g_assert_not_reached(); }
 void oled_command_answer(const OledCommand *command, const OledCall *call) { (void)command, (void)call; g_assert_not_reached(); }

@@ -56,9 +56,16 @@ static int take_mode(int flags, va_list args)
         path = preload_redirect(AT_FDCWD, path);                                                \
         return announce_stream(NEXT(preload_##name, #name)(path, mode));                        \
     }
+#define FREOPEN(name)                                                                           \
+    FILE *preload_##name(const char *path, const char *mode, FILE *stream) REPLACES(#name);     \
+    FILE *preload_##name(const char *path, const char *mode, FILE *stream)                      \
+    {                                                                                           \
+        path = preload_redirect(AT_FDCWD, path);                                                \
+        return announce_stream(NEXT(preload_##name, #name)(path, mode, stream));                \
+    }
 
 /* Those that end in _2 are what _FORTIFY_SOURCE makes of the others. */
 OPEN(open)     OPEN(open64)     OPEN(__open_2)     OPEN(__open64_2)
 OPENAT(openat) OPENAT(openat64) OPENAT(__openat_2) OPENAT(__openat64_2)
-FOPEN(fopen)   FOPEN(fopen64)
+FOPEN(fopen)   FOPEN(fopen64)   FREOPEN(freopen)   FREOPEN(freopen64)
     // clang-format on

@@ -3,11 +3,12 @@
 import os
 import pty
 import re
+import struct
 import subprocess
 
 from PIL import Image
 from support import tfp
-from support.captures import B, acknowledged, native, talk, tcp, usb_transfers, usbmon, with_ftdi_status
+from support.captures import B, acknowledged, native, packets_in, talk, tcp, usb_transfers, usbmon, with_ftdi_status
 from support.peers import End
 from support.tools import BUILD, SAMPLES, Case, linux_only, wait_for
 from test_screens import ScreenCase, pixels
@@ -187,6 +188,30 @@ class Follow(Case):
         self.assertRegex(shown, rb"(?s)\x1b\[H.*38;2;255;0;0.*goldelox: 128x128")
         mirror.stdin.close()
         self.assertEqual(mirror.wait(60), 0)
+
+    def test_bytes_that_the_snapshot_length_cut_off_are_a_loss_and_no_other_fault(self):
+        whole = native(talk("> 55 | < 06 | > 50 01 01 FF FF"), "goldelox")
+        size = len(list(packets_in(whole))[-1][1])
+        cut_short = whole[:-size - 8] + struct.pack("<II", size - 3, size) + whole[-size:-3]
+        done = self.tool("oledrender", "--follow", "-", "-o", picture := self.path(".png"), input=cut_short + self.records(talk("> 50 02 02 FF FF")))
+        self.assertRegex(done.err, "frame 3: .*3 bytes")
+        self.assertEqual(pixels(Image.open(picture).convert("RGB")), {(2, 2)})
+
+    def test_a_ring_is_followed_from_file_to_file(self):
+        def add_file(number, text):
+            (path := self.folder / f"ring_{number:05}_2026122000000{number}.pcap").write_bytes(native(text, "goldelox"))
+            return path
+        first, second = add_file(1, "> 55 | > 50 01 01 FF FF"), add_file(2, "> 50 02 02 FF")
+        pictures = [self.path(".png"), self.path(".png")]
+        mirrors = [self.spawn(BUILD / "oledrender", "--follow", *files, "-o", picture) for files, picture in zip(([first], [first, second]), pictures)]
+        for number, text, lit in ((3, "> FF", {1, 2}), (5, "> 50 05 05 FF FF", {1, 2, 5})):
+            add_file(number, text)
+            for picture in pictures:
+                wait_for(lambda: picture.exists() and pixels(Image.open(picture).convert("RGB")) == {(i, i) for i in lit}, "the picture")
+            first.unlink(missing_ok=True)
+        for mirror in mirrors:
+            self.assertEqual(mirror.stop(), 0)
+            self.assertRegex(mirror.errors, r"no files between \S+_00003_\S+ and \S+_00005_")
 
     def test_a_network_capture_is_followed_packet_by_packet(self):
         capture, picture, traffic = self.file(b""), self.path(".png"), tfp.identified(263)

@@ -38,16 +38,15 @@ static void *run_tshark(void *user)
 static void take_field(const OledConverter *converter, const GByteArray *field)
 {
     uint64_t time;
-    OledRecord record = {0};
+    OledPacket packet;
     size_t len = field->len - MIN(field->len, sizeof time);
-    size_t tags = len ? oled_record_parse_tags(field->data + sizeof time, len, &record.frame) : 0;
-    if (!tags || oled_record_parse(field->data + sizeof time + tags, len - tags, &record))
+    if (!len || oled_packet_parse(&packet, field->data + sizeof time, len, len))
         oled_die("tshark has made something of %s that is no record; install the plugin that "
                  "belongs to this program",
                  converter->path);
     memcpy(&time, field->data, sizeof time);
-    record.time = (int64_t)GUINT64_FROM_BE(time);
-    converter->take(&record, converter->user);
+    packet.record.time = (int64_t)GUINT64_FROM_BE(time);
+    converter->take(&packet.record, converter->user);
 }
 
 static void *read_lines(void *user)

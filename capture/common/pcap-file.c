@@ -30,25 +30,46 @@ int64_t oled_pcap_time(const struct pcap_pkthdr *header)
     return (uint32_t)header->ts.tv_sec * OLED_SECOND + CLAMP(header->ts.tv_usec, 0, OLED_SECOND);
 }
 
+const char *oled_packet_parse(OledPacket *packet, const uint8_t *data, size_t captured, size_t len)
+{
+    OledRecord *record = &packet->record;
+    record->frame = packet->missing = 0;
+    size_t tags = oled_record_parse_tags(data, captured, &record->frame);
+    packet->is_foreign = !tags && captured >= len;
+    if (!tags)
+        return packet->is_foreign ? "it is another program's exported PDU"
+                                  : "the snapshot length cut its header short";
+    const char *problem = oled_record_parse(data + tags, captured - tags, record);
+    if (!problem && captured < len && oled_record_has_bytes(record))
+        packet->missing = (uint32_t)(len - captured);
+    return problem;
+}
+
+bool oled_packet_take_loss(OledPacket *packet)
+{
+    if (!packet->missing)
+        return false;
+    oled_record_set_lost(&packet->record, OLED_LOST_IN_CAPTURE, packet->missing, packet->count);
+    packet->missing = 0;
+    return true;
+}
+
 static void look_at(OledContents *contents, const struct pcap_pkthdr *header, const uint8_t *data)
 {
-    OledRecord record;
-    size_t tags = oled_record_parse_tags(data, header->caplen, &record.frame);
-    const char *problem =
-        tags ? oled_record_parse(data + tags, header->caplen - tags, &record) : NULL;
+    OledPacket packet;
+    const OledRecord *record = &packet.record;
+    const char *problem = oled_packet_parse(&packet, data, header->caplen, header->len);
     contents->end = oled_pcap_time(header);
     contents->start = contents->records++ ? contents->start : contents->end;
-    if (!tags && header->caplen < header->len)
-        problem = "the snapshot length cut its header short";
-    if (problem) {
+    if (packet.is_foreign) {
+        contents->native = false;
+    } else if (problem) {
         contents->unreadable = g_strdup_printf("record %" G_GUINT64_FORMAT " is unreadable: %s",
                                                contents->records, problem);
-    } else if (!tags) {
-        contents->native = false;
     } else {
-        contents->bytes += oled_record_has_bytes(&record) ? record.len : 0;
-        contents->gaps += record.event == OLED_EVENT_OVERRUN &&
-                          (record.flags & OLED_RECORD_NETWORK || *record.channel.label);
+        contents->bytes += oled_record_has_bytes(record) ? record->len : 0;
+        contents->gaps += record->event == OLED_EVENT_OVERRUN &&
+                          (record->flags & OLED_RECORD_NETWORK || *record->channel.label);
     }
 }
 

@@ -19,6 +19,19 @@ typedef struct {
     char *unreadable; /* why a record of ours cannot be read */
 } OledContents;
 
+/* A packet of a native capture. */
+typedef struct {
+    OledRecord record; /* with no time, and with the frame of tag 30 or else 0 */
+    bool is_foreign;   /* it is another program's exported PDU */
+    uint32_t missing;  /* bytes from the wire that the snapshot length cut off */
+    uint8_t count[8];
+} OledPacket;
+
+/* Returns NULL, or what is wrong. `len` is the length before any cut. */
+const char *oled_packet_parse(OledPacket *packet, const uint8_t *data, size_t captured, size_t len);
+/* Turns the record of a cut packet into the event that must follow it. False if none must. */
+bool oled_packet_take_loss(OledPacket *packet);
+
 /* Reads from the start, or a pipe from where it is. NULL if it is no such file. */
 pcap_t *oled_pcap_start(int fd, char buffer[OLED_READ_SIZE]);
 /* For writing what is read from `source`. */

@@ -23,9 +23,7 @@ struct OledReader {
     pcap_t *pcap;
     uint64_t in_file;
     uint32_t position;
-    OledRecord cut; /* the last record, if the snapshot length cut it */
-    uint32_t missing;
-    uint8_t count[8];
+    OledPacket packet; /* the last */
     char buffer[OLED_READ_SIZE];
 };
 
@@ -51,10 +49,9 @@ static void start_file(OledReader *reader, unsigned index)
 
 static bool next_record(OledReader *reader, OledRecord *record)
 {
-    if (reader->missing) {
-        *record = reader->cut;
-        oled_record_set_lost(record, OLED_LOST_IN_CAPTURE, reader->missing, reader->count);
-        reader->missing = 0;
+    OledPacket *packet = &reader->packet;
+    if (oled_packet_take_loss(packet)) {
+        *record = packet->record;
         return true;
     }
     /* A file that is still being recorded is read as far as it was surveyed. */
@@ -65,20 +62,15 @@ static bool next_record(OledReader *reader, OledRecord *record)
     }
     struct pcap_pkthdr *header;
     const uint8_t *data;
-    uint32_t original = 0;
-    size_t tags = 0;
-    if (reader->pcap && pcap_next_ex(reader->pcap, &header, &data) == 1)
-        tags = oled_record_parse_tags(data, header->caplen, &original);
-    if (!tags || oled_record_parse(data + tags, header->caplen - tags, record))
+    if (!reader->pcap || pcap_next_ex(reader->pcap, &header, &data) != 1 ||
+        oled_packet_parse(packet, data, header->caplen, header->len))
         oled_die("%s changed while it was being read", file_at(reader, reader->file)->path);
     reader->in_file++;
     reader->position++;
-    record->frame = reader->strays ? original : reader->position;
-    record->time = oled_pcap_time(header);
-    if (header->caplen < header->len && oled_record_has_bytes(record)) {
-        reader->cut = *record;
-        reader->missing = header->len - header->caplen;
-    }
+    if (!reader->strays)
+        packet->record.frame = reader->position;
+    packet->record.time = oled_pcap_time(header);
+    *record = packet->record;
     return true;
 }
 
@@ -202,7 +194,7 @@ void oled_reader_rewind(OledReader *reader)
 {
     start_file(reader, 0);
     reader->position = 0;
-    reader->missing = 0;
+    reader->packet.missing = 0;
 }
 
 bool oled_reader_next(OledReader *reader, OledRecord *record)

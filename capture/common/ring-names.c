@@ -32,18 +32,21 @@ char *oled_ring_name_new(const char *output, unsigned number)
                            stamp, extension(output));
 }
 
+static bool has_pattern(const char *at)
+{
+    for (const char *wanted = PATTERN; *wanted; wanted++, at++)
+        if (*wanted == '_' ? *at != '_' : !g_ascii_isdigit(*at))
+            return false;
+    return true;
+}
+
 static bool belongs(const char *path, const char *output)
 {
     size_t stem = (size_t)(extension(output) - output);
     OledFileInfo info;
-    if (strncmp(path, output, stem) != 0)
-        return false;
-    const char *at = path + stem;
-    for (const char *wanted = PATTERN; *wanted; wanted++, at++)
-        if (*wanted == '_' ? *at != '_' : !g_ascii_isdigit(*at))
-            return false;
-    return strcmp(at, extension(output)) == 0 && oled_look_at(path, false, &info) &&
-           info.kind == OLED_FILE;
+    return strncmp(path, output, stem) == 0 && has_pattern(path + stem) &&
+           strcmp(path + stem + strlen(PATTERN), extension(output)) == 0 &&
+           oled_look_at(path, false, &info) && info.kind == OLED_FILE;
 }
 
 static unsigned number_of(const char *path, size_t stem)
@@ -91,4 +94,33 @@ unsigned oled_ring_names_find(const char *output, GQueue *names)
     if (!is_one_count(names, stem))
         g_queue_sort(names, by_stamp, GSIZE_TO_POINTER(stem));
     return number_of(names->tail->data, stem);
+}
+
+static size_t stem_of(const char *path)
+{
+    return (size_t)(extension(path) - path) - strlen(PATTERN);
+}
+
+bool oled_ring_names_adjoin(const char *path, const char *next)
+{
+    return (number_of(path, stem_of(path)) + 1) % OLED_RING_NUMBERS ==
+           number_of(next, stem_of(next));
+}
+
+char *oled_ring_name_after(const char *path)
+{
+    if ((size_t)(extension(path) - base_name(path)) < strlen(PATTERN) ||
+        !has_pattern(path + stem_of(path)))
+        return NULL;
+    size_t stem = stem_of(path);
+    g_autofree char *output = g_strdup_printf("%.*s%s", (int)stem, path, extension(path));
+    GQueue names = G_QUEUE_INIT;
+    oled_ring_names_find(output, &names);
+    const GList *own = g_queue_find_custom(&names, path, (GCompareFunc)strcmp);
+    const GList *next = own ? own->next : names.head;
+    while (!own && next && by_stamp(next->data, path, GSIZE_TO_POINTER(stem)) < 0)
+        next = next->next;
+    char *name = next ? g_strdup(next->data) : NULL;
+    g_queue_clear_full(&names, g_free);
+    return name;
 }

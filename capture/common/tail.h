@@ -12,5 +12,6 @@ typedef struct {
     void *user;
 } OledTail;
 
-/* Until the pipe ends, or a stop signal comes. "-" is standard input. */
-bool oled_tail(const char *path, char **decode_as, const OledTail *tail, GError **error);
+/* Reads the files in turn, and after a ring's file each later one of that ring. It ends when a pipe
+ * does, or a stop signal comes. "-" is standard input. */
+bool oled_tail(char **names, char **decode_as, const OledTail *tail, GError **error);

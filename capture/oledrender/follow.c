@@ -144,8 +144,7 @@ bool follow(const OledArguments *arguments, char **decode_as, const Selection *s
         playback_new(arguments, selection, (Watch){.place = DISPLAY_NOWHERE});
     Mirror mirror = {playback, picture, scale, G_QUEUE_INIT, .shown = g_string_new(NULL)};
     oled_say("following %s", arguments->name);
-    bool read =
-        oled_tail(arguments->files[0], decode_as, &(OledTail){take, refresh, &mirror}, error);
+    bool read = oled_tail(arguments->files, decode_as, &(OledTail){take, refresh, &mirror}, error);
     if (read && displays_count(playback_capture(playback)->displays) == 0)
         oled_say("no display was seen; if its protocol was not detected, name it with --protocol");
     g_queue_clear_full(&mirror.faults, g_free);

@@ -152,10 +152,8 @@ static void check_options(const OledArguments *arguments, Target target)
         oled_die("--diff compares whole captures, and its picture is a PNG");
     if ((options.blame || options.find) && options.output)
         oled_die("--blame and --find print their answers, and take no -o");
-    if (options.follow &&
-        (moment || moving || arguments->files[1] || g_strcmp0(options.output, "-") == 0))
-        oled_die("--follow shows the present screen of one file or pipe, in the terminal or as a "
-                 "PNG file");
+    if (options.follow && (moment || moving || g_strcmp0(options.output, "-") == 0))
+        oled_die("--follow shows the present screen, in the terminal or as a PNG file");
     if (options.at)
         moment_read(options.at, 0);
     oled_cli_channel(options.channel);

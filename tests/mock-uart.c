@@ -2,7 +2,7 @@
 /* Preloaded into a program, this makes a pty answer as a UART's driver would. The test controls it
  * through files in $MOCK_UART:
  *   lines    the TIOCM_ bits, as a number
- *   counts   framing errors, parity errors, breaks, overruns and rings so far
+ *   counts   framing errors, parity errors, breaks, overruns, rings, and bytes received and sent
  *   rs485    the flags, and the delays before and after sending
  *   clock    the baud_base of a 16550; 0 for a USB chip that says nothing of itself
  *   change   a FIFO: a byte ends one TIOCMIWAIT
@@ -130,7 +130,9 @@ __attribute__((visibility("default"))) int ioctl(int fd, unsigned long request, 
                                             .parity = read_number("counts", 1),
                                             .brk = read_number("counts", 2),
                                             .overrun = read_number("counts", 3),
-                                            .rng = read_number("counts", 4)};
+                                            .rng = read_number("counts", 4),
+                                            .rx = read_number("counts", 5),
+                                            .tx = read_number("counts", 6)};
         return 0;
     default:
         return (int)syscall(SYS_ioctl, fd, request, argument);

@@ -9,6 +9,7 @@
 #include <fcntl.h>
 #include <linux/major.h>
 #include <linux/serial.h>
+#include <sched.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/file.h>
@@ -199,6 +200,17 @@ static bool set_up_lines(OledPort *port, GError **error)
     return true;
 }
 
+/* The count is since the adapter was plugged in, and cannot be read before the port is opened. */
+static void report_echo(const OledPort *port)
+{
+    struct serial_icounter_struct counts;
+    if ((port->found.c_lflag & ECHO) && ioctl(port->fd, TIOCGICOUNT, &counts) == 0 && counts.rx &&
+        counts.tx)
+        oled_say("warning: %s echoed while it was being opened, and has sent %d byte%s, unless an "
+                 "earlier program did. To listen, leave the adapter's TX unconnected",
+                 port->path, counts.tx, counts.tx == 1 ? "" : "s");
+}
+
 /* Until this is done a fresh terminal echoes what it hears, so nothing here may take time. */
 static bool seize(OledPort *port, GError **error)
 {
@@ -224,6 +236,19 @@ static bool seize(OledPort *port, GError **error)
         ioctl(fd, TCFLSH, port->found.c_lflag & ECHO ? TCIOFLUSH : TCIFLUSH);
     port->exclusive = !port->pty && ioctl(fd, TIOCEXCL) == 0;
     return true;
+}
+
+/* The kernel echoes from a worker thread. Where we may go before that, less of the echo gets out.
+ */
+static bool seize_first(OledPort *port, GError **error)
+{
+    bool raised =
+        sched_getscheduler(0) == SCHED_OTHER &&
+        sched_setscheduler(0, SCHED_FIFO, &(struct sched_param){.sched_priority = 1}) == 0;
+    bool seized = seize(port, error);
+    if (raised)
+        sched_setscheduler(0, SCHED_OTHER, &(struct sched_param){0});
+    return seized;
 }
 
 /* Two readers would each get part of the bytes. A pty is often held open by whatever made it, so
@@ -259,11 +284,12 @@ OledPort *oled_port_open(const char *path, const OledPortSettings *settings, GEr
     OledPort *port = g_new(OledPort, 1);
     *port = (OledPort){.path = g_strdup(path), .fd = -1, .opens = -1, .settings = *settings};
     open_ports = g_slist_prepend(open_ports, port);
-    if (!claim(port, error) || !seize(port, error) || !set_up_lines(port, error)) {
+    if (!claim(port, error) || !seize_first(port, error) || !set_up_lines(port, error)) {
         oled_port_close(port);
         return NULL;
     }
     port->hurried = set_low_latency(port->fd, true);
+    report_echo(port);
     port->drains = oled_chip_drains(port->fd, port->adapter);
     learn_real_rate(port, settings->line);
     if (settings->settle)

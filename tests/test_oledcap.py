@@ -4,6 +4,7 @@ import fcntl
 import grp
 import os
 import random
+import re
 import resource
 import select
 import shutil
@@ -17,7 +18,7 @@ import unittest
 from support import tfp
 from support.captures import (B, BOTH_WIRES, BREAK, DATA, LINE_ERROR, MODEM, OVERRUN, PORT_BACK, PORT_LOST, joined,
                               read_native, talk, traffic_in)
-from support.peers import Listener, Port, application, client
+from support.peers import End, Listener, Port, application, client
 from support.recording import EVERY_BYTE, Recording
 from support.tools import BUILD, NOBODY, ROOT, TSHARK, Case, linux_only, quick, wait_for
 from support.uart import Uart
@@ -62,6 +63,31 @@ class Modes(Recording):
         self.assertEqual({r.flags for r in self.records()}, {BOTH_WIRES})
         self.assertEqual([r.time for r in self.records()], sorted(r.time for r in self.records()))
         self.assertFalse(host.has_data() or display.has_data())
+
+    @linux_only("needs a Linux terminal")
+    def test_a_terminal_that_blocks_holds_up_neither_the_line_nor_the_file(self):
+        port, terminal, self.capture = Port(self), Port(self), self.path(".pcap")
+        termios.tcflow(terminal.slave, termios.TCOOFF)
+        recorder = subprocess.Popen([BUILD / "oledcap", "--port", port.path, "-p", "drpc100", "--print", "-w", self.capture],
+                                    stdout=terminal.slave, stderr=terminal.slave)
+        self.addCleanup(recorder.wait)
+        self.addCleanup(recorder.kill)
+        wait_for(self.capture.exists, "the file")
+        for count in (1, 2):
+            port.write(b"\xfc")
+            self.await_records(count)
+        termios.tcflow(terminal.slave, termios.TCOON)
+        shown = b""
+        while shown.count(b"clear_screen") < 2:
+            shown += terminal.read(1)
+
+    @linux_only("needs Linux's drivers")
+    def test_an_echo_at_the_opening_is_reported_with_its_size(self):
+        for raw, received, said in ((False, 300, ["263"]), (True, 300, []), (False, 0, [])):
+            uart = Uart(self)
+            uart.set("counts", 0, 0, 0, 0, 0, received, 263)
+            recorder = self.record("--port", Port(self, raw).path, env=uart.env)
+            self.assertEqual(re.findall(r"echoed .* has sent (\d+) bytes", recorder.errors), said)
 
     def test_an_unfinished_message_reaches_the_file_and_survives_kill_9(self):
         port = Port(self)
@@ -394,6 +420,13 @@ class Extcap(Case):
         (self.folder / "extcap").mkdir()
         shutil.copy(BUILD / "oledcap", self.folder / "extcap")
         self.words = [*TSHARK[:-2], f"WIRESHARK_EXTCAP_DIR={self.folder}/extcap", *TSHARK[-2:]]
+
+    def test_the_pipe_is_opened_before_the_wait_for_the_board(self):
+        os.mkfifo(fifo := self.path())
+        reader = End(os.open(fifo, os.O_RDWR))
+        self.addCleanup(reader.close)
+        self.spawn(BUILD / "oledcap", "--capture", "--extcap-interface", "oledcap-port", "--fifo", fifo, "--port", Port(self).path, "--settle", 600)
+        self.assertEqual(reader.read(24)[20], 252)
 
     def test_the_serial_modes_are_interfaces(self):
         listing = self.call(*self.words, "-D")

@@ -4,6 +4,7 @@ import os
 import shutil
 import signal
 import subprocess
+import time
 import unittest
 from pathlib import Path
 
@@ -104,6 +105,20 @@ class Windows(Recording):
         wait_for(lambda: port.baud == 115200 or live.process.poll() is not None, "the port to be opened")
         wait_for(lambda: port.write(b"\x1b\x01\xfeT") or not port.is_silent() or live.process.poll() is not None, "two packets")
         self.assertEqual((live.wait(), live.output.split()), (0, [b"get_switch"] * 2), live.errors)
+
+    def test_the_extcap_holds_back_no_part_of_a_message(self):
+        port, self.capture = Port(self), self.path(".pcap")
+        self.spawn(BUILD / "oledcap", "--capture", "--extcap-interface", "oledcap-port", "--fifo", self.capture, "--port", port.path, "-p", "drpc100")
+        wait_for(lambda: port.baud == 1200, "the port to be opened")
+        for _ in range(200):  # the start of one long message, with no pause that would end a hold
+            port.write(b"\x05")
+            time.sleep(0.01)
+        self.assertGreater(len(self.records()), 50)
+
+    def test_only_a_pipe_can_have_lost_its_reader(self):
+        with open("/dev/full", "wb") as full:
+            done = subprocess.run([BUILD / "oledimport", SAMPLES / "spe.txt", "-w", "-"], stdout=full, stderr=subprocess.PIPE)
+        self.assertEqual((done.returncode, b"cannot write" in done.stderr), (2, True))
 
     def test_the_script_uninstalls_and_installs(self):
         def dissected():

@@ -14,7 +14,7 @@
 
 void oled_finish_output(void)
 {
-    if ((fflush(stdout) != 0 || ferror(stdout)) && !oled_is_broken_pipe(errno))
+    if ((fflush(stdout) != 0 || ferror(stdout)) && !oled_is_broken_pipe(OLED_STDOUT, errno))
         oled_die("cannot write to standard output: %s", g_strerror(errno));
 }
 

@@ -17,14 +17,16 @@ void oled_status_line(const char *text)
 {
     g_autofree char *safe = oled_printable(text, -1);
     long fitting = MIN(g_utf8_strlen(safe, -1), oled_terminal_size(OLED_STDERR).x - 1);
-    fprintf(stderr, "\r%.*s\033[K", (int)(g_utf8_offset_to_pointer(safe, fitting) - safe), safe);
+    g_autofree char *line = g_strdup_printf(
+        "\r%.*s\033[K", (int)(g_utf8_offset_to_pointer(safe, fitting) - safe), safe);
+    oled_put_error(line);
     status_shown = true;
 }
 
 void oled_status_clear(void)
 {
     if (status_shown)
-        fputs("\r\033[K", stderr);
+        oled_put_error("\r\033[K");
     status_shown = false;
 }
 

@@ -146,5 +146,5 @@ int oled_writer_fd(const OledWriter *writer)
 
 bool oled_writer_abandoned(const OledWriter *writer)
 {
-    return oled_is_broken_pipe(writer->failure);
+    return oled_is_broken_pipe(writer->fd, writer->failure);
 }

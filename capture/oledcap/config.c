@@ -228,6 +228,8 @@ Config config_read(int argc, char **argv)
         .print = options.print,
         .quiet = options.quiet,
         .simulated = options.simulated,
+        .for_wireshark = options.extcap.capture,
+        .holds_nothing = options.extcap.capture && oled_extcap_is_killed,
         .queue_size = 1024 * (options.queue ? oled_cli_number("--queue", options.queue, 64, 1 << 20)
                                             : DEFAULT_QUEUE_KB),
     };

@@ -37,6 +37,8 @@ typedef struct {
     Limits ring, stop;
     bool rotates, resume_ring;
     size_t queue_size;
+    bool for_wireshark; /* as its extcap */
+    bool holds_nothing; /* we may be killed at any time, so bytes are written as they come */
 } Config;
 
 /* Exits after --list, an extcap query or a mistake. */

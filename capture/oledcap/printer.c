@@ -3,6 +3,7 @@
 
 #include "common/terminal.h"
 #include "core/text.h"
+#include "oledcap/console.h"
 
 #include <stdio.h>
 #include <string.h>
@@ -115,7 +116,12 @@ bool printer_flush(Printer *printer)
     if (printer->text->len == 0)
         return true;
     oled_status_clear();
-    bool written = fputs(printer->text->str, printer->file) >= 0 && fflush(printer->file) == 0;
+    /* Without a file the printout is the recording, so it is waited for. */
+    bool written = true;
+    if (printer->config->output)
+        console_put(printer->file, printer->text->str);
+    else
+        written = fputs(printer->text->str, printer->file) >= 0 && fflush(printer->file) == 0;
     g_string_truncate(printer->text, 0);
     return written;
 }

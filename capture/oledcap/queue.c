@@ -17,7 +17,7 @@ struct Queue {
     GCond filled, emptied;
     GByteArray *filling, *draining;
     size_t capacity;
-    bool closed;
+    bool gathers, closed;
     bool taker_asleep;
     bool flowing; /* the last round brought something */
     /* Once something is lost, all is until the next round, so that there is one gap in one place.
@@ -27,12 +27,13 @@ struct Queue {
     QueueItem first_lost;
 };
 
-Queue *queue_new(size_t size)
+Queue *queue_new(size_t size, bool gathers)
 {
     Queue *queue = g_new0(Queue, 1);
     g_mutex_init(&queue->lock);
     g_cond_init(&queue->filled);
     g_cond_init(&queue->emptied);
+    queue->gathers = gathers;
     queue->capacity = size / 2 - EVENT_RESERVE;
     queue->filling = g_byte_array_sized_new((unsigned)(size / 2));
     queue->draining = g_byte_array_sized_new((unsigned)(size / 2));
@@ -139,9 +140,9 @@ bool queue_take(Queue *queue, int64_t deadline, QueueVisitor visit, void *user)
     GByteArray *items = queue->filling;
     queue->filling = queue->draining;
     queue->draining = items;
-    queue->flowing = items->len > 0;
+    queue->flowing = queue->gathers && items->len > 0;
     queue->losing = false;
-    bool more = queue->flowing || !queue->closed;
+    bool more = items->len > 0 || !queue->closed;
     g_cond_signal(&queue->emptied);
     g_mutex_unlock(&queue->lock);
 

@@ -17,7 +17,8 @@ typedef struct {
 
 typedef void (*QueueVisitor)(const QueueItem *item, const uint8_t *data, void *user);
 
-Queue *queue_new(size_t size);
+/* With `gathers`, flowing bytes are taken some milliseconds' worth at a time. */
+Queue *queue_new(size_t size, bool gathers);
 void queue_free(Queue *queue);
 
 /* With `patient`, waits a moment for room; a listener can afford that, and a relay cannot. */

@@ -3,6 +3,7 @@
 
 #include "common/cutter.h"
 #include "common/terminal.h"
+#include "oledcap/console.h"
 #include "oledcap/ring.h"
 #include "oledcap/segments.h"
 #include "platform/platform.h"
@@ -148,7 +149,7 @@ static void end_round(Recorder *recorder)
     if (recorder->ring && !recorder->error)
         recorder->finished |=
             !ring_flush(recorder->ring, &recorder->error) || ring_finished(recorder->ring);
-    if (recorder->printer && !printer_flush(recorder->printer) && !recorder->ring)
+    if (recorder->printer && !printer_flush(recorder->printer))
         recorder->finished = true;
     update_status(recorder);
 }
@@ -162,7 +163,8 @@ static void *run(void *user)
         int64_t deadline =
             MIN(recorder->hold_until, recorder->status_stale ? recorder->status_due : OLED_NEVER);
         open = queue_take(recorder->queue, deadline, take, recorder);
-        if (recorder->cutter && (!open || oled_now() >= recorder->hold_until)) {
+        if (recorder->cutter &&
+            (!open || recorder->config->holds_nothing || oled_now() >= recorder->hold_until)) {
             oled_cutter_flush(recorder->cutter);
             recorder->hold_until = OLED_NEVER;
         }
@@ -182,7 +184,7 @@ Recorder *recorder_new(const Config *config, int linktype, GError **error)
     Recorder *recorder = g_new(Recorder, 1);
     *recorder = (Recorder){
         .config = config,
-        .queue = queue_new(config->queue_size),
+        .queue = queue_new(config->queue_size, !config->holds_nothing),
         .done = oled_bell_new(),
         .pipe = ring ? ring_pipe(ring) : OLED_STDOUT,
         .stop_at = config->stop.duration ? oled_now() + config->stop.duration : OLED_NEVER,
@@ -253,6 +255,7 @@ bool recorder_finish(Recorder *recorder, int signals, GError **error)
     queue_close(recorder->queue);
     if (!await_thread(recorder, signals)) {
         oled_say("gave up waiting for the output to take the last records");
+        console_finish();
         oled_abandon();
     }
     g_thread_join(recorder->thread);

@@ -200,12 +200,17 @@ static bool open_line(Line *line, GError **error)
 {
     Side *host = &line->sides[OLED_HOST];
     Side *display = &line->sides[OLED_DISPLAY];
-    if (!open_sides(line, error))
+    /* Wireshark waits for its pipe to be opened, and --settle can take long. Otherwise the ports
+     * come first, so that a wrong one leaves no file. */
+    bool output_first = line->config->for_wireshark;
+    if (!output_first && !open_sides(line, error))
         return false;
     line->recorder = recorder_new(line->config, OLED_LINKTYPE_NATIVE, error);
     if (!line->recorder)
         return false;
     recorder_start(line->recorder);
+    if (output_first && !open_sides(line, error))
+        return false;
     line->rates = host->proxy ? NULL : rates_new(line->config->protocol, line->config->settings);
     Queue *queue = recorder_queue(line->recorder);
     for (Side *side = line->sides; side < line->sides + 2; side++) {

@@ -19,6 +19,9 @@ enum { OLED_EXIT_OK = 0, OLED_EXIT_DIFFERENT = 1, OLED_EXIT_ERROR = 2 };
 void oled_say(const char *format, ...) G_GNUC_PRINTF(1, 2);
 /* The same, and exits with OLED_EXIT_ERROR. */
 G_NORETURN void oled_die(const char *format, ...) G_GNUC_PRINTF(1, 2);
+/* Writes to standard error, or hands the text to the function that was last given for that. */
+void oled_put_error(const char *text);
+void oled_divert_errors(void (*put)(const char *text));
 /* Sets *error and returns false. */
 bool oled_fail(GError **error, const char *format, ...) G_GNUC_PRINTF(2, 3);
 
@@ -36,6 +39,8 @@ bool oled_random(void *data, size_t len);
 void oled_prefer_large_pages(void *block, size_t size);
 /* What a port's name looks like here. */
 extern const char oled_example_port[];
+/* Whether Wireshark's Stop ends an extcap at once, with no signal that it could act on. */
+extern const bool oled_extcap_is_killed;
 
 /* ---- Time and waiting ---- */
 
@@ -74,8 +79,8 @@ enum { OLED_STDIN, OLED_STDOUT, OLED_STDERR };
 gssize oled_read(int fd, void *data, size_t len);
 gssize oled_write(int fd, const void *data, size_t len);
 bool oled_close(int fd);
-/* Whether the errno of a write through stdio says that the reader has gone. */
-bool oled_is_broken_pipe(int cause);
+/* Whether the errno of a write to `fd` through stdio says that the reader has gone. */
+bool oled_is_broken_pipe(int fd, int cause);
 
 typedef enum { OLED_FILE, OLED_FOLDER, OLED_DISK, OLED_PIPE, OLED_DEVICE, OLED_LINK } OledFileKind;
 

@@ -6,6 +6,21 @@
 
 #include <stdlib.h>
 
+static void (*diversion)(const char *text);
+
+void oled_divert_errors(void (*put)(const char *text))
+{
+    diversion = put;
+}
+
+void oled_put_error(const char *text)
+{
+    if (diversion)
+        diversion(text);
+    else
+        fputs(text, stderr);
+}
+
 static void say(const char *format, va_list args) G_GNUC_PRINTF(1, 0);
 
 static void say(const char *format, va_list args)
@@ -19,7 +34,7 @@ static void say(const char *format, va_list args)
         g_autofree char *safe = oled_printable(*line, -1);
         g_string_append_printf(out, "%s\n", safe);
     }
-    fputs(out->str, stderr);
+    oled_put_error(out->str);
 }
 
 void oled_say(const char *format, ...)
@@ -32,6 +47,7 @@ void oled_say(const char *format, ...)
 
 void oled_die(const char *format, ...)
 {
+    diversion = NULL;
     va_list args;
     va_start(args, format);
     say(format, args);

@@ -24,8 +24,9 @@ bool oled_close(int fd)
     return close(fd) == 0;
 }
 
-bool oled_is_broken_pipe(int cause)
+bool oled_is_broken_pipe(int fd, int cause)
 {
+    (void)fd;
     return cause == EPIPE;
 }
 

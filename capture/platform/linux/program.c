@@ -7,6 +7,7 @@
 #include <unistd.h>
 
 const char oled_example_port[] = "/dev/ttyUSB0";
+const bool oled_extcap_is_killed = false;
 
 char **oled_start_program(char **argv)
 {

@@ -42,9 +42,10 @@ bool oled_close(int fd)
     return true;
 }
 
-bool oled_is_broken_pipe(int cause)
+/* The C runtime says EINVAL for that, but also for a dropped share, a removed drive or a quota. */
+bool oled_is_broken_pipe(int fd, int cause)
 {
-    return cause == EPIPE || cause == EINVAL; /* the C runtime's word for it */
+    return (cause == EPIPE || cause == EINVAL) && GetFileType(oled_handle_of(fd)) == FILE_TYPE_PIPE;
 }
 
 static bool describe(HANDLE file, OledFileInfo *info)

@@ -8,6 +8,7 @@
 #include <string.h>
 
 const char oled_example_port[] = "COM3";
+const bool oled_extcap_is_killed = true;
 
 static UINT code_page;
 

@@ -230,7 +230,8 @@ size_t spe_paint(SpeCanvas *canvas, const OledMessage *message)
     case SPE_GFX_CLS:
         oled_screen_clear(canvas->screen, set[SPE_BACKGROUND]);
         set[SPE_X] = set[SPE_Y] = set[SPE_OUTLINE] = 0;
-        set[SPE_X_FACTOR] = set[SPE_Y_FACTOR] = set[SPE_PEN] = 1;
+        set[SPE_TRANSPARENCY] = set[SPE_PATTERN] = 0;
+        set[SPE_X_FACTOR] = set[SPE_Y_FACTOR] = set[SPE_PEN] = set[SPE_OPAQUE] = 1;
         return cost_of(canvas, canvas->screen->window) / 4;
     case SPE_PUTSTR:
     case SPE_PUT_CH:

@@ -99,7 +99,7 @@ class Rules(Case):
 
     def test_a_dead_display_is_flagged_where_both_wires_were_recorded(self):
         capture = native("> FC | > FC | > FC", "drpc100", times=[0, 5, 10], flags=BOTH_WIRES)
-        self.assertEqual(self.dissect(capture, "-2").faults, [(2, "no_reply"), (3, "no_reply"), (3, "unanswered")])
+        self.assertEqual(self.dissect(capture, "-2").faults, [(1, "never_answers"), (2, "no_reply"), (3, "no_reply"), (3, "unanswered")])
 
     def test_the_samples_are_clean_but_for_the_faults_sample(self):
         for name in ("drpc100", "goldelox", "cy7031", "tinkerforge"):

@@ -137,10 +137,12 @@ class Files(Importing):
 
     def test_any_format_that_wireshark_knows_is_a_capture(self):
         source = self.file(pcap(1, connection(SESSION, port=4001)))
+        unknown = self.file(pcap(1, connection([(">", b"hello")], port=4001)))
         for kind in ("snoop", "netmon2", "ngsniffer", "5views", "modpcap", "k12text"):
             with self.subTest(kind):
                 self.call("editcap", "-F", kind, source, other := self.path(".dat"))
                 self.assertEqual(traffic_in(self.imported(other, "-d", "tcp.port==4001,oled")), SESSION)
-                self.fails(other.read_bytes(), "-d tcp.port==4001,oled +TCP port 4001, 22 bytes")
+                self.call("editcap", "-F", kind, unknown, other)
+                self.fails(other.read_bytes(), "-d tcp.port==4001,oled +TCP port 4001, 5 bytes")
         stream = struct.pack(">BBBH", 0x50, 1, 2, 3) * 40
         self.check(stream, [("?", stream)])

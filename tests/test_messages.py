@@ -45,7 +45,7 @@ class Manuals(Case):
 
     def test_info_reads_like_a_call(self):
         capture = tcp(tfp.identified(263) + [(">", tfp.write_line(0, 0, b"Hello World") + tfp.packet(3))])
-        self.assertEqual(self.lines(capture, "_ws.col.Info")[-1], 'write_line line=0 pos=0 "Hello World"; clear_display')
+        self.assertEqual(self.lines(capture, "_ws.col.Info")[-1], 'write_line "Hello World" line=0 pos=0; clear_display')
 
     def test_columns_name_the_two_ends(self):
         capture = native("> 1B 07 F8 54 | < 1B 00 FF 31 | > 1B FF 00 64 31")

@@ -182,7 +182,7 @@ class Modes(Recording):
             (daemon if direction == ">" else app).expect(data)
         self.assertEqual(recorder.stop(), 0)
         self.assertEqual(self.dissect(self.capture, "-d", f"tcp.port=={server.port},tfoled").traffic, traffic)
-        self.assertIn('> XYZ: write_line line=0 pos=0 "Hi"', recorder.output.decode())
+        self.assertIn('> XYZ: write_line "Hi" line=0 pos=0', recorder.output.decode())
 
 
 @linux_only("needs Linux's drivers")

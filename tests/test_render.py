@@ -56,9 +56,9 @@ class InWireshark(ScreenCase):
         self.assertRegex(self.tshark(SAMPLES / "cy7031.pcap", "-C", "oledshark").splitlines()[1], r"host +3 info")
         rules = self.lines(SAMPLES / "faults.pcap", "frame.coloring_rule.name", "-C", "oledshark", "--color")
         self.assertEqual([rules[i - 1] for i in (3, 4, 8, 13)], ["From the display", "From the host", "Text on the screen", "Fault"])
-        counts = {label: len(self.tshark(SAMPLES / "faults.pcap", "-Y", test.replace("\\x22", '"')).splitlines())
+        counts = {label: len(self.tshark(SAMPLES / "faults.pcap", "-2", "-Y", test.replace("\\x22", '"')).splitlines())
                   for label, test in re.findall(r'^"TRUE","(.*?)","(.*?)"', (profile / "dfilter_buttons").read_text(), re.M)}
-        self.assertEqual(counts, {"Messages": 25, "Host": 13, "Text": 5, "Faults": 9, "Slow": 0})
+        self.assertEqual(counts, {"Messages": 25, "Host": 13, "Text": 5, "Faults": 9, "Hints": 0, "Slow": 0})
 
 
 class Pictures(ScreenCase):

@@ -91,7 +91,7 @@ class Flash(Replaying):
                     capture = self.file(damage.capture_of([damage.make(protocol, "", view, 1, requests)]))
                     self.assertNotRegex(self.tool("oledreplay", capture, "-n", "--skip-flash").err, "would write|left out", (protocol, view, requests))
         for protocol, data in (("goldelox", B("50 08 08 FF FF")), ("spe", B("FF CB 00 08 00 05 40 77")), ("tinkerforge", tfp.packet(3))):
-            self.assertEqual(self.tool("oledreplay", self.file(native([(">", data)], protocol)), "-n").err, "", protocol)
+            self.assertNotIn("flash", self.tool("oledreplay", self.file(native([(">", data)], protocol)), "-n").err, protocol)
 
     def test_a_poke_that_can_send_text_to_the_card(self):
         for poke, guarded in (("FF F3 00 5F FF 10", True), ("FF F4 00 BF 00 FF", True), ("FF F3 00 58 FF 10", False)):

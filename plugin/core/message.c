@@ -3,25 +3,6 @@
 
 #include <string.h>
 
-// clang-format off
-const OledFault oled_faults[OLED_FAULT_COUNT] = {
-    [OLED_FAULT_RANGE]            = {"range",            "Value out of range",                      OLED_WARNING, OLED_BAD_VALUE},
-    [OLED_FAULT_UNKNOWN_OPCODE]   = {"unknown_opcode",   "Unknown opcode",                          OLED_WARNING, OLED_BAD_VALUE},
-    [OLED_FAULT_REFUSED]          = {"refused",          "The display refused the request",         OLED_WARNING, OLED_BAD_RESULT},
-    [OLED_FAULT_NO_REPLY]         = {"no_reply",         "An earlier request got no reply",         OLED_WARNING, OLED_BAD_SEQUENCE},
-    [OLED_FAULT_LATE_REPLY]       = {"late_reply",       "Reply after its time limit",              OLED_NOTE,    OLED_BAD_SEQUENCE},
-    [OLED_FAULT_EARLY_REQUEST]    = {"early_request",    "Sent while a reply was still missing",    OLED_NOTE,    OLED_BAD_SEQUENCE},
-    [OLED_FAULT_UNEXPECTED_REPLY] = {"unexpected_reply", "Reply without a request",                 OLED_WARNING, OLED_BAD_SEQUENCE},
-    [OLED_FAULT_WRONG_REPLY]      = {"wrong_reply",      "Reply of the wrong kind",                 OLED_WARNING, OLED_BAD_RESULT},
-    [OLED_FAULT_SILENT]           = {"silent",           "Nothing from the display so far",         OLED_NOTE,    OLED_BAD_SEQUENCE},
-    [OLED_FAULT_SKIPPED]          = {"skipped",          "Bytes that belong to no message",         OLED_WARNING, OLED_BAD_BYTES},
-    [OLED_FAULT_TRUNCATED]        = {"truncated",        "Incomplete message",                      OLED_WARNING, OLED_BAD_BYTES},
-    [OLED_FAULT_LIMIT]            = {"limit",            "One of oledshark's limits was reached",   OLED_WARNING, OLED_BAD_BYTES},
-    [OLED_FAULT_REDETECTED]       = {"redetected",       "Another protocol fits better from here",  OLED_WARNING, OLED_BAD_BYTES},
-    [OLED_FAULT_WRONG_PROTOCOL]   = {"wrong_protocol",   "Another protocol fits, and this does not", OLED_ERROR,  OLED_BAD_BYTES},
-};
-// clang-format on
-
 OledCursor oled_message_args(const OledMessage *message)
 {
     return oled_cursor(message->layout, message->data, message->body_at,
@@ -144,6 +125,7 @@ void oled_check_ranges(OledMessage *message)
             OledNote *note = add_range_fault(message, &arg);
             note->offset = arg.offset;
             note->size = arg.size;
+            note->harmless = arg.field->type == OLED_TEXT; /* at worst, an odd letter shows */
         }
     }
 }

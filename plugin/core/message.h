@@ -2,6 +2,7 @@
 /* A message found in a byte stream, and what is known about it. */
 #pragma once
 
+#include "core/fault.h"
 #include "core/layout.h"
 
 /* Times are in nanoseconds. */
@@ -42,37 +43,6 @@ typedef struct OledSpec {
 
 #define MESSAGE(n, ...) .name = (n), .layout = LAYOUT(__VA_ARGS__)
 
-typedef enum { OLED_NOTE, OLED_WARNING, OLED_ERROR } OledSeverity;
-typedef enum { OLED_BAD_VALUE, OLED_BAD_SEQUENCE, OLED_BAD_RESULT, OLED_BAD_BYTES } OledFaultKind;
-
-/* A kind of mistake. In Wireshark it is the expert item PREFIX.expert.name. */
-typedef struct {
-    const char *name;
-    const char *summary;
-    OledSeverity severity;
-    OledFaultKind kind;
-} OledFault;
-
-/* The faults that any protocol can have. */
-enum {
-    OLED_FAULT_RANGE,
-    OLED_FAULT_UNKNOWN_OPCODE,
-    OLED_FAULT_REFUSED,
-    OLED_FAULT_NO_REPLY,
-    OLED_FAULT_LATE_REPLY,
-    OLED_FAULT_EARLY_REQUEST,
-    OLED_FAULT_UNEXPECTED_REPLY,
-    OLED_FAULT_WRONG_REPLY,
-    OLED_FAULT_SILENT,
-    OLED_FAULT_SKIPPED,
-    OLED_FAULT_TRUNCATED,
-    OLED_FAULT_LIMIT,
-    OLED_FAULT_REDETECTED,
-    OLED_FAULT_WRONG_PROTOCOL,
-    OLED_FAULT_COUNT,
-};
-extern const OledFault oled_faults[OLED_FAULT_COUNT];
-
 /* What context adds to a message: a fault, or else the value of a derived field. */
 typedef struct {
     const OledFault *fault;
@@ -80,6 +50,7 @@ typedef struct {
     char *text;
     uint32_t value; /* for OLED_FAULT_NO_REPLY, the request's index */
     uint32_t offset, size;
+    bool harmless; /* this time the fault is only a hint */
 } OledNote;
 
 enum {
@@ -92,11 +63,13 @@ enum {
     OLED_ECHO = 1 << 6,         /* the host's own bytes, read back from the bus */
     OLED_GUESSED_TYPE = 1 << 7, /* device_type is a guess */
     OLED_HAS_DEVICE = 1 << 8,
-    OLED_REPORTED = 1 << 9,  /* in a history: a later message reports the lack of a reply */
-    OLED_RESUMED = 1 << 10,  /* it follows damage, so where it begins is a guess */
-    OLED_DETECTED = 1 << 11, /* the protocol is a guess */
-    OLED_INFORMS = 1 << 12,  /* tells the model something, though its row has no OLED_CHANGES */
-    OLED_UNASKED = 1 << 13,  /* a callback, though its row is a request's */
+    OLED_REPORTED = 1 << 9,     /* in a history: a later message reports the lack of a reply */
+    OLED_RESUMED = 1 << 10,     /* it follows damage, so where it begins is a guess */
+    OLED_DETECTED = 1 << 11,    /* the protocol is a guess */
+    OLED_INFORMS = 1 << 12,     /* tells the model something, though its row has no OLED_CHANGES */
+    OLED_UNASKED = 1 << 13,     /* a callback, though its row is a request's */
+    OLED_IF_ANSWERED = 1 << 14, /* only a reply shows that the device has carried it out */
+    OLED_AFTER_CUT = 1 << 15,   /* in a history: the device may have read it otherwise */
 };
 
 /* The bytes are laid out as [envelope][header][body][trailer]; most protocols have only a body. */
@@ -121,7 +94,7 @@ typedef struct {
     uint8_t header_at;
     uint8_t body_at;
     uint8_t trailer_len;
-    uint8_t hazards; /* in a history, once it has been drawn */
+    bool misread; /* in a history: and it has; see misreading.h */
 } OledMessage;
 
 /* Copies a message with its bytes and notes, and frees such a copy's. */

@@ -162,6 +162,23 @@ void oled_record_set_lost(OledRecord *record, uint8_t place, uint64_t lost, uint
     record->len = 8;
 }
 
+const OledFault *oled_record_fault(const OledRecord *record)
+{
+    switch (record->event) {
+    case OLED_EVENT_LINE_ERROR:
+        return &oled_faults[record->detail & OLED_ERROR_BAUD ? OLED_FAULT_BAUD
+                                                             : OLED_FAULT_LINE_ERROR];
+    case OLED_EVENT_BREAK:
+        return &oled_faults[OLED_FAULT_BREAK];
+    case OLED_EVENT_OVERRUN:
+        return &oled_faults[OLED_FAULT_LOST];
+    case OLED_EVENT_PORT_LOST:
+        return &oled_faults[OLED_FAULT_PORT_LOST];
+    default:
+        return NULL;
+    }
+}
+
 static void describe_line_error(GString *out, const OledRecord *record)
 {
     static const char *const kinds[] = {"Framing or parity error", "Framing error", "Parity error",

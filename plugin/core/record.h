@@ -114,6 +114,8 @@ bool oled_record_is_gap(const OledRecord *record);
 uint64_t oled_record_lost(const OledRecord *record);
 /* Makes a record the overrun event for `lost` bytes, with its payload in `count`. */
 void oled_record_set_lost(OledRecord *record, uint8_t place, uint64_t lost, uint8_t count[8]);
+/* What is wrong with an event; NULL if nothing is. */
+const OledFault *oled_record_fault(const OledRecord *record);
 /* Appends an event in words. */
 void oled_record_describe(GString *out, const OledRecord *record);
 

@@ -202,13 +202,25 @@ void oled_append_value(GString *out, const OledArg *arg)
     }
 }
 
+static bool is_screen_text(const OledField *field)
+{
+    return field && field->type == OLED_TEXT && field->charset;
+}
+
+static bool has_screen_text(const OledPart *layout)
+{
+    while (layout->kind != OLED_PART_END && !is_screen_text(layout->field))
+        layout++;
+    return layout->kind != OLED_PART_END;
+}
+
 static void describe_arg(GString *out, const OledArg *arg)
 {
     const OledField *field = arg->field;
     if (!field || (field->flags & OLED_FIELD_QUIET) || (field->type == OLED_BYTES && !arg->size))
         return;
     g_string_append_c(out, ' ');
-    if (field->type != OLED_TEXT || !field->charset) {
+    if (!is_screen_text(field)) {
         append_word(out, field->brief ? field->brief : field->name);
         g_string_append_c(out, '=');
     }
@@ -231,7 +243,13 @@ void oled_describe(GString *out, const OledMessage *message)
 
     OledCursor cursor = oled_message_args(message);
     OledArg arg;
+    /* The text comes first, so that a narrow column still shows it. */
+    for (OledCursor texts = cursor; has_screen_text(texts.part) && oled_cursor_next(&texts, &arg);)
+        if (is_screen_text(arg.field))
+            describe_arg(out, &arg);
     while (oled_cursor_next(&cursor, &arg)) {
+        if (is_screen_text(arg.field))
+            continue;
         if (out->len > limit) {
             append_word(out, " …");
             break;
@@ -246,6 +264,20 @@ void oled_describe(GString *out, const OledMessage *message)
         append_word(out, " [echo]");
     if (message->flags & OLED_GUESSED_TYPE)
         append_word(out, " [type guessed]");
+}
+
+void oled_append_json(GString *out, const char *text)
+{
+    g_string_append_c(out, '"');
+    for (; *text; text++) {
+        if (*text == '"' || *text == '\\')
+            g_string_append_c(out, '\\');
+        if ((uint8_t)*text < ' ' || strchr("<>&", *text))
+            g_string_append_printf(out, "\\u%04x", *text);
+        else
+            g_string_append_c(out, *text);
+    }
+    g_string_append_c(out, '"');
 }
 
 char *oled_printable(const char *text, gssize len)

@@ -18,12 +18,14 @@ void oled_append_text(GString *out, const OledArg *arg);
 bool oled_append_screen_text(GString *out, const OledMessage *message);
 /* Appends an argument's value as the description shows it. */
 void oled_append_value(GString *out, const OledArg *arg);
-/* Appends the message as a call: write_line line=0 pos=0 "Hello World". */
+/* Appends the message as a call: write_line "Hello World" line=0 pos=0. */
 void oled_describe(GString *out, const OledMessage *message);
 /* Appends bytes as "1B 01 FE". */
 void oled_append_hex(GString *out, const uint8_t *data, size_t len);
 /* Appends the first of some undecoded bytes, in hex and as ASCII. */
 void oled_describe_bytes(GString *out, const uint8_t *data, size_t len);
+/* Appends a JSON string, with < escaped so that it can stand in a page's script. */
+void oled_append_json(GString *out, const char *text);
 /* A copy of foreign text with control codes and invalid UTF-8 replaced. The caller frees it. */
 char *oled_printable(const char *text, gssize len);
 

@@ -5,6 +5,7 @@
 
 #include "framing/pairing.h"
 #include "framing/recovery.h"
+#include "framing/unfinished.h"
 
 /* A chunk is fed in pieces of this size, so that lengths fit in 32 bits. */
 #define MAX_PIECE (1U << 24)
@@ -74,8 +75,9 @@ static void give_junk(OledDecoder *decoder, Side *side)
     if (run->len == 0)
         return;
     run->index = decoder->context->next_index++;
-    oled_add_fault(run, &oled_faults[OLED_FAULT_SKIPPED], "Skipped %u byte%s in no message",
-                   run->len, run->len == 1 ? "" : "s");
+    oled_add_fault(run, &oled_faults[OLED_FAULT_SKIPPED],
+                   "Skipped %u byte%s that no message explains", run->len,
+                   run->len == 1 ? "" : "s");
     oled_pairing_hear_junk(decoder->exchange, run);
     hand_over(decoder, run);
     run->len = 0;
@@ -97,8 +99,22 @@ static void skip(OledDecoder *decoder, Side *side, OledMessage *byte)
     side->junk.time = byte->time;
 }
 
-/* Without `why`, the seam after the bytes is the reason. */
-static void cut(OledDecoder *decoder, Side *side, uint32_t len, const char *why)
+static int64_t front_time(const Side *side)
+{
+    return side->wire.origins[side->wire.first].time;
+}
+
+static OledCue cue_for(const OledDecoder *decoder, const Side *side)
+{
+    OledCue cue = oled_pairing_cue(decoder->exchange, side->wire.dir, front_time(side));
+    cue.host_wire = decoder->sides[OLED_HOST].recovery.started;
+    cue.astray = side->astray;
+    return cue;
+}
+
+/* For OLED_CUT_BY_PAUSE, the gap after the bytes says whether it was rather a turn. */
+static void cut(OledDecoder *decoder, Side *side, const OledCue *cue, uint32_t len,
+                OledCutReason reason)
 {
     OledWire *wire = &side->wire;
     if (len == 0)
@@ -107,14 +123,10 @@ static void cut(OledDecoder *decoder, Side *side, uint32_t len, const char *why)
     OledPassage passage = oled_wire_take(wire, &run);
     oled_recovery_learn(&side->recovery, OLED_CUT, &run, &passage);
     side->astray = true;
-    if (!why && oled_wire_front(wire) < OLED_SEAM_TURN)
-        why = "after a pause, new messages begin";
-    else if (!why)
-        why = wire->dir == OLED_HOST ? "the display answered, so the capture lacks the rest"
-                                     : "the host went on without the rest";
+    if (reason == OLED_CUT_BY_PAUSE && oled_wire_front(wire) == OLED_SEAM_TURN)
+        reason = OLED_CUT_BY_TURN;
     run.index = decoder->context->next_index++;
-    oled_add_fault(&run, &oled_faults[OLED_FAULT_TRUNCATED], "Incomplete message of %u byte%s: %s",
-                   len, len == 1 ? "" : "s", why);
+    oled_explain_unfinished(cue, &run, reason);
     hand_over(decoder, &run);
 }
 
@@ -136,17 +148,10 @@ static void deliver(OledDecoder *decoder, Side *side, OledMessage *message)
     hand_over(decoder, message);
 }
 
-static int64_t front_time(const Side *side)
-{
-    return side->wire.origins[side->wire.first].time;
-}
-
 static OledVerdict read_front(OledDecoder *decoder, Side *side, OledClosing closing,
                               OledMessage *message)
 {
-    OledCue cue = oled_pairing_cue(decoder->exchange, side->wire.dir, front_time(side));
-    cue.host_wire = decoder->sides[OLED_HOST].recovery.started;
-    cue.astray = side->astray;
+    OledCue cue = cue_for(decoder, side);
     return oled_recovery_read(&side->recovery, &side->wire, &cue, closing, message);
 }
 
@@ -161,8 +166,9 @@ static void carry_out(OledDecoder *decoder, Side *side, OledVerdict verdict, Ole
         deliver(decoder, side, message);
         return;
     }
+    OledCue cue = cue_for(decoder, side);
     oled_pairing_cut(decoder->exchange, side->wire.dir, front_time(side));
-    cut(decoder, side, message->len, NULL);
+    cut(decoder, side, &cue, message->len, OLED_CUT_BY_PAUSE);
 }
 
 /* Returns whether that gave anything out. */
@@ -241,16 +247,30 @@ void oled_decoder_feed(OledDecoder *decoder, const OledChunk *chunk)
     wire->chunk_start = UINT64_MAX;
 }
 
-static void end_side(OledDecoder *decoder, Side *side, const char *why)
+static void end_side(OledDecoder *decoder, Side *side, OledCutReason reason)
 {
     close_side(decoder, side, OLED_ENDED);
-    cut(decoder, side, side->wire.len, why);
+    if (side->wire.len == 0)
+        return;
+    OledCue cue = cue_for(decoder, side);
+    cut(decoder, side, &cue, side->wire.len, reason);
+}
+
+OledMessage oled_decoder_unfinished(const OledDecoder *decoder, OledDir wire)
+{
+    const Side *side = &decoder->sides[wire];
+    OledMessage run = oled_unframed(wire, side->wire.data, side->wire.len);
+    OledMessage whole = run;
+    OledCue cue = run.len ? cue_for(decoder, side) : (OledCue){0};
+    if (run.len && oled_frame(&cue, &whole) == OLED_MORE)
+        oled_explain_unfinished(&cue, &run, OLED_CUT_BY_END);
+    return run;
 }
 
 void oled_decoder_gap(OledDecoder *decoder, OledDir wire)
 {
     Side *side = &decoder->sides[wire];
-    end_side(decoder, side, "bytes were lost after it");
+    end_side(decoder, side, OLED_CUT_BY_LOSS);
     oled_recovery_gap(&side->recovery);
     side->astray = true;
     oled_pairing_gap(decoder->exchange);
@@ -259,5 +279,5 @@ void oled_decoder_gap(OledDecoder *decoder, OledDir wire)
 void oled_decoder_finish(OledDecoder *decoder)
 {
     for (Side *side = decoder->sides; side < decoder->sides + OLED_WIRES; side++)
-        end_side(decoder, side, "the capture ends here");
+        end_side(decoder, side, OLED_CUT_BY_END);
 }

@@ -22,6 +22,9 @@ void oled_decoder_gap(OledDecoder *decoder, OledDir wire);
 void oled_decoder_finish(OledDecoder *decoder);
 /* The bytes of a wire that await the rest of their message. */
 uint32_t oled_decoder_held(const OledDecoder *decoder, OledDir wire);
+/* Those bytes, with the faults that they would have if the stream ended here. The caller drops the
+ * notes. */
+OledMessage oled_decoder_unfinished(const OledDecoder *decoder, OledDir wire);
 const OledExchange *oled_decoder_exchange(const OledDecoder *decoder);
 
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(OledDecoder, oled_decoder_free)

@@ -101,7 +101,7 @@ OledDetector *oled_detector_new(const OledContext *settings, unsigned decoder_fl
         candidate->detector = detector;
         candidate->protocol = detector->context->protocols[i];
         candidate->decoder = oled_decoder_new(detector->context->protocols[i], detector->context,
-                                              decoder_flags, weigh, candidate);
+                                              decoder_flags | OLED_DECODE_QUIET, weigh, candidate);
     }
     return detector;
 }

@@ -46,8 +46,8 @@ static void queue_request(OledExchange *exchange, OledMessage *request)
         !exchange->said_early) {
         exchange->said_early = true;
         oled_add_fault(request, &oled_faults[OLED_FAULT_EARLY_REQUEST],
-                       "Sent with no reply yet to %s in frame %u", waiting->request.spec->name,
-                       waiting->request.frame);
+                       "The host sends %s without waiting for the reply to %s in frame %u",
+                       request->spec->name, waiting->request.spec->name, waiting->request.frame);
     }
     if (request->spec->reply)
         oled_exchange_await(exchange, request, request->spec->flags & OLED_REPLY_OPTIONAL);
@@ -140,7 +140,9 @@ static void report_outcome(OledMessage *message, const OledMessage *request)
         const OledFault *fault = &oled_faults[OLED_FAULT_REFUSED];
         if (request)
             oled_add_fault(message, fault, "The display refused %s in frame %u",
-                           request->spec->name, request->frame);
+                           request->spec->flags & OLED_NOT_UNDERSTOOD ? "the unknown opcode"
+                                                                      : request->spec->name,
+                           request->frame);
         else
             oled_add_fault(message, fault, "The display refused a request");
     } else if ((message->spec->flags & OLED_NOT_UNDERSTOOD) && message->layout->field &&

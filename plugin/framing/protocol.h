@@ -18,7 +18,8 @@ enum {
     OLED_DECODE_DEVICE = 1 << 4,     /* we are the display, so no request awaits anything */
     OLED_DECODE_LENIENT = 1 << 5,    /* only where messages end matters, so values go unchecked */
     OLED_DECODE_OTHER_WAY =
-        1 << 6, /* where the device's framing is unknown, take the less likely */
+        1 << 6,                 /* where the device's framing is unknown, take the less likely */
+    OLED_DECODE_QUIET = 1 << 7, /* nobody reads the faults, so no work goes into their text */
 };
 
 typedef struct {
@@ -48,6 +49,21 @@ typedef struct {
     char *(*check)(const char *value);
 } OledOption;
 
+/* What to try for a general fault, on this kind of display. */
+typedef struct {
+    const OledFault *fault;
+    const char *advice;
+} OledAdvice;
+
+#define ADVICE(...)                                                                                \
+    (const OledAdvice[])                                                                           \
+    {                                                                                              \
+        __VA_ARGS__,                                                                               \
+        {                                                                                          \
+            NULL, NULL                                                                             \
+        }                                                                                          \
+    }
+
 /* For protocols that address several devices. */
 typedef struct {
     void (*format)(uint32_t device, char text[OLED_DEVICE_TEXT]);
@@ -55,7 +71,8 @@ typedef struct {
     /* Rewrites `bytes`, a copy of the message, for another device. */
     void (*rewrite)(const OledMessage *message, uint8_t *bytes, uint32_t device);
     uint32_t broadcast;
-    bool global; /* an address means the same device on every connection */
+    bool global;      /* an address means the same device on every connection */
+    const char *noun; /* for an address, at the start of a sentence */
 } OledAddressing;
 
 typedef struct {
@@ -76,6 +93,7 @@ typedef struct {
     const OledField *device_type;    /* names OledMessage.device_type */
     const OledFault *faults;
     size_t fault_count;
+    const OledAdvice *advice;
     const OledOption *options; /* ended by a NULL name */
     const OledAddressing *addressing;
     const OledModel *model;

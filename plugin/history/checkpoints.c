@@ -22,7 +22,7 @@ struct OledCheckpoints {
     void *user;
     GArray *indexes; /* of uint32_t, rising */
     GArray *saved;   /* rising */
-    uint32_t last_change, last_shown;
+    uint32_t last_change;
     Checkpoint cursor;
     uint64_t cost;    /* from the last checkpoint to the cursor */
     uint64_t spacing; /* the cost between two checkpoints */
@@ -78,21 +78,6 @@ void oled_checkpoints_free(OledCheckpoints *checkpoints)
 void oled_checkpoints_append(OledCheckpoints *checkpoints, uint32_t index)
 {
     OLED_ARRAY_PUSH(checkpoints->indexes, uint32_t) = index;
-}
-
-uint32_t oled_checkpoints_last(const OledCheckpoints *checkpoints)
-{
-    return g_array_index(checkpoints->indexes, uint32_t, checkpoints->indexes->len - 1);
-}
-
-void oled_checkpoints_note_shown(OledCheckpoints *checkpoints, uint32_t index)
-{
-    checkpoints->last_shown = MAX(checkpoints->last_shown, index);
-}
-
-bool oled_checkpoints_shown_since(const OledCheckpoints *checkpoints, uint32_t index)
-{
-    return checkpoints->last_shown > index;
 }
 
 void oled_checkpoints_rest(OledCheckpoints *checkpoints)

@@ -12,17 +12,12 @@ OledCheckpoints *oled_checkpoints_new(const OledModel *model, OledPlayer play, v
 void oled_checkpoints_free(OledCheckpoints *checkpoints);
 
 void oled_checkpoints_append(OledCheckpoints *checkpoints, uint32_t index);
-/* The last that was appended. */
-uint32_t oled_checkpoints_last(const OledCheckpoints *checkpoints);
 /* For a message that does more than tell of the state. */
 void oled_checkpoints_note_change(OledCheckpoints *checkpoints, uint32_t index);
 bool oled_checkpoints_changed_since(const OledCheckpoints *checkpoints, uint32_t index);
-/* For a message after which nothing waits in the device's buffer. */
-void oled_checkpoints_note_shown(OledCheckpoints *checkpoints, uint32_t index);
-bool oled_checkpoints_shown_since(const OledCheckpoints *checkpoints, uint32_t index);
 /* Frees the working state, if it is quickly made again. */
 void oled_checkpoints_rest(OledCheckpoints *checkpoints);
-/* Message `index` has turned out to be refused: forgets every state that includes it. */
+/* Message `index` has turned out to have another effect: forgets every state that includes it. */
 void oled_checkpoints_revise(OledCheckpoints *checkpoints, uint32_t index);
 /* The state after message `index`, or at the start for OLED_NONE. Valid until the next call. */
 void *oled_checkpoints_state(OledCheckpoints *checkpoints, uint32_t index);

@@ -7,9 +7,6 @@
 #define BATCH_ENTRIES (2 * OLED_MAX_PENDING)
 #define BATCH_BLOCKS 4
 
-/* Above the hazards' own bits. */
-enum { HAS_BEEN_DRAWN = 0x80, LEFT_PENDING = 0x40 };
-
 /* How far the storage reached at some time. */
 typedef struct {
     uint32_t entries;
@@ -21,6 +18,9 @@ struct OledHistory {
     OledPile entries, bytes;
     GPtrArray *notes; /* of the entries that have any */
     GPtrArray *channels;
+    GArray *events;
+    uint64_t forgotten_events;
+    uint32_t first_held;
     GHashTable *devices[OLED_MAX_PROTOCOLS]; /* checkpoints by address, where that is global */
     struct {
         uint8_t protocol;
@@ -49,6 +49,18 @@ uint32_t oled_history_length(const OledHistory *history)
     return history->entries.len;
 }
 
+bool oled_history_holds(const OledHistory *history, uint32_t index)
+{
+    return index >= history->first_held && index < history->entries.len;
+}
+
+const OledLineEvent *oled_history_event(const OledHistory *history, uint64_t number)
+{
+    number -= history->forgotten_events;
+    return number < history->events->len ? &g_array_index(history->events, OledLineEvent, number)
+                                         : NULL;
+}
+
 const OledProtocol *oled_entry_protocol(const OledEntry *entry)
 {
     return entry->channel->history->context->protocols[entry->message.protocol];
@@ -61,11 +73,18 @@ bool oled_entry_refused(const OledEntry *entry)
            (entry_at(entry->channel->history, message->peer)->message.flags & OLED_REFUSES);
 }
 
+bool oled_channel_sees_replies(const OledChannel *channel)
+{
+    const OledDecoder *decoder =
+        channel->autodecoder ? oled_autodecoder_decoder(channel->autodecoder) : NULL;
+    return !channel->autodecoder ||
+           (decoder && oled_exchange_sees_replies(oled_decoder_exchange(decoder)));
+}
+
 bool oled_entry_unanswered(const OledEntry *entry)
 {
     return (entry->message.flags & OLED_AWAITS_REPLY) && entry->message.peer == OLED_NONE &&
-           oled_exchange_sees_replies(
-               oled_decoder_exchange(oled_autodecoder_decoder(entry->channel->autodecoder)));
+           oled_channel_sees_replies(entry->channel);
 }
 
 bool oled_entry_has_screen(const OledEntry *entry)
@@ -80,6 +99,15 @@ size_t oled_entry_play(const OledEntry *entry, void *state)
 {
     const OledModel *model = oled_entry_protocol(entry)->model;
     const OledMessage *message = &entry->message;
+    if (message->flags & (OLED_AFTER_CUT | OLED_IF_ANSWERED)) {
+        OledMessage as_sent = *message;
+        as_sent.flags &= ~OLED_AFTER_CUT;
+        if (message->misread)
+            return oled_misreading_play(entry->channel->history->context, message, state);
+        if (!oled_model_wants(&as_sent) ||
+            ((message->flags & OLED_IF_ANSWERED) && message->peer == OLED_NONE))
+            return 0;
+    }
     if (message->dir == OLED_DISPLAY && (message->flags & OLED_INFORMS)) {
         model->learn(state, &entry_at(entry->channel->history, message->peer)->message, message);
         return message->len;
@@ -110,21 +138,12 @@ size_t oled_entry_trace(const OledEntry *entry, void *state, uint32_t device, Ol
     return cost;
 }
 
-static OledCheckpoints *checkpoints_of(OledHistory *history, const OledEntry *entry);
-
 static size_t play(void *state, uint32_t index, void *user)
 {
     OledHistory *history = user;
-    OledEntry *entry = entry_at(history, index);
+    const OledEntry *entry = entry_at(history, index);
     OledSurfaces surfaces;
-    size_t cost = oled_entry_trace(entry, state, entry->message.device, &history->trace, &surfaces);
-    bool pending = surfaces.buffer && !oled_area_is_empty(surfaces.buffer->pending);
-    entry->message.hazards =
-        (uint8_t)(HAS_BEEN_DRAWN | oled_hazards_of(&history->trace.effect, &surfaces) |
-                  (pending && history->trace.effect.buffered ? LEFT_PENDING : 0));
-    if (surfaces.buffer && !pending)
-        oled_checkpoints_note_shown(checkpoints_of(history, entry), index);
-    return cost;
+    return oled_entry_trace(entry, state, entry->message.device, &history->trace, &surfaces);
 }
 
 static OledCheckpoints *checkpoints_of(OledHistory *history, const OledEntry *entry)
@@ -173,20 +192,60 @@ static void link_request(OledHistory *history, OledMessage *reply)
     request->message.peer = reply->index;
     if (informs(history, request, reply))
         reply->flags |= OLED_INFORMS;
-    if ((reply->flags & OLED_REFUSES) && oled_model_wants(&request->message) && !history->streams)
+    bool revises = (reply->flags & OLED_REFUSES) || (request->message.flags & OLED_IF_ANSWERED);
+    if (revises && oled_model_wants(&request->message) && !history->streams)
         oled_checkpoints_revise(checkpoints_of(history, request), reply->peer);
+}
+
+/* The messages from `first` on have turned out to be misread. */
+static void mark_misread(OledChannel *channel, uint32_t first)
+{
+    OledHistory *history = channel->history;
+    for (uint32_t i = MAX(first, history->retired.entries); i < history->entries.len; i++) {
+        OledEntry *entry = entry_at(history, i);
+        if (entry->channel != channel || !(entry->message.flags & OLED_AFTER_CUT))
+            continue;
+        entry->message.misread = true;
+        if (!history->streams)
+            oled_checkpoints_revise(checkpoints_of(history, entry), i);
+    }
+}
+
+/* Returns what must be stored after the message's bytes, or NULL. */
+static const GByteArray *follow_misreading(OledChannel *channel, OledMessage *message)
+{
+    if (!channel->misreading) {
+        channel->misreading = oled_misreading_new(channel->history->context, message);
+        return NULL;
+    }
+    OledMisreadingStep step =
+        oled_misreading_hear(channel->misreading, message, oled_channel_sees_replies(channel));
+    if (step.proven_from != OLED_NONE)
+        mark_misread(channel, step.proven_from);
+    if (step.ended)
+        g_clear_pointer(&channel->misreading, oled_misreading_free);
+    return step.trailer;
 }
 
 static void store(const OledMessage *message, void *user)
 {
     OledChannel *channel = user;
     OledHistory *history = channel->history;
+    OledMessage copy;
+    const GByteArray *trailer = NULL;
+    if (channel->misreading || !message->spec) {
+        copy = *message;
+        trailer = follow_misreading(channel, &copy);
+        message = &copy;
+    }
     OledEntry *entry = oled_pile_add(&history->entries, sizeof *entry);
     OledMessage *stored = &entry->message;
     *stored = *message;
     entry->channel = channel;
-    stored->data =
-        memcpy(oled_pile_add(&history->bytes, message->len), message->data, message->len);
+    uint8_t *bytes = oled_pile_add(&history->bytes, message->len + (trailer ? trailer->len : 0));
+    stored->data = memcpy(bytes, message->data, message->len);
+    if (trailer)
+        memcpy(bytes + message->len, trailer->data, trailer->len);
     if (message->notes)
         g_ptr_array_add(history->notes, g_array_ref(message->notes));
 
@@ -208,7 +267,8 @@ static void store(const OledMessage *message, void *user)
 static void free_channel(void *data)
 {
     OledChannel *channel = data;
-    oled_autodecoder_free(channel->autodecoder);
+    g_clear_pointer(&channel->autodecoder, oled_autodecoder_free);
+    g_clear_pointer(&channel->misreading, oled_misreading_free);
     for (unsigned i = 0; i < OLED_MAX_PROTOCOLS; i++)
         g_clear_pointer(&channel->checkpoints[i], oled_checkpoints_free);
     g_free(channel->label);
@@ -222,6 +282,7 @@ OledHistory *oled_history_new(OledContext *context, OledPileAdvisor advise)
     oled_pile_init(&history->entries, advise);
     oled_pile_init(&history->bytes, advise);
     history->notes = g_ptr_array_new_with_free_func((GDestroyNotify)g_array_unref);
+    history->events = g_array_new(FALSE, FALSE, sizeof(OledLineEvent));
     history->channels = g_ptr_array_new_with_free_func(free_channel);
     return history;
 }
@@ -232,6 +293,7 @@ void oled_history_free(OledHistory *history)
         g_clear_pointer(&history->devices[i], g_hash_table_unref);
     g_ptr_array_unref(history->channels);
     g_ptr_array_unref(history->notes);
+    g_array_unref(history->events);
     oled_pile_clear(&history->entries);
     oled_pile_clear(&history->bytes);
     oled_context_free(history->context);
@@ -249,6 +311,56 @@ OledChannel *oled_history_add_channel(OledHistory *history, const OledProtocol *
         oled_autodecoder_new(protocol, history->context, decoder_flags, store, channel);
     g_ptr_array_add(history->channels, channel);
     return channel;
+}
+
+static void add_event(OledChannel *channel, const OledRecord *record, const OledFault *fault)
+{
+    OledHistory *history = channel->history;
+    GArray *events = history->events;
+    OledLineEvent *last =
+        events->len ? &g_array_index(events, OledLineEvent, events->len - 1) : NULL;
+    /* A line at the wrong rate has an error in most bytes, and perhaps never a message. */
+    if (fault && last && last->fault == fault && last->channel == channel &&
+        last->index == history->entries.len) {
+        last->count++;
+        last->last_frame = record->frame;
+        return;
+    }
+    OledLineEvent event = {channel, history->entries.len, record->frame, record->frame,
+                           1,       record->time,         fault,         .baud = channel->baud};
+    g_autoptr(GString) text = g_string_new(NULL);
+    oled_record_describe(text, record);
+    g_autofree char *valid =
+        g_utf8_make_valid(text->str, (gssize)MIN(text->len, sizeof event.text - 4));
+    g_strlcpy(event.text, valid, sizeof event.text);
+    g_array_append_val(events, event);
+}
+
+void oled_channel_feed(OledChannel *channel, const OledRecord *record)
+{
+    if (record->line.baud != channel->baud && record->line.baud) {
+        channel->baud = record->line.baud;
+        add_event(channel, record, NULL);
+    }
+    if (record->event != OLED_EVENT_DATA && oled_record_fault(record))
+        add_event(channel, record, oled_record_fault(record));
+    oled_record_feed(record, channel->autodecoder);
+}
+
+void oled_channel_close(OledChannel *channel)
+{
+    oled_autodecoder_finish(channel->autodecoder);
+    g_clear_pointer(&channel->autodecoder, oled_autodecoder_free);
+}
+
+static void forget_events(OledHistory *history)
+{
+    unsigned count = 0;
+    while (count < history->events->len &&
+           g_array_index(history->events, OledLineEvent, count).index < history->first_held)
+        count++;
+    g_array_remove_range(history->events, 0, count);
+    history->forgotten_events += count;
 }
 
 void oled_history_stream(OledHistory *history)
@@ -272,13 +384,15 @@ void oled_history_retire(OledHistory *history, bool all, OledVisitor visit, void
     Extent gone = history->retired;
     history->retired = all ? now : history->batch;
     history->batch = now;
-    for (uint32_t i = gone.entries; i < history->retired.entries; i++)
+    for (uint32_t i = gone.entries; visit && i < history->retired.entries; i++)
         visit(entry_at(history, i), user);
     if (all || !history->streams)
         return;
     oled_pile_forget(&history->entries,
                      (unsigned)(gone.entries / oled_pile_per_block(sizeof(OledEntry))));
     oled_pile_forget(&history->bytes, gone.blocks);
+    history->first_held = gone.entries;
+    forget_events(history);
     g_ptr_array_remove_range(history->notes, 0, gone.notes);
     history->retired.notes -= gone.notes;
     history->batch.notes -= gone.notes;
@@ -297,28 +411,8 @@ static void *state_after(OledHistory *history, const OledEntry *subject, uint32_
 static bool draws(const OledEntry *entry)
 {
     return oled_model_wants(&entry->message) && oled_entry_has_screen(entry) &&
-           oled_entry_protocol(entry)->model->surfaces && !oled_entry_refused(entry);
-}
-
-static unsigned hazards_of(OledHistory *history, const OledEntry *entry)
-{
-    if (!entry->message.hazards)
-        state_after(history, entry, entry->message.index);
-    return entry->message.hazards;
-}
-
-unsigned oled_history_hazards(OledHistory *history, const OledEntry *entry, bool complete)
-{
-    if (!draws(entry))
-        return 0;
-    unsigned hazards = hazards_of(history, entry);
-    if (complete && (hazards & LEFT_PENDING)) {
-        OledCheckpoints *checkpoints = checkpoints_of(history, entry);
-        hazards_of(history, entry_at(history, oled_checkpoints_last(checkpoints)));
-        if (!oled_checkpoints_shown_since(checkpoints, entry->message.index))
-            hazards |= 1U << OLED_HAZARD_NEVER_SHOWN;
-    }
-    return hazards & ((1U << OLED_HAZARD_COUNT) - 1);
+           oled_entry_protocol(entry)->model->surfaces &&
+           (!oled_entry_refused(entry) || entry->message.misread);
 }
 
 static const OledScreen *panel_after(OledHistory *history, const OledEntry *entry, uint32_t index)

@@ -135,12 +135,31 @@ static void paint(OledScreen *screen, const OledLetter *letter, OledPixel ink)
     oled_shape_end(screen, trace);
 }
 
+static void trace_letter(const OledScreen *screen, OledArea cell, OledPixel ink)
+{
+    OledEffect *effect = &screen->trace->effect;
+    OledArea shown = oled_area_clip(screen, cell);
+    effect->text_cut |= 2 * shown.width * shown.height < cell.width * cell.height;
+    if (oled_area_is_empty(effect->letter)) {
+        effect->letter = cell;
+        effect->ink = ink;
+    }
+}
+
+void oled_letter_drop(const OledScreen *screen, uint8_t code)
+{
+    if (screen->trace && code != ' ')
+        screen->trace->effect.text_cut = true;
+}
+
 void oled_letter_draw(OledScreen *screen, OledPoint at, const OledTextStyle *style, uint8_t code)
 {
     OledLetter letter = letter_of(style, at, code);
     OledArea cell = oled_letter_cell(&letter);
-    bool inked = oled_font_glyph(style->font, style->face, code)->used &&
-                 !oled_area_is_empty(oled_area_clip(screen, cell));
+    bool used = oled_font_glyph(style->font, style->face, code)->used;
+    bool inked = used && !oled_area_is_empty(oled_area_clip(screen, cell));
+    if (used && screen->trace)
+        trace_letter(screen, cell, style->ink);
     OledEffect *effect =
         screen->trace && inked && !screen->trace->effect.legible ? &screen->trace->effect : NULL;
     /* Drawing text again in the colour of its background is how it is erased. */

@@ -20,6 +20,8 @@ typedef struct {
 int oled_letter_advance(const OledTextStyle *style, uint8_t code);
 int oled_line_height(const OledTextStyle *style);
 void oled_letter_draw(OledScreen *screen, OledPoint at, const OledTextStyle *style, uint8_t code);
+/* For a character that a firmware leaves out, since the line is full. */
+void oled_letter_drop(const OledScreen *screen, uint8_t code);
 /* Lists the letters of a piece that has been pasted, as far as they are within an area. */
 void oled_letters_copy(OledScreen *screen, OledPoint at, const OledScreen *piece, OledArea within);
 

@@ -26,7 +26,7 @@ void oled_model_free(const OledModel *model, void *state)
 
 bool oled_model_wants(const OledMessage *message)
 {
-    if (message->flags & OLED_INFORMS)
+    if (message->flags & (OLED_INFORMS | OLED_AFTER_CUT))
         return true;
     /* The acknowledgement of a Tinkerforge setter shares the setter's row of the table. */
     return message->spec && (message->spec->flags & OLED_CHANGES) &&

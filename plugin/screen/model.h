@@ -21,6 +21,7 @@ typedef struct {
     OledScreen *panel;
     OledScreen *buffer; /* NULL if it has none */
     bool off, inverted;
+    uint32_t clip_frame; /* the frame that turned clipping on */
 } OledSurfaces;
 
 typedef struct {

@@ -3,6 +3,8 @@
 
 #include <png.h>
 
+#define MAX_SIDE 4096
+
 static void append(png_structp png, png_bytep data, size_t len)
 {
     g_byte_array_append(png_get_io_ptr(png), data, (unsigned)len);
@@ -51,4 +53,26 @@ GBytes *oled_png_encode(const OledScreen *screen)
     png_destroy_write_struct(&png, &info);
     g_free(row);
     return g_byte_array_free_to_bytes(out);
+}
+
+OledScreen *oled_png_decode(const void *data, size_t len, char **problem)
+{
+    png_image image = {.version = PNG_IMAGE_VERSION};
+    bool read = len && png_image_begin_read_from_memory(&image, data, len);
+    if (read && (image.width > MAX_SIDE || image.height > MAX_SIDE)) {
+        png_image_free(&image);
+        *problem = g_strdup_printf("it has more than %d pixels a side", MAX_SIDE);
+        return NULL;
+    }
+    image.format = PNG_FORMAT_RGB;
+    g_autofree uint8_t *rgb = read ? g_malloc0_n((size_t)image.width * image.height, 3) : NULL;
+    if (!read || !png_image_finish_read(&image, NULL, rgb, 0, NULL)) {
+        *problem = g_strdup(len ? image.message : "it is empty");
+        return NULL;
+    }
+    OledScreen *screen = oled_screen_new((int)image.width, (int)image.height);
+    for (size_t i = 0; i < (size_t)image.width * image.height; i++)
+        screen->pixels[i] =
+            (OledPixel)(rgb[3 * i] >> 3 << 11 | rgb[3 * i + 1] >> 2 << 5 | rgb[3 * i + 2] >> 3);
+    return screen;
 }

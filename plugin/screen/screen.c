@@ -44,10 +44,15 @@ OledScreen *oled_screen_reshaped(const OledScreen *screen, int width, int height
 void oled_screen_report(OledScreen *screen, OledArea asked, uint32_t from)
 {
     OledArea area = oled_area_clip(screen, asked);
+    OledArea whole = {0, 0, screen->width, screen->height};
     if (screen->trace)
         screen->trace->effect.tried |= !oled_area_is_empty(asked);
-    if (oled_area_is_empty(area))
+    if (oled_area_is_empty(area)) {
+        if (screen->trace && !oled_area_is_empty(oled_area_shared(asked, whole)))
+            screen->trace->effect.clip =
+                oled_area_is_empty(screen->window) ? whole : screen->window;
         return;
+    }
     if (!screen->is_buffer) {
         if (screen->trace)
             oled_trace_panel(screen->trace, area, from);
@@ -78,6 +83,8 @@ void oled_screen_fill(OledScreen *screen, OledArea asked, OledPixel pixel)
         memcpy(row, four, sizeof four);
         memcpy(row + area.width - 4, four, sizeof four);
     }
+    if (screen->trace && area.width == screen->width && area.height == screen->height)
+        screen->trace->effect.cleared = true;
     oled_screen_wrote(screen, asked);
 }
 
@@ -107,8 +114,10 @@ void oled_screen_clear(OledScreen *screen, OledPixel pixel)
     for (size_t i = 0; i < count; i++)
         screen->pixels[i] = pixel;
     screen->letter_count = 0;
-    if (screen->trace)
+    if (screen->trace) {
         screen->trace->effect.discarded |= screen->has_news;
+        screen->trace->effect.cleared = true;
+    }
     oled_screen_wrote(screen, (OledArea){0, 0, screen->width, screen->height});
     screen->has_news = false;
 }

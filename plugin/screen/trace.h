@@ -23,7 +23,14 @@ typedef struct {
     bool tried;     /* to draw, anywhere */
     bool buffered;  /* it drew in the buffer */
     bool discarded; /* it wiped a buffer that was yet to be shown */
+    bool cleared;   /* it gave a whole screen one colour */
+    OledArea clip;  /* a clip window that kept some of it off the screen; else empty */
+
     bool has_text, legible;
+    bool text_cut;   /* most of some letter is beyond the edge or the clip window */
+    OledArea letter; /* the cell of the first */
+    uint32_t ink;
+
     bool probed;     /* it wrote the probe's pixel */
     uint32_t origin; /* the earlier frame that had stored that pixel; 0 if none */
 } OledEffect;

@@ -111,6 +111,8 @@ void oled_carriers_handoff(void)
     static const char *const tables[] = {"rtacser.data", "tcp.port", "usb.device", "usb.product"};
     proto_tcp = proto_get_id_by_filter_name("tcp");
     dissector_add_for_decode_as("tcp.port", create_dissector_handle(dissect_telnet, proto_telnet));
+    heur_dissector_add("tcp", oled_guess_tcp, "OLED display over TCP", "oled_tcp", proto_oled,
+                       HEURISTIC_ENABLE);
     for (unsigned i = 0; handles[i]; i++)
         for (size_t table = 0; table < G_N_ELEMENTS(tables); table++)
             dissector_add_for_decode_as(tables[table], handles[i]);

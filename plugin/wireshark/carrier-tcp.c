@@ -7,7 +7,10 @@
 #include "preferences.h"
 #include "telnet.h"
 
+#include "framing/evidence.h"
+
 #define PLAUSIBLE_START 80 /* bytes */
+#define MAX_GUESSED 65536  /* bytes of a connection that has yet to show a protocol */
 
 static bool is_from_client(const packet_info *pinfo, const conversation_t *conversation)
 {
@@ -34,6 +37,7 @@ typedef struct {
     uint32_t ports[2];
     Telnet *telnet;               /* NULL unless it speaks that */
     uint32_t since, telnet_since; /* frames */
+    bool guessed;                 /* nothing but its first bytes speaks for it */
 } Connection;
 
 static Connection *latest;
@@ -44,16 +48,16 @@ void oled_tcp_forget(void)
 }
 
 static Connection *add_connection(packet_info *pinfo, conversation_t *conversation,
-                                  bool from_client, const OledProtocol *protocol)
+                                  bool from_client, const OledProtocol *protocol, bool guessed)
 {
-    OledRecord record = {0};
+    OledRecord record = {.flags = guessed ? OLED_RECORD_DOUBTFUL : 0};
     g_autoptr(GString) label = g_string_new(NULL);
     append_end(label, pinfo, from_client);
     g_string_append(label, " to ");
     append_end(label, pinfo, !from_client);
     g_strlcpy(record.channel.label, label->str, OLED_LABEL_SIZE);
 
-    if (!protocol)
+    if (!protocol && !guessed)
         protocol = oled_choose_protocol("");
     /* Any other protocol comes from a serial device server, and is a serial line still. */
     if (protocol && protocol->tcp_port)
@@ -67,7 +71,8 @@ static Connection *add_connection(packet_info *pinfo, conversation_t *conversati
     Connection *connection = wmem_new(wmem_file_scope(), Connection);
     *connection = (Connection){.link = oled_first_pass_add(&record, protocol, false),
                                .flags = record.flags,
-                               .since = pinfo->num};
+                               .since = pinfo->num,
+                               .guessed = guessed};
     copy_address_wmem(wmem_file_scope(), &connection->addresses[!from_client], &pinfo->src);
     copy_address_wmem(wmem_file_scope(), &connection->addresses[from_client], &pinfo->dst);
     connection->ports[!from_client] = pinfo->srcport;
@@ -104,8 +109,8 @@ static Connection *find_connection(packet_info *pinfo, const OledProtocol *proto
     conversation_t *conversation = find_or_create_conversation(pinfo);
     Connection *connection = conversation_get_proto_data(conversation, proto_oled);
     if (!connection) {
-        connection =
-            add_connection(pinfo, conversation, is_from_client(pinfo, conversation), protocol);
+        connection = add_connection(pinfo, conversation, is_from_client(pinfo, conversation),
+                                    protocol, false);
         if (direct) /* spares TCP its search by port */
             conversation_set_dissector_from_frame_number(
                 conversation, pinfo->num, find_dissector(protocol ? protocol->prefix : "oled"));
@@ -157,7 +162,9 @@ int oled_dissect_tcp(tvbuff_t *tvb, packet_info *pinfo, proto_tree *tree,
         latest->telnet_since = pinfo->num;
     }
 
-    OledDelivery delivery = {.link = latest->link, .record = {.dir = dir, .flags = latest->flags}};
+    OledDelivery delivery = {.link = latest->link,
+                             .record = {.dir = dir, .flags = latest->flags},
+                             .tentative = latest->guessed};
     if (fresh)
         delivery.shift =
             follow_sequence(delivery.link, dir, segment->seq, tvb_reported_length(tvb));
@@ -202,4 +209,62 @@ int oled_dissect_websocket(tvbuff_t *tvb, packet_info *pinfo, proto_tree *tree,
         pinfo->curr_layer_num--;
     }
     return len;
+}
+
+typedef struct {
+    const OledProtocol *protocol;
+    bool junk;
+    int evidence;
+} Opening;
+
+static void weigh_opening(const OledMessage *message, void *user)
+{
+    Opening *opening = user;
+    opening->junk |= oled_junk_evidence(message) || !oled_message_is_valid(message);
+    opening->evidence += opening->junk ? 0 : oled_evidence(opening->protocol, message);
+}
+
+/* Whether a connection's first bytes are whole requests. *sure is set if they are so typical of a
+ * network protocol that no more is needed. */
+static bool opens_like_a_display(tvbuff_t *tvb, const OledProtocol **sure)
+{
+    unsigned len = MIN(tvb_captured_length(tvb), PLAUSIBLE_START);
+    g_autoptr(OledContext) context = oled_default_context();
+    bool fits = false;
+    for (const OledProtocol *const *protocol = oled_protocols; *protocol; protocol++) {
+        Opening opening = {*protocol, false, 0};
+        g_autoptr(OledDecoder) decoder =
+            oled_decoder_new(*protocol, context,
+                             OLED_DECODE_EXACT | OLED_DECODE_DEVICE |
+                                 ((*protocol)->tcp_port ? OLED_DECODE_NETWORK : 0),
+                             weigh_opening, &opening);
+        oled_decoder_feed(decoder,
+                          &(OledChunk){tvb_get_ptr(tvb, 0, (int)len), len, .wire = OLED_HOST});
+        uint32_t held = oled_decoder_held(decoder, OLED_HOST);
+        if (opening.junk || held == len || (held && len < PLAUSIBLE_START))
+            continue;
+        fits = true;
+        *sure = (*protocol)->tcp_port && opening.evidence > 0 ? *protocol : *sure;
+    }
+    return fits;
+}
+
+ws_bool oled_guess_tcp(tvbuff_t *tvb, packet_info *pinfo, proto_tree *tree, void *segment)
+{
+    conversation_t *conversation = find_or_create_conversation(pinfo);
+    const Connection *connection = conversation_get_proto_data(conversation, proto_oled);
+    const OledProtocol *sure = NULL;
+    if (!connection) {
+        /* With relative sequence numbers, which are the default, this is the first segment. */
+        if (PINFO_FD_VISITED(pinfo) || !segment || ((const struct tcpinfo *)segment)->seq != 1 ||
+            !is_from_client(pinfo, conversation) || !tvb_captured_length(tvb) ||
+            !opens_like_a_display(tvb, &sure))
+            return FALSE;
+        connection = add_connection(pinfo, conversation, true, sure, !sure);
+    }
+    const OledAutodecoder *autodecoder = connection->link->channel->autodecoder;
+    bool given_up =
+        !PINFO_FD_VISITED(pinfo) && !oled_autodecoder_protocol(autodecoder) &&
+        (connection->link->bytes > MAX_GUESSED || !oled_autodecoder_has_lead(autodecoder));
+    return !given_up && oled_dissect_tcp(tvb, pinfo, tree, segment, NULL, false) > 0;
 }

@@ -11,3 +11,5 @@ int oled_dissect_websocket(tvbuff_t *tvb, packet_info *pinfo, proto_tree *tree,
                            const OledProtocol *protocol);
 /* For when the capture is closed. */
 void oled_tcp_forget(void);
+/* The heuristic for a connection on any other port. */
+ws_bool oled_guess_tcp(tvbuff_t *tvb, packet_info *pinfo, proto_tree *tree, void *segment);

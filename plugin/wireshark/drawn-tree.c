@@ -9,22 +9,6 @@ enum { LEFT, TOP, RIGHT, BOTTOM, CHANGED, FIELDS };
 static int hf_drawn[FIELDS] = {-1, -1, -1, -1, -1};
 static int ett_drawn = -1;
 
-bool oled_hazards_are_wanted(proto_tree *tree)
-{
-    static int tap_expert;
-    static int proto_expert;
-    if (!tap_expert) {
-        tap_expert = find_tap_id("expert");
-        proto_expert = proto_get_id_by_filter_name("_ws.expert");
-    }
-    if (!oled_show_screens || (!tree && !have_tap_listener(tap_expert)))
-        return false;
-    bool wanted = have_tap_listener(tap_expert) || proto_field_is_referenced(tree, proto_expert);
-    for (int i = 0; i < OLED_HAZARD_COUNT && !wanted; i++)
-        wanted = proto_field_is_referenced(tree, oled_expert(&oled_hazards[i])->hf);
-    return wanted;
-}
-
 static void add_box(proto_tree *parent, tvbuff_t *tvb, const OledEntry *entry)
 {
     unsigned changed;
@@ -44,21 +28,13 @@ static void add_box(proto_tree *parent, tvbuff_t *tvb, const OledEntry *entry)
             proto_tree_add_uint(tree, hf_drawn[i], tvb, 0, 0, (uint32_t)values[i]));
 }
 
-void oled_drawn_tree_add(proto_tree *tree, packet_info *pinfo, tvbuff_t *tvb,
-                         const OledEntry *entry, unsigned *experts)
+void oled_drawn_tree_add(proto_tree *tree, tvbuff_t *tvb, const OledEntry *entry)
 {
     bool boxed = false;
-    for (int i = 0; tree && oled_show_screens && i < FIELDS; i++)
+    for (int i = 0; oled_show_screens && i < FIELDS; i++)
         boxed |= proto_field_is_referenced(tree, hf_drawn[i]);
     if (boxed)
         add_box(tree, tvb, entry);
-    unsigned hazards =
-        oled_hazards_are_wanted(tree)
-            ? oled_history_hazards(oled_first_pass_history(), entry, PINFO_FD_VISITED(pinfo))
-            : 0;
-    for (int i = 0; i < OLED_HAZARD_COUNT; i++)
-        if (hazards >> i & 1 && ++*experts <= OLED_MAX_EXPERTS)
-            proto_tree_add_expert(tree, pinfo, oled_expert(&oled_hazards[i]), tvb, 0, 0);
 }
 
 void oled_drawn_tree_register(void)

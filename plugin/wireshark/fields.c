@@ -4,7 +4,6 @@
 #include "fields.h"
 
 #include "core/text.h"
-#include "screen/hazards.h"
 
 #define CHANNELS 3
 
@@ -135,7 +134,8 @@ static void register_faults(int id, const char *prefix, const OledFault *faults,
     static const int groups[] = {[OLED_BAD_VALUE] = PI_PROTOCOL,
                                  [OLED_BAD_SEQUENCE] = PI_SEQUENCE,
                                  [OLED_BAD_RESULT] = PI_RESPONSE_CODE,
-                                 [OLED_BAD_BYTES] = PI_UNDECODED};
+                                 [OLED_BAD_BYTES] = PI_UNDECODED,
+                                 [OLED_BAD_LINE] = PI_CHECKSUM};
     static const int severities[] = {
         [OLED_NOTE] = PI_NOTE, [OLED_WARNING] = PI_WARN, [OLED_ERROR] = PI_ERROR};
     ei_register_info *infos = wmem_alloc_array(wmem_epan_scope(), ei_register_info, count);
@@ -183,7 +183,6 @@ void oled_fields_register(void)
     fields = wmem_map_new(wmem_epan_scope(), g_direct_hash, g_direct_equal);
     experts = wmem_map_new(wmem_epan_scope(), g_direct_hash, g_direct_equal);
     register_faults(proto_oled, "oled", oled_faults, OLED_FAULT_COUNT);
-    register_faults(proto_oled, "oled", oled_hazards, OLED_HAZARD_COUNT);
     for (unsigned i = 0; oled_protocols[i]; i++)
         protocol_ids[i] = register_protocol(oled_protocols[i]);
 }

@@ -101,6 +101,18 @@ static bool is_of(const OledSlice *slice, const packet_info *pinfo)
     return slice->frame == pinfo->num && slice->file_offset == (uint32_t)pinfo->fd->file_off;
 }
 
+static void feed_loss(const OledLink *link, OledRecord record)
+{
+    uint8_t count[8];
+    oled_record_set_lost(&record, OLED_LOST_IN_CAPTURE, 0, count);
+    oled_channel_feed(link->channel, &record);
+}
+
+bool oled_first_pass_is_last_held(const OledLink *link, OledDir wire, const OledSlice *slice)
+{
+    return link->first_open[wire] != OLED_NONE && slice == slice_at(link->last_open[wire]);
+}
+
 const OledSlice *oled_first_pass_feed(packet_info *pinfo, OledLink *link, const OledRecord *record,
                                       int32_t shift, bool cut)
 {
@@ -118,10 +130,10 @@ const OledSlice *oled_first_pass_feed(packet_info *pinfo, OledLink *link, const 
         .ordinal = ordinal,
     };
     if (shift > 0)
-        oled_autodecoder_gap(autodecoder, record->dir);
-    oled_record_feed(record, autodecoder);
+        feed_loss(link, *record);
+    oled_channel_feed(link->channel, record);
     if (cut)
-        oled_autodecoder_gap(autodecoder, record->dir);
+        feed_loss(link, *record);
     link->bytes += record->len;
 
     slice->end_entry = oled_history_length(found.history);

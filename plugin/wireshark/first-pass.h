@@ -60,10 +60,12 @@ const OledSlice *oled_first_pass_feed(packet_info *pinfo, OledLink *link, const 
                                       int32_t shift, bool cut);
 /* Later passes. NULL if the first did not get here. */
 const OledSlice *oled_first_pass_recall(packet_info *pinfo);
+/* Whether a slice has the last of the bytes that still wait on a wire. */
+bool oled_first_pass_is_last_held(const OledLink *link, OledDir wire, const OledSlice *slice);
 /* The frame that shows an entry. That is later than its last byte if it was held back. */
 uint32_t oled_first_pass_frame_of(uint32_t entry);
 
-/* What the listeners of "oled" and of the object tap get: entries of the history. */
+/* What the listeners of a tap get: entries of the history. */
 typedef struct {
     uint32_t first, end;
 } OledSpan;

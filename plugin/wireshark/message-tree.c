@@ -3,6 +3,7 @@
 
 #include "drawn-tree.h"
 #include "fields.h"
+#include "findings-tree.h"
 #include "screen-tree.h"
 #include "tfp-fields.h"
 
@@ -33,7 +34,6 @@ static int hf_echo = -1;
 static int hf_extra = -1;
 static int hf_skipped = -1;
 static int ett_message = -1;
-static expert_field ei_unanswered = EI_INIT;
 
 static void generated(proto_item *item)
 {
@@ -170,7 +170,7 @@ static void add_silence(proto_tree *tree, packet_info *pinfo, tvbuff_t *tvb, con
     proto_item *item = proto_tree_add_boolean(tree, hf_no_response, tvb, 0, 0, true);
     generated(item);
     if (!(message->flags & OLED_REPORTED) && ++*experts <= OLED_MAX_EXPERTS)
-        expert_add_info(pinfo, item, &ei_unanswered);
+        expert_add_info(pinfo, item, oled_expert(&oled_faults[OLED_FAULT_UNANSWERED]));
 }
 
 static void add_faults(proto_tree *tree, packet_info *pinfo, tvbuff_t *tvb,
@@ -222,9 +222,11 @@ void oled_message_tree_add(proto_tree *parent, packet_info *pinfo, tvbuff_t *tvb
         generated(proto_tree_add_uint(tree, hf_first_frame, tvb, 0, 0, message->first_frame));
     add_silence(tree, pinfo, tvb, entry, experts);
     add_faults(tree, pinfo, tvb, message, experts);
-    oled_drawn_tree_add(tree, pinfo, tvb, entry, experts);
-    if (tree)
-        oled_screen_tree_add(tree, pinfo, tvb, entry);
+    oled_findings_tree_add(tree, pinfo, tvb, entry, experts);
+    if (!tree)
+        return;
+    oled_drawn_tree_add(tree, tvb, entry);
+    oled_screen_tree_add(tree, pinfo, tvb, entry);
 }
 
 void oled_message_tree_register(void)
@@ -254,12 +256,8 @@ void oled_message_tree_register(void)
         {&hf_extra,        {"Extra bytes", "oled.extra", FT_BYTES, BASE_NONE, NULL, 0, "Bytes of a message that its layout does not explain", HFILL}},
         {&hf_skipped,      {"Skipped bytes", "oled.skipped", FT_BYTES, BASE_NONE, NULL, 0, "Bytes that belong to no whole message", HFILL}},
     };
-    static ei_register_info ei[] = {
-        {&ei_unanswered, {"oled.expert.unanswered", PI_SEQUENCE, PI_NOTE, "No reply in this capture", EXPFILL}},
-    };
     // clang-format on
     static int *ett[] = {&ett_message};
     proto_register_field_array(proto_oled, hf, array_length(hf));
     proto_register_subtree_array(ett, array_length(ett));
-    expert_register_field_array(expert_register_protocol(proto_oled), ei, array_length(ei));
 }

@@ -2,8 +2,8 @@
 /* The protocol `oled`: columns, and what a packet holds besides whole messages. */
 #include "packet-oled.h"
 
-#include "drawn-tree.h"
 #include "fields.h"
+#include "findings-tree.h"
 #include "message-tree.h"
 #include "preferences.h"
 #include "taps.h"
@@ -27,13 +27,6 @@ static int hf_event = -1;
 static int hf_lost = -1;
 static int hf_line = -1;
 static int ett_oled = -1;
-static int tap_oled = -1;
-
-static expert_field ei_line_error = EI_INIT;
-static expert_field ei_baud = EI_INIT;
-static expert_field ei_break = EI_INIT;
-static expert_field ei_lost = EI_INIT;
-static expert_field ei_port_lost = EI_INIT;
 static expert_field ei_status = EI_INIT;
 
 static void set_ends(packet_info *pinfo, OledDir dir, const OledEntry *entry)
@@ -63,22 +56,6 @@ static void separate(GString *info)
         g_string_append(info, "; ");
 }
 
-static expert_field *event_expert(const OledRecord *record)
-{
-    switch (record->event) {
-    case OLED_EVENT_LINE_ERROR:
-        return record->detail & OLED_ERROR_BAUD ? &ei_baud : &ei_line_error;
-    case OLED_EVENT_BREAK:
-        return &ei_break;
-    case OLED_EVENT_OVERRUN:
-        return &ei_lost;
-    case OLED_EVENT_PORT_LOST:
-        return &ei_port_lost;
-    default:
-        return &ei_status;
-    }
-}
-
 static void show_event(tvbuff_t *tvb, packet_info *pinfo, proto_tree *tree,
                        const OledRecord *record, const char *advice, GString *info)
 {
@@ -87,7 +64,11 @@ static void show_event(tvbuff_t *tvb, packet_info *pinfo, proto_tree *tree,
     oled_record_describe(info, record);
     proto_item *item = proto_tree_add_uint(tree, hf_event, tvb, 0, 0, record->event);
     proto_item_set_generated(item);
-    expert_add_info_format(pinfo, item, event_expert(record), "%s%s", info->str + start, advice);
+    const OledFault *fault = oled_record_fault(record);
+    expert_add_info_format(pinfo, item, fault ? oled_expert(fault) : &ei_status, "%s%s",
+                           info->str + start, advice);
+    if (fault)
+        oled_findings_tree_add_event(tree, pinfo, tvb, fault);
     if (record->event == OLED_EVENT_OVERRUN && oled_record_lost(record))
         proto_item_set_generated(
             proto_tree_add_uint64(tree, hf_lost, tvb, 0, 0, oled_record_lost(record)));
@@ -129,7 +110,7 @@ static void show_messages(tvbuff_t *tvb, packet_info *pinfo, proto_tree *tree,
         if (!has_room(tree))
             unshown++;
         else if (tree || entry->message.notes || PINFO_FD_VISITED(pinfo) ||
-                 oled_hazards_are_wanted(NULL))
+                 oled_findings_are_wanted(NULL))
             oled_message_tree_add(tree, pinfo, tvb, entry, &experts);
     }
     if (unshown || experts > OLED_MAX_EXPERTS)
@@ -139,7 +120,7 @@ static void show_messages(tvbuff_t *tvb, packet_info *pinfo, proto_tree *tree,
             experts - MIN(experts, OLED_MAX_EXPERTS));
     if (unlisted)
         g_string_append_printf(info, "; and %u more", unlisted);
-    oled_tap_slice(tap_oled, pinfo, slice);
+    oled_tap_messages(pinfo, slice);
     oled_objects_offer(pinfo, slice);
 }
 
@@ -192,8 +173,10 @@ static void show_slice(tvbuff_t *tvb, packet_info *pinfo, proto_tree *root,
         tvb = tvb_new_subset_remaining(tvb, len);
     }
     show_messages(tvb, pinfo, tree, slice, info);
-    if (slice->held)
+    if (slice->held) {
         show_remainder(tvb, tree, slice, info);
+        oled_findings_tree_add_held(tree, pinfo, tvb, delivery, slice);
+    }
     if (tvb_captured_length(tvb) < tvb_reported_length(tvb))
         show_loss(tvb, pinfo, tree, tvb_reported_length(tvb) - tvb_captured_length(tvb),
                   ": its snapshot length is too short", info);
@@ -265,11 +248,6 @@ void proto_register_oled(void)
         {&hf_lost,           {"Bytes lost", "oled.lost", FT_UINT64, BASE_DEC, NULL, 0, NULL, HFILL}},
     };
     static ei_register_info ei[] = {
-        {&ei_line_error, {"oled.expert.line_error", PI_CHECKSUM, PI_WARN,  "Framing or parity error", EXPFILL}},
-        {&ei_baud,       {"oled.expert.baud",       PI_CHECKSUM, PI_ERROR, "Errors suggest a wrong baud rate", EXPFILL}},
-        {&ei_break,      {"oled.expert.break",      PI_SEQUENCE, PI_NOTE,  "Break on the line", EXPFILL}},
-        {&ei_lost,       {"oled.expert.lost",       PI_SEQUENCE, PI_WARN,  "Bytes lost", EXPFILL}},
-        {&ei_port_lost,  {"oled.expert.port_lost",  PI_SEQUENCE, PI_WARN,  "Port lost", EXPFILL}},
         {&ei_status,     {"oled.expert.status",     PI_SEQUENCE, PI_CHAT,  "Port status", EXPFILL}},
     };
     // clang-format on
@@ -280,5 +258,4 @@ void proto_register_oled(void)
     expert_register_field_array(expert_register_protocol(proto_oled), ei, array_length(ei));
     register_init_routine(open_capture);
     register_cleanup_routine(oled_first_pass_close);
-    tap_oled = register_tap("oled");
 }

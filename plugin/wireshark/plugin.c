@@ -5,6 +5,7 @@
 #include "carrier-usb.h"
 #include "drawn-tree.h"
 #include "fields.h"
+#include "findings-tree.h"
 #include "message-tree.h"
 #include "packet-oled.h"
 #include "preferences.h"
@@ -21,6 +22,7 @@ static void register_protocols(void)
     oled_fields_register();
     proto_register_oled();
     oled_message_tree_register();
+    oled_findings_tree_register();
     oled_drawn_tree_register();
     oled_screen_tree_register();
     oled_carriers_register();

@@ -2,11 +2,14 @@
 /* Statistics > OLED, and tshark -z oled,tree. */
 #include "taps.h"
 
+#include "findings-tree.h"
+
 #include "core/text.h"
 
 static const char by_command[] = "Messages by command";
 static const char by_device[] = "Messages by device";
 static const char faults[] = "Faults";
+static const char hints[] = "Hints";
 static const char times[] = "Response time (ms)";
 
 static void create_nodes(stats_tree *tree)
@@ -14,6 +17,7 @@ static void create_nodes(stats_tree *tree)
     stats_tree_create_node(tree, by_command, 0, STAT_DT_INT, TRUE);
     stats_tree_create_node(tree, by_device, 0, STAT_DT_INT, TRUE);
     stats_tree_create_node(tree, faults, 0, STAT_DT_INT, TRUE);
+    stats_tree_create_node(tree, hints, 0, STAT_DT_INT, TRUE);
     stats_tree_create_node(tree, times, 0, STAT_DT_FLOAT, TRUE);
 }
 
@@ -42,15 +46,6 @@ static void count_message(stats_tree *tree, const OledEntry *entry)
     avg_stat_node_add_value_float(tree, request->spec->name, parent, FALSE, ms);
 }
 
-static void count_faults(stats_tree *tree, const OledMessage *message)
-{
-    for (unsigned i = 0; i < oled_note_count(message); i++) {
-        const OledFault *fault = oled_note(message, i)->fault;
-        if (fault)
-            tick_stat_node(tree, fault->summary, tick_stat_node(tree, faults, 0, TRUE), FALSE);
-    }
-}
-
 static tap_packet_status on_messages(stats_tree *tree, packet_info *pinfo,
                                      epan_dissect_t *dissection, const void *data,
                                      tap_flags_t flags)
@@ -58,12 +53,17 @@ static tap_packet_status on_messages(stats_tree *tree, packet_info *pinfo,
     (void)pinfo;
     (void)dissection;
     (void)flags;
-    const OledSpan *span = data;
-    for (uint32_t i = span->first; i < span->end; i++) {
+    const OledTapped *tapped = data;
+    if (tapped->fault) {
+        g_autofree char *name =
+            g_strdup_printf("%s: %s", tapped->fault->name, tapped->fault->summary);
+        tick_stat_node(tree, name, tick_stat_node(tree, tapped->hint ? hints : faults, 0, TRUE),
+                       FALSE);
+    }
+    for (uint32_t i = tapped->messages.first; i < tapped->messages.end; i++) {
         const OledEntry *entry = oled_history_entry(oled_first_pass_history(), i);
         if (entry->message.spec)
             count_message(tree, entry);
-        count_faults(tree, &entry->message);
     }
     return TAP_PACKET_REDRAW;
 }

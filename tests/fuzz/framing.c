@@ -70,7 +70,8 @@ static GArray *decode(const OledProtocol *protocol, Runs runs, size_t piece)
                  .starts = g_array_new(FALSE, FALSE, sizeof(uint32_t)),
                  .places = g_array_new(FALSE, FALSE, sizeof(Place))};
     if (protocol)
-        pass.decoder = oled_decoder_new(protocol, context, runs_flags(&runs), take, &pass);
+        pass.decoder =
+            oled_decoder_new(protocol, context, runs_flags(&runs) | OLED_DECODE_QUIET, take, &pass);
     else
         pass.autodecoder = oled_autodecoder_new(NULL, context, runs_flags(&runs), take, &pass);
     for (OledChunk run; runs_next(&runs, &run);)

@@ -40,7 +40,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     }
 
     g_autoptr(OledContext) settings = oled_default_context();
-    Config config = {.settings = settings};
+    Config config = {.settings = settings, .quiet = true};
     Printer *printer = printer_new(&config);
     Segments *segments = segments_new(&config, DLT_EN10MB, printer);
     segments_feed(segments, 0, 1, data, size / 2);

@@ -32,7 +32,10 @@ const OledProtocol cy7031_protocol = {
     .header = cy7031_header,
     .faults = cy7031_faults,
     .fault_count = CY7031_FAULT_COUNT,
-    .addressing = &(const OledAddressing){format_id, parse_id, rewrite_id, CY7031_BROADCAST, false},
+    .advice = ADVICE({&oled_faults[OLED_FAULT_NEVER_ANSWERS],
+                      "Check the button's id and power, and that A and B are not swapped."}),
+    .addressing =
+        &(const OledAddressing){format_id, parse_id, rewrite_id, CY7031_BROADCAST, false, "Button"},
     .model = &cy7031_model,
     .behaviour = &cy7031_behaviour,
     .reply_ms = 1000, /* our assumption */

@@ -5,10 +5,18 @@ enum { BAD_HEADER, NO_HEADER, BROADCAST_REPLY, IMAGE_SIZE };
 
 // clang-format off
 const OledFault cy7031_faults[CY7031_FAULT_COUNT] = {
-    [BAD_HEADER]      = {"bad_header",      "Wrong header check",             OLED_ERROR,   OLED_BAD_BYTES},
-    [NO_HEADER]       = {"no_header",       "Reply without a header",         OLED_WARNING, OLED_BAD_BYTES},
-    [BROADCAST_REPLY] = {"broadcast_reply", "Reply to a broadcast",           OLED_WARNING, OLED_BAD_SEQUENCE},
-    [IMAGE_SIZE]      = {"image_size",      "Image size fits no known panel", OLED_WARNING, OLED_BAD_VALUE},
+    [BAD_HEADER] = {"bad_header", "Wrong header check", OLED_ERROR, OLED_BAD_BYTES, 0,
+        "No button acts on it.",
+        "Send 255 minus the id as the third byte."},
+    [NO_HEADER] = {"no_header", "Reply without a header", OLED_WARNING, OLED_BAD_BYTES, OLED_SYMPTOM,
+        "The host may not recognise the reply.",
+        "Check that the host releases the RS485 line in time."},
+    [BROADCAST_REPLY] = {"broadcast_reply", "Reply to a broadcast", OLED_WARNING, OLED_BAD_SEQUENCE, 0,
+        "Several buttons may send at once.",
+        "Address the buttons one by one."},
+    [IMAGE_SIZE] = {"image_size", "Image size fits no known panel", OLED_WARNING, OLED_BAD_VALUE, 0,
+        "The picture may be shifted or cut.",
+        "Send two bytes for each pixel of the panel."},
 };
 // clang-format on
 

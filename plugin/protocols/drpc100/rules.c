@@ -7,9 +7,15 @@ enum { NO_ERASE, ERASE_WAIT, OVERFLOW };
 
 // clang-format off
 const OledFault drpc100_faults[DRPC100_FAULT_COUNT] = {
-    [NO_ERASE]   = {"burn_without_erase", "Page burnt without an erase",    OLED_WARNING, OLED_BAD_SEQUENCE},
-    [ERASE_WAIT] = {"burn_during_erase",  "Burn before the erase was done", OLED_WARNING, OLED_BAD_SEQUENCE},
-    [OVERFLOW]   = {"text_overflow",      "Text runs past the last column", OLED_WARNING, OLED_BAD_VALUE},
+    [NO_ERASE] = {"burn_without_erase", "Page burnt without an erase", OLED_WARNING, OLED_BAD_SEQUENCE, 0,
+        "Burning can only darken pixels, so the old picture shows through.",
+        "Send erase_page first."},
+    [ERASE_WAIT] = {"burn_during_erase", "Burn before the erase was done", OLED_WARNING, OLED_BAD_SEQUENCE, 0,
+        "The page may be spoilt.",
+        "Wait for the reply to erase_page."},
+    [OVERFLOW] = {"text_overflow", "Text runs past the last column", OLED_WARNING, OLED_BAD_VALUE, 0,
+        "The end of the text does not show.",
+        "Start it further left, or shorten it."},
 };
 
 static const OledField pressed  = {FIELD("pressed",  "Pressed",  OLED_TEXT, 0)};

@@ -10,6 +10,10 @@ const OledProtocol goldelox_protocol = {
     .tables = TABLES(TABLE(goldelox_messages)),
     .faults = goldelox_faults,
     .fault_count = GOLDELOX_FAULT_COUNT,
+    .advice = ADVICE({&oled_faults[OLED_FAULT_NEVER_ANSWERS],
+                      "Check that TX goes to RX on each side, and that the grounds are joined. "
+                      "Wait a second after power-up before you send 55. A module that runs the SPE "
+                      "firmware, as all G2 modules do, needs the spe commands."}),
     .model = &goldelox_model,
     .behaviour = &goldelox_behaviour,
     .unknown = &goldelox_messages[GOLDELOX_UNKNOWN],

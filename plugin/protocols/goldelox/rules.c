@@ -12,11 +12,21 @@ enum { NO_AUTO_BAUD, CLOCKWISE, SCRIPT_ONLY, UNDEFINED_BITMAP, RESET };
 
 // clang-format off
 const OledFault goldelox_faults[GOLDELOX_FAULT_COUNT] = {
-    [NO_AUTO_BAUD]     = {"no_auto_baud",     "Command before auto-baud",          OLED_WARNING, OLED_BAD_SEQUENCE},
-    [CLOCKWISE]        = {"clockwise",        "Triangle's vertices run clockwise", OLED_WARNING, OLED_BAD_VALUE},
-    [SCRIPT_ONLY]      = {"script_only",      "Script command sent over the line", OLED_WARNING, OLED_BAD_SEQUENCE},
-    [UNDEFINED_BITMAP] = {"undefined_bitmap", "Bitmap drawn before it was added",  OLED_WARNING, OLED_BAD_SEQUENCE},
-    [RESET]            = {"reset",            "The module seems to have restarted", OLED_NOTE,   OLED_BAD_SEQUENCE},
+    [NO_AUTO_BAUD] = {"no_auto_baud", "Command before auto-baud", OLED_WARNING, OLED_BAD_SEQUENCE, 0,
+        "A module that has just started ignores it.",
+        "Wait a second after power-up, then send 55 and wait for its ACK."},
+    [CLOCKWISE] = {"clockwise", "Triangle's vertices run clockwise", OLED_WARNING, OLED_BAD_VALUE, 0,
+        "A solid triangle may be drawn wrongly.",
+        "Swap two of the vertices."},
+    [SCRIPT_ONLY] = {"script_only", "Script command sent over the line", OLED_WARNING, OLED_BAD_SEQUENCE, OLED_PER_COMMAND,
+        "The module refuses it.",
+        "Do this in the host, or put it in a script on the card."},
+    [UNDEFINED_BITMAP] = {"undefined_bitmap", "Bitmap drawn before it was added", OLED_WARNING, OLED_BAD_SEQUENCE, 0,
+        "The module draws whatever its memory holds.",
+        "Send add_bitmap after each reset."},
+    [RESET] = {"reset", "The module seems to have restarted", OLED_NOTE, OLED_BAD_SEQUENCE, 0,
+        "The screen and the bitmaps are cleared.",
+        "If the host did not mean that, look for a dip in the supply."},
 };
 // clang-format on
 
@@ -158,15 +168,17 @@ void goldelox_observe_junk(OledExchange *exchange, OledMessage *run)
         observe_unasked(exchange, run);
 }
 
-static void observe_command(GoldeloxState *state, OledMessage *message)
+static void observe_command(GoldeloxState *state, OledMessage *message, unsigned flags)
 {
     if (state->waking && (state->commanded || state->from_start))
         oled_add_fault(message, &goldelox_faults[NO_AUTO_BAUD],
                        "No auto-baud (0x55) since the module sent garbage, as it does at power-up");
     else if (!state->commanded && !state->from_start)
         oled_add_fault(message, &goldelox_faults[NO_AUTO_BAUD],
-                       "No auto-baud (0x55) before this command; harmless if it was sent "
-                       "before the capture began");
+                       "The capture has no auto-baud byte (55) before %s", message->spec->name)
+            ->harmless = true;
+    if (!state->answering && !state->from_start && (flags & OLED_DECODE_BOTH_WIRES))
+        message->flags |= OLED_IF_ANSWERED;
     state->commanded = true;
     state->waking = false;
     state->under_way |= state->from_start;
@@ -183,7 +195,7 @@ void goldelox_observe(OledExchange *exchange, OledMessage *message, const OledMe
     else if (message->spec == goldelox_protocol.greeting)
         observe_auto_baud(exchange, message);
     else if (message->spec != goldelox_protocol.unknown)
-        observe_command(state, message);
+        observe_command(state, message, oled_exchange_flags(exchange));
     state->last_time = message->time;
 }
 

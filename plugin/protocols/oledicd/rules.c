@@ -10,10 +10,18 @@ enum { NOT_READY, NO_VIDEO, GAMMA_INCOMPLETE, GAMMA_ORDER };
 
 // clang-format off
 const OledFault oledicd_faults[OLEDICD_FAULT_COUNT] = {
-    [NOT_READY]        = {"not_ready",        "Sent before the board was ready",  OLED_WARNING, OLED_BAD_SEQUENCE},
-    [NO_VIDEO]         = {"no_video",         "The board lost its video input",   OLED_WARNING, OLED_BAD_RESULT},
-    [GAMMA_INCOMPLETE] = {"gamma_incomplete", "Incomplete gamma table",           OLED_WARNING, OLED_BAD_SEQUENCE},
-    [GAMMA_ORDER]      = {"gamma_order",      "Gamma access outside a sequence",  OLED_WARNING, OLED_BAD_SEQUENCE},
+    [NOT_READY] = {"not_ready", "Sent before the board was ready", OLED_WARNING, OLED_BAD_SEQUENCE, 0,
+        "The board ignores it.",
+        "Wait for the OLEDDONE banner before you send."},
+    [NO_VIDEO] = {"no_video", "The board lost its video input", OLED_WARNING, OLED_BAD_RESULT, 0,
+        "The screen is dark, and the board ignores commands until the video is back.",
+        "Check the HDMI cable and the source's resolution."},
+    [GAMMA_INCOMPLETE] = {"gamma_incomplete", "Incomplete gamma table", OLED_WARNING, OLED_BAD_SEQUENCE, 0,
+        "The board may keep a mix of old and new points.",
+        "Write all nine points, and close the sequence."},
+    [GAMMA_ORDER] = {"gamma_order", "Gamma access outside a sequence", OLED_WARNING, OLED_BAD_SEQUENCE, 0,
+        "The board may ignore it.",
+        "Send gamma_begin first."},
 };
 
 static const OledField gamma_table = {FIELD("gamma_table", "Gamma table", OLED_TEXT, 0), .brief = "table"};

@@ -11,6 +11,7 @@ enum { IMAGE_HEADER = 6, VIDEO_HEADER = 8, AT_DEPTH = 4, SIXTEEN_BITS = 0x10 };
 typedef struct {
     SpeCanvas canvas;
     bool begun;
+    uint32_t clip_frame;
     OledCard card;
     uint64_t pointer;
     bool pointer_known;
@@ -134,6 +135,10 @@ static size_t apply(void *state, const OledMessage *message)
         spe_canvas_set(&model->canvas, spe_setting_of(message), spe_last_word(message));
     else
         return spe_paint(&model->canvas, message);
+    if (!model->canvas.settings[SPE_CLIPPING])
+        model->clip_frame = 0;
+    else if (!model->clip_frame)
+        model->clip_frame = message->frame;
     return 0;
 }
 
@@ -196,7 +201,8 @@ static OledSurfaces surfaces(void *state, uint32_t device, uint16_t device_type)
     Model *model = state;
     if (!model->begun)
         take_type(model, device_type);
-    return (OledSurfaces){model->canvas.screen, .off = is_off(&model->canvas)};
+    return (OledSurfaces){model->canvas.screen, .off = is_off(&model->canvas),
+                          .clip_frame = model->clip_frame};
 }
 
 static OledScreen *picture(const OledMessage *message)

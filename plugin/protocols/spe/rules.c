@@ -9,10 +9,18 @@ enum { NO_CARD, CARD_FAILED, RESERVED_REGISTER, ODD_RATE };
 
 // clang-format off
 const OledFault spe_faults[SPE_FAULT_COUNT] = {
-    [NO_CARD]           = {"no_card",           "There is no memory card",             OLED_WARNING, OLED_BAD_RESULT},
-    [CARD_FAILED]       = {"card_failed",       "Writing to the card failed",          OLED_WARNING, OLED_BAD_RESULT},
-    [RESERVED_REGISTER] = {"reserved_register", "Poke to a register not meant for it", OLED_WARNING, OLED_BAD_VALUE},
-    [ODD_RATE]          = {"odd_rate",          "The index gives no usual baud rate",  OLED_WARNING, OLED_BAD_VALUE},
+    [NO_CARD] = {"no_card", "There is no memory card", OLED_WARNING, OLED_BAD_RESULT, 0,
+        "Images and videos from the card do not show.",
+        "Insert a card, and call media_init until it succeeds."},
+    [CARD_FAILED] = {"card_failed", "Writing to the card failed", OLED_WARNING, OLED_BAD_RESULT, 0,
+        "The card keeps its old contents.",
+        "Check the card, and call media_init first."},
+    [RESERVED_REGISTER] = {"reserved_register", "Poke to a register not meant for it", OLED_WARNING, OLED_BAD_VALUE, 0,
+        "The module may misbehave until it is reset.",
+        "Check the register's number, and whether it is a byte or a word."},
+    [ODD_RATE] = {"odd_rate", "The index gives no usual baud rate", OLED_WARNING, OLED_BAD_VALUE, 0,
+        "The host may not be able to follow it there.",
+        "Send the index from the manual's table, and not the rate itself."},
 };
 static const OledField rate = {FIELD("rate", "Baud rate", OLED_UINT, 4)};
 

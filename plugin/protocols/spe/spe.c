@@ -28,6 +28,11 @@ const OledProtocol spe_protocol = {
     .device_type = &spe_device_type,
     .faults = spe_faults,
     .fault_count = SPE_FAULT_COUNT,
+    .advice = ADVICE(
+        {&oled_faults[OLED_FAULT_NEVER_ANSWERS],
+         "Check that TX goes to RX on each side, and that the grounds are joined. Wait three "
+         "seconds after power-up. The module must run the SPE firmware, and starts at 9600 baud."},
+        {&oled_faults[OLED_FAULT_PANEL_OFF], "Set the contrast above 0."}),
     .options = options,
     .model = &spe_model,
     .behaviour = &spe_behaviour,

@@ -2,6 +2,8 @@
 /* OLED 128x64 and OLED 64x48: the firmware writes straight to an SSD1306 controller. */
 #include "protocols/tinkerforge/firmware.h"
 
+#include "screen/letters.h"
+
 #define CHUNK 64
 #define CELL_WIDTH 5
 
@@ -74,6 +76,8 @@ static void write_line(TinkerforgeBricklet *bricklet, const OledMessage *message
     for (uint32_t i = 0; i < len; i++)
         oled_mono_set_glyph(bricklet->panel, (int)(position + i) * CELL_WIDTH, line, text.data[i],
                             CELL_WIDTH);
+    for (uint32_t i = len, all = oled_arg_text_len(&text); i < all; i++)
+        oled_letter_drop(bricklet->panel, text.data[i]);
     send_window(bricklet);
 }
 

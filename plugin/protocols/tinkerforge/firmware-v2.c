@@ -2,6 +2,8 @@
 /* OLED 128x64 2.0: the firmware draws into a buffer, and copies that to the panel. */
 #include "protocols/tinkerforge/firmware.h"
 
+#include "screen/letters.h"
+
 #define READ_CHUNK 480
 #define DRAWN_POSITIONS 21
 
@@ -51,9 +53,13 @@ static void write_line(TinkerforgeBricklet *bricklet, const OledMessage *message
     OledArg text = oled_arg(message, "text");
     uint32_t position = oled_value(message, "position");
     int line = (int)oled_value(message, "line");
-    for (uint32_t i = 0, len = oled_arg_text_len(&text); i < len && position + i < positions; i++)
-        oled_mono_set_glyph(bricklet->buffer, (int)(position + i) * cell_width, line, text.data[i],
-                            cell_width);
+    for (uint32_t i = 0, len = oled_arg_text_len(&text); i < len; i++) {
+        if (position + i < positions)
+            oled_mono_set_glyph(bricklet->buffer, (int)(position + i) * cell_width, line,
+                                text.data[i], cell_width);
+        else
+            oled_letter_drop(bricklet->buffer, text.data[i]);
+    }
 }
 
 void tinkerforge_v2_apply(TinkerforgeBricklet *bricklet, const OledMessage *message)

@@ -5,12 +5,22 @@
 
 // clang-format off
 const OledFault tinkerforge_faults[TF_FAULT_COUNT] = {
-    [TF_FAULT_LENGTH]         = {"length",         "Wrong length for the function", OLED_WARNING, OLED_BAD_BYTES},
-    [TF_FAULT_HEADER]         = {"header",         "Invalid request header",        OLED_ERROR,   OLED_BAD_BYTES},
-    [TF_FAULT_CRC]            = {"crc",            "Wrong Modbus CRC",              OLED_ERROR,   OLED_BAD_BYTES},
-    [TF_FAULT_REPEAT]         = {"repeat",         "Repeated Modbus frame",         OLED_NOTE,    OLED_BAD_SEQUENCE},
-    [TF_FAULT_GUESS]          = {"guess",          "Device type guessed",           OLED_NOTE,    OLED_BAD_VALUE},
-    [TF_FAULT_AUTHENTICATION] = {"authentication", "Authentication will fail",      OLED_ERROR,   OLED_BAD_RESULT},
+    [TF_FAULT_LENGTH] = {"length", "Wrong length for the function", OLED_WARNING, OLED_BAD_BYTES, OLED_PER_COMMAND,
+        "The Bricklet may refuse it, or read wrong values.",
+        "Check that the bindings are for this type and version of Bricklet."},
+    [TF_FAULT_HEADER] = {"header", "Invalid request header", OLED_ERROR, OLED_BAD_BYTES, 0,
+        "The Brick Daemon closes the connection.",
+        "Number the requests from 1 to 15."},
+    [TF_FAULT_CRC] = {"crc", "Wrong Modbus CRC", OLED_ERROR, OLED_BAD_BYTES, OLED_CAUSE,
+        "The receiver drops the frame.",
+        "Check the RS485 line's termination, rate and parity."},
+    [TF_FAULT_REPEAT] = {"repeat", "Repeated Modbus frame", OLED_NOTE, OLED_BAD_SEQUENCE, OLED_REMARK,
+        NULL, NULL},
+    [TF_FAULT_GUESS] = {"guess", "Device type guessed", OLED_NOTE, OLED_BAD_VALUE, OLED_REMARK,
+        NULL, NULL},
+    [TF_FAULT_AUTHENTICATION] = {"authentication", "Authentication will fail", OLED_ERROR, OLED_BAD_RESULT, OLED_CAUSE,
+        "The server closes the connection.",
+        "Give the application the server's secret."},
 };
 
 static const OledField digest_valid = {FIELD("digest_valid", "Digest matches the secret", OLED_BOOL, 1)};

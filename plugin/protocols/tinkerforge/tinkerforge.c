@@ -42,9 +42,15 @@ const OledProtocol tinkerforge_protocol = {
     .device_type = &tinkerforge_device_type,
     .faults = tinkerforge_faults,
     .fault_count = TF_FAULT_COUNT,
+    .advice = ADVICE(
+        {&oled_faults[OLED_FAULT_NEVER_ANSWERS],
+         "Compare the UID with Brick Viewer's; capitals matter. Check the Bricklet's cable, and "
+         "whether the daemon wants a secret."},
+        {&oled_faults[OLED_FAULT_NEVER_SHOWN], "Automatic drawing is off. Call draw_buffered_frame "
+                                               "after drawing, or turn automatic_draw on."}),
     .options = options,
     .addressing = &(const OledAddressing){oled_base58_format, tinkerforge_parse_uid, rewrite_uid,
-                                          TF_UID_BROADCAST, true},
+                                          TF_UID_BROADCAST, true, "UID"},
     .model = &tinkerforge_model,
     .behaviour = &tinkerforge_behaviour,
     .reply_ms = 2500,

@@ -52,11 +52,12 @@ if(OLEDSHARK_PICTURES)
 
   # The report's page, with its scripts in it, as the bytes of an array.
   set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS
-    oledrender/page.html oledrender/page-film.js oledrender/page.js)
+    oledrender/page.html oledrender/page-film.js oledrender/page-screens.js oledrender/page.js)
   file(READ oledrender/page.html page)
   file(READ oledrender/page-film.js film)
+  file(READ oledrender/page-screens.js screens)
   file(READ oledrender/page.js script)
-  string(REPLACE "@SCRIPT@" "${film}${script}" page "${page}")
+  string(REPLACE "@SCRIPT@" "${film}${screens}${script}" page "${page}")
   string(HEX "${page}" page)
   string(REGEX REPLACE "(..)" "'\\\\x\\1'," page "${page}00")
   file(CONFIGURE OUTPUT generated/page.inc CONTENT "${page}\n")

@@ -42,7 +42,8 @@ def save(name: str, contents: bytes) -> Path:
 def measure(words: Words) -> tuple[float, int]:
     """Seconds and peak resident bytes. GNU time is small, so its own size is not inherited."""
     start = time.perf_counter()
-    done = subprocess.run(["time", "-f", "%M", *map(str, words)], stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, check=True)
+    done = subprocess.run(["time", "-f", "%M", *map(str, words)], stdout=subprocess.DEVNULL, stderr=subprocess.PIPE)
+    assert done.returncode <= ("--check" in words), done.stderr
     return time.perf_counter() - start, 1024 * int(done.stderr.split()[-1])
 
 
@@ -120,11 +121,13 @@ def screens() -> None:
 def questions() -> None:
     for name, traffic, text in (("tinkerforge", tinkerforge(MESSAGES), "21.5 C"), ("goldelox", goldelox(MESSAGES), "21.5 bar")):
         words: Words = [BUILD / "oledrender", save("native.pcap", native(traffic, name))]
-        screen, blame, find = side_by_side([*words, "-o", "-"], [*words, "--blame", "40,40"], [*words, "--find", text])
+        screen, blame, find, check = side_by_side([*words, "-o", "-"], [*words, "--blame", "40,40"], [*words, "--find", text], [*words, "--check"])
         report(f"{name}: --blame / the last screen ({screen[0]:.2f} s)", blame[0] / screen[0], "x", most=2)
+        report(f"{name}: --check / the last screen", check[0] / screen[0], "x", most=2)
         report(f"{name}: --find / the last screen", find[0] / screen[0], "x", most=2)
-        less, more = (measure([words[0], *words[1:] * times, "--blame", "40,40"])[1] for times in (10, 20))
-        report(f"{name}: memory at 20 times the capture / at 10 ({less / 1e6:.1f} MB)", more / less, "x", most=1.1)
+        for question in (["--blame", "40,40"], ["--check"]):
+            less, more = (measure([words[0], *words[1:] * times, *question])[1] for times in (10, 20))
+            report(f"{name}: {question[0]}, memory at 20 times the capture / at 10 ({less / 1e6:.1f} MB)", more / less, "x", most=1.1)
 
     capture, picture, delays = save("growing.pcap", native([], "goldelox")), HOME / "mirror.png", []
     with subprocess.Popen([BUILD / "oledrender", "--follow", capture, "-o", picture], stderr=subprocess.DEVNULL) as mirror:

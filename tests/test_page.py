@@ -10,7 +10,7 @@ from support.captures import B, acknowledged, native, talk
 from support.tools import WINDOWS, wait_for
 
 STEPS = talk("> 55 | < 06 | > 50 00 00 FF FF | < 06 | > 50 01 00 FF FF | < 06 | > 50 02 00 FF FF | < 06")
-HOME, RIGHT, ENTER = "\ue011", "\ue014", "\ue007"
+HOME, RIGHT, DOWN, ENTER, TAB = "\ue011", "\ue014", "\ue015", "\ue007", "\ue004"
 
 
 class Page(Browsing):
@@ -35,6 +35,7 @@ class Page(Browsing):
         self.assertNotRegex(page.read_text(), r"https?://")
         self.open(page)
         self.assertEqual(self.value("[document.title, document.images.length, document.scripts.length]"), [capture.name, 0, 2])
+        self.act("option[value=all]", "click")
         self.assertIn(markup.replace('"', '\\"'), self.value("document.querySelectorAll('.row .what')[8].textContent"))
         self.assertEqual(self.lit(), 3)
 
@@ -67,6 +68,36 @@ class Page(Browsing):
         self.act("#history button:nth-child(2)", "click")
         self.assertEqual((self.text("#history button")[1], self.frame), ("↳ stored by frame 4", 4))
 
+    def faulty_page(self):
+        pixels = [f"50 {i:02x} 01 FF FF" for i in range(100)]
+        return self.page(acknowledged("55", "45", *pixels, b"s\0\4\0\0\0Dark\0", *pixels[:2], "45", *[f"46 {i + 3:02x}" for i in range(30)]))
+
+    def test_it_opens_on_the_first_fault_with_the_screen_in_view(self):
+        self.open(self.faulty_page())
+        self.assertEqual((self.frame, self.text("#faults-title"), self.text(".row[aria-selected=true] .tag")), (205, ["Faults: 2"], ["invisible_text"]))
+        self.assertEqual(set(self.text(".row .reply")), {"✓"})
+        self.assertNotIn("ack", self.text(".row .what"))
+        self.act("#faults button:last-child", "click")
+        self.click_pixel(1, 1)
+        self.assertEqual(self.frame, 213)
+        self.assertEqual([self.is_in_view(part) for part in ("figure canvas", "#faults", "#history button")], [True] * 3)
+        self.assertEqual(self.violations(), [])
+        self.act("#theme", "click")
+        self.assertEqual(self.violations(), [])
+
+    def test_the_filmstrip_zoom_and_a_pixel_by_keyboard_on_a_phone(self):
+        self.open(self.page(acknowledged("55", "45", "50 01 01 FF FF", "45", "50 01 01 FF FF", "50 02 01 FF FF", "46 09")), size=(390, 800))
+        self.assertEqual(self.text("#strip button"), ["frame 3", "frame 5", "frame 11"])
+        self.assertEqual((self.value("document.documentElement.scrollWidth <= innerWidth"), self.violations()), (True, []))
+        while not self.value("document.activeElement.matches('figure canvas')"):
+            self.press(TAB)
+        self.press(RIGHT, DOWN)
+        self.assertEqual(self.text("#history-title"), ["Pixel 1,1: 4 in its history"])
+        width = "document.querySelector('figure canvas').clientWidth"
+        before = self.value(width)
+        self.press("+")
+        self.assertEqual(self.value(width), 2 * before)
+
     def test_unknown_pixels_are_not_black(self):
         self.open(self.page(acknowledged("55", "72 00 00 7F 00 00 00")))
         screen = self.screen()
@@ -74,7 +105,7 @@ class Page(Browsing):
 
     def test_search_filter_keys_and_dark_mode(self):
         self.open(self.page(acknowledged("55", "45", "45", "50 01 01 FF FF", "50 C8 C8 FF FF", b"s\0\0\0\xff\xffPump\0")))
-        for keys, frame in (([HOME, "c"], 3), (["c"], 7), (["f"], 9), (["C"], 7), ([RIGHT], 8), (["/", *"pump", ENTER], 11)):
+        for keys, frame in (([HOME, "c"], 3), (["c"], 7), (["f"], 9), (["C"], 7), ([RIGHT], 9), (["/", *"pump", ENTER], 11)):
             self.press(*keys)
             self.assertEqual(self.frame, frame, keys)
         self.assertEqual(self.text(".row .frame"), ["11"])

@@ -113,7 +113,7 @@ class Hazards(Case):
         traffic = acknowledged("55", "45", string(0, 0, b"dark", "0000"), string(0, 1, b"lit"), string(0, 1, b"lit", "0000"),
                                "72 C8 00 D0 10 FF FF", "72 78 00 D0 10 FF FF", "59 01 00", "50 01 01 FF FF")
         self.assertEqual(self.notes(traffic, "goldelox"), [(5, "invisible_text"), (11, "off_screen"), (17, "panel_off")])
-        self.assertIn("Text in the colour of its background", self.tshark(native(traffic, "goldelox"), "-q", "-z", "expert"))
+        self.assertIn('"dark" has the same colour as its background', self.tshark(native(traffic, "goldelox"), "-q", "-z", "expert"))
         self.assertEqual(self.lines(native(traffic, "goldelox"), "frame.number", "-Y", "oled.expert.panel_off"), ["17"])
 
     def test_a_buffered_frame_that_is_never_shown(self):
@@ -183,7 +183,7 @@ class Follow(Case):
         mirror.stdin.write(native(talk("> 55 | < 06 | > 72 00 00 7F 7F F8 00 | < 06 | > 46 09 | < 15"), "goldelox"))
         mirror.stdin.flush()
         shown = b""
-        while b"refused set_font" not in shown:
+        while b"font 9 is" not in shown:
             shown += End(master).read(1)
         self.assertRegex(shown, rb"(?s)\x1b\[H.*38;2;255;0;0.*goldelox: 128x128")
         mirror.stdin.close()

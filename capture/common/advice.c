@@ -7,6 +7,7 @@
 #include <string.h>
 
 #define MAX_LISTED 12
+#define TCP_SYN 2
 
 enum {
     TCP_LEN,
@@ -19,6 +20,7 @@ enum {
     VENDOR,
     PRODUCT,
     SNIFFED,
+    TCP_FLAGS,
     FIELDS
 };
 
@@ -52,6 +54,18 @@ static Talker *talker_of(GHashTable *talkers, char *rule, char *name)
     return talker;
 }
 
+/* The one that a SYN went to. Without that, a client's port is nearly always the higher. */
+static unsigned server_port(GHashTable *talkers, const unsigned *values)
+{
+    unsigned higher = MAX(values[SOURCE_PORT], values[DESTINATION_PORT]);
+    g_autofree char *rule = g_strdup_printf("tcp.port==%u", higher);
+    if (values[TCP_FLAGS] == TCP_SYN)
+        return values[DESTINATION_PORT];
+    return g_hash_table_contains(talkers, rule)
+               ? higher
+               : MIN(values[SOURCE_PORT], values[DESTINATION_PORT]);
+}
+
 /* Returns whether the packet is a hardware sniffer's. */
 static bool count(GHashTable *talkers, const char *line)
 {
@@ -61,8 +75,8 @@ static bool count(GHashTable *talkers, const char *line)
         return g_strv_length(cells) == FIELDS;
     for (int i = 0; i < FIELDS; i++)
         values[i] = (unsigned)g_ascii_strtoull(cells[i], NULL, 0);
-    if (values[TCP_LEN]) { /* a client's port is nearly always the higher */
-        unsigned port = MIN(values[SOURCE_PORT], values[DESTINATION_PORT]);
+    if (values[TCP_LEN] || values[TCP_FLAGS] == TCP_SYN) {
+        unsigned port = server_port(talkers, values);
         talker_of(talkers, g_strdup_printf("tcp.port==%u", port),
                   g_strdup_printf("TCP port %u", port))
             ->bytes += values[TCP_LEN];
@@ -136,6 +150,8 @@ char *oled_advise(int capture)
                                  "usb.idProduct",
                                  "-e",
                                  "usbll.pid",
+                                 "-e",
+                                 "tcp.flags",
                                  NULL};
     g_autoptr(GHashTable) talkers =
         g_hash_table_new_full(g_str_hash, g_str_equal, NULL, free_talker);

@@ -51,8 +51,8 @@ OledCutter *oled_cutter_new(const OledProtocol *protocol, const OledContext *set
     OledCutter *cutter = g_new0(OledCutter, 1);
     cutter->context = oled_context_new(settings);
     if (protocol)
-        cutter->autodecoder = oled_autodecoder_new(protocol, cutter->context, OLED_DECODE_LENIENT,
-                                                   on_message, cutter);
+        cutter->autodecoder = oled_autodecoder_new(
+            protocol, cutter->context, OLED_DECODE_LENIENT | OLED_DECODE_QUIET, on_message, cutter);
     cutter->sink = sink;
     cutter->user = user;
     cutter->held = g_byte_array_new();

@@ -13,7 +13,7 @@
 
 #define REFRESH (30 * OLED_MS)    /* at most that often */
 #define LOOK (15 * OLED_MS)       /* at a file that has not grown */
-#define RING_LOOK (100 * OLED_MS) /* for a ring's next file */
+#define RING_LOOK (100 * OLED_MS) /* for a ring's next file, and for a key */
 
 typedef struct {
     const OledTail *tail;
@@ -21,6 +21,7 @@ typedef struct {
     int signals;
     int bell; /* rung when there is news for read_source(), which may have a thread of its own */
     bool stopped;
+    bool has_keys;
     gint finished; /* tshark has ended */
     int linktype;
     OledConverter *converter;
@@ -73,6 +74,14 @@ static void take_converted(const OledRecord *record, void *user)
     oled_bell_ring(source->bell);
 }
 
+static bool asks_to_quit(const Source *source)
+{
+    for (int key; source->has_keys && (key = oled_keys_take()) >= 0;)
+        if (key == 'q' || key == 'Q')
+            return true;
+    return false;
+}
+
 /* libpcap reads through this, so all the waiting is done here. */
 static gssize read_source(void *user, char *buffer, size_t size)
 {
@@ -82,11 +91,12 @@ static gssize read_source(void *user, char *buffer, size_t size)
         if (g_atomic_int_get(&source->finished) || g_atomic_int_get(&source->file_ended))
             return 0;
         int64_t deadline = refresh_if_due(source, false);
+        int64_t keys_at = source->has_keys ? oled_now() + RING_LOOK : OLED_NEVER;
         OledWait fds[] = {{source->signals, OLED_READABLE, 0},
                           {source->grows ? -1 : source->fd, OLED_READABLE, 0},
                           {source->bell, OLED_READABLE, 0}};
-        oled_poll_until(fds, G_N_ELEMENTS(fds), source->grows ? look_at : deadline);
-        source->stopped = fds[0].revents != 0;
+        oled_poll_until(fds, G_N_ELEMENTS(fds), source->grows ? look_at : MIN(deadline, keys_at));
+        source->stopped = fds[0].revents || asks_to_quit(source);
         gssize len = !source->stopped && (source->grows || fds[1].revents)
                          ? oled_read(source->fd, buffer, size)
                          : 0;
@@ -126,6 +136,9 @@ static bool take_native(Source *source, const struct pcap_pkthdr *header, const 
 
 static bool read_records(Source *source, pcap_t *pcap, GError **error)
 {
+    /* Not before the first bytes: until then, ssh may be asking for a password. */
+    if (source->linktype < 0)
+        source->has_keys = oled_keys_start();
     if (source->linktype < 0 && pcap_datalink(pcap) != OLED_LINKTYPE_NATIVE)
         source->converter =
             oled_converter_new(pcap, source->names[0], source->decode_as, take_converted, source);

@@ -13,5 +13,5 @@ typedef struct {
 } OledTail;
 
 /* Reads the files in turn, and after a ring's file each later one of that ring. It ends when a pipe
- * does, or a stop signal comes. "-" is standard input. */
+ * does, or a stop signal comes, or q is pressed. "-" is standard input. */
 bool oled_tail(char **names, char **decode_as, const OledTail *tail, GError **error);

@@ -11,9 +11,9 @@ void oled_progress(const char *what, uint64_t done, uint64_t total);
 void oled_status_line(const char *text);
 void oled_status_clear(void);
 
-/* Appends the screen in colour or, if that is too wide for standard output or too tall for
- * `max_rows`, smaller and in one colour. */
-void oled_terminal_screen(GString *out, const OledScreen *screen, int max_rows);
+/* Appends the screen so that it fits standard output, with so many rows to spare. If it has to be
+ * scaled down for that, a line says so. */
+void oled_terminal_screen(GString *out, const OledScreen *screen, int reserved_rows);
 /* Appends the device's state in words, a line or more. */
 void oled_terminal_state(GString *out, const OledView *view);
 /* Appends a message as a line of a log, and a further line for each of its faults. */

@@ -1,6 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 #include "oledcap/printer.h"
 
+#include "common/monitor.h"
+#include "common/report.h"
 #include "common/terminal.h"
 #include "core/text.h"
 #include "oledcap/console.h"
@@ -13,30 +15,20 @@
 struct Printer {
     const Config *config;
     FILE *file;
-    OledContext *context;
-    GHashTable *autodecoders; /* by channel number */
-    OledAutodecoder *current;
+    OledMonitor *monitor;
     GString *text;
-    GDateTime *second; /* the last printed */
 };
 
-static void append_time(Printer *printer, int64_t time)
+static void append_time(GString *out, int64_t time)
 {
-    if (!printer->second || g_date_time_to_unix(printer->second) != time / OLED_SECOND) {
-        g_clear_pointer(&printer->second, g_date_time_unref);
-        printer->second = g_date_time_new_from_unix_local(time / OLED_SECOND);
+    static GDateTime *second; /* the last printed */
+    if (!second || g_date_time_to_unix(second) != time / OLED_SECOND) {
+        g_clear_pointer(&second, g_date_time_unref);
+        second = g_date_time_new_from_unix_local(time / OLED_SECOND);
     }
-    g_string_append_printf(
-        printer->text, "%02d:%02d:%02d.%03d ", g_date_time_get_hour(printer->second),
-        g_date_time_get_minute(printer->second), g_date_time_get_second(printer->second),
-        (int)(time % OLED_SECOND / OLED_MS));
-}
-
-static void on_message(const OledMessage *message, void *user)
-{
-    Printer *printer = user;
-    append_time(printer, message->time);
-    oled_terminal_message(printer->text, oled_autodecoder_protocol(printer->current), message);
+    g_string_append_printf(out, "%02d:%02d:%02d.%03d ", g_date_time_get_hour(second),
+                           g_date_time_get_minute(second), g_date_time_get_second(second),
+                           (int)(time % OLED_SECOND / OLED_MS));
 }
 
 Printer *printer_new(const Config *config)
@@ -44,38 +36,35 @@ Printer *printer_new(const Config *config)
     Printer *printer = g_new0(Printer, 1);
     printer->config = config;
     printer->file = g_strcmp0(config->output, "-") == 0 ? stderr : stdout;
-    printer->context = oled_context_new(config->settings);
-    printer->autodecoders =
-        g_hash_table_new_full(NULL, NULL, NULL, (GDestroyNotify)oled_autodecoder_free);
     printer->text = g_string_new(NULL);
+    printer->monitor = oled_monitor_new(config->settings, printer->text, append_time);
     return printer;
 }
 
 void printer_forget(Printer *printer, uint32_t channel)
 {
-    printer->current = g_hash_table_lookup(printer->autodecoders, GUINT_TO_POINTER(channel));
-    if (printer->current)
-        oled_autodecoder_finish(printer->current);
-    g_hash_table_remove(printer->autodecoders, GUINT_TO_POINTER(channel));
+    oled_monitor_close(printer->monitor, channel);
 }
 
 void printer_free(Printer *printer)
 {
-    g_autoptr(GList) channels = g_hash_table_get_keys(printer->autodecoders);
-    for (const GList *channel = channels; channel; channel = channel->next)
-        printer_forget(printer, GPOINTER_TO_UINT(channel->data));
+    GPtrArray *findings = oled_monitor_finish(printer->monitor);
     printer_flush(printer);
-    g_hash_table_unref(printer->autodecoders);
-    oled_context_free(printer->context);
+    if (findings->len && !printer->config->quiet) {
+        oled_report_counts(g_string_assign(printer->text, "the recording has "), findings);
+        oled_report_text(g_string_append(printer->text, ":\n\n"), findings);
+        oled_say("%s", g_strchomp(printer->text->str));
+    }
+    g_ptr_array_unref(findings);
+    oled_monitor_free(printer->monitor);
     g_string_free(printer->text, TRUE);
-    g_clear_pointer(&printer->second, g_date_time_unref);
     g_free(printer);
 }
 
 static void print_bytes(Printer *printer, const OledRecord *record)
 {
     for (size_t at = 0; at < record->len; at += BYTES_PER_LINE) {
-        append_time(printer, record->time);
+        append_time(printer->text, record->time);
         g_string_append_printf(printer->text, "%c ", "><?"[record->dir]);
         oled_describe_bytes(printer->text, record->data + at,
                             MIN(record->len - at, BYTES_PER_LINE));
@@ -85,24 +74,18 @@ static void print_bytes(Printer *printer, const OledRecord *record)
 
 void printer_record(Printer *printer, const OledRecord *record)
 {
-    void *key = GUINT_TO_POINTER(record->channel.number);
-    printer->current = g_hash_table_lookup(printer->autodecoders, key);
-    if (!printer->current) {
-        printer->current =
-            oled_autodecoder_new(oled_protocol_find(record->channel.hint), printer->context,
-                                 oled_record_decoder_flags(record), on_message, printer);
-        g_hash_table_insert(printer->autodecoders, key, printer->current);
-    }
+    const OledAutodecoder *autodecoder =
+        oled_monitor_channel(printer->monitor, record)->autodecoder;
     if (record->event != OLED_EVENT_DATA) {
-        append_time(printer, record->time);
+        append_time(printer->text, record->time);
         g_string_append(printer->text, "* ");
         oled_record_describe(printer->text, record);
         g_string_append_c(printer->text, '\n');
     }
-    bool known = oled_autodecoder_protocol(printer->current) != NULL;
+    bool known = oled_autodecoder_protocol(autodecoder) != NULL;
     size_t start = printer->text->len;
-    oled_record_feed(record, printer->current);
-    const OledProtocol *protocol = oled_autodecoder_protocol(printer->current);
+    oled_monitor_feed(printer->monitor, record);
+    const OledProtocol *protocol = oled_autodecoder_protocol(autodecoder);
     if (!protocol && oled_record_has_bytes(record)) {
         print_bytes(printer, record);
     } else if (protocol && !known) {

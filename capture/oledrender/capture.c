@@ -2,6 +2,7 @@
 #include "oledrender/capture.h"
 
 #include "common/channels.h"
+#include "common/report.h"
 #include "common/terminal.h"
 #include "oledrender/moment.h"
 
@@ -10,6 +11,7 @@
 typedef struct {
     OledChannel *channel; /* NULL if it is not selected */
     OledChannelId id;
+    uint64_t bytes;
 } Line;
 
 static void clear_event(void *event)
@@ -29,7 +31,7 @@ Capture *capture_new(const OledArguments *arguments, const Selection *selection,
         displays_new(arguments->name, selection->device),
         g_array_new(FALSE, FALSE, sizeof(Event)),
         .limit = selection->last_frame ? selection->last_frame : UINT32_MAX,
-        .last_place = DISPLAY_NOWHERE,
+        .last_place = OLED_NOWHERE,
         .until = OLED_NEVER,
         .visit = visit,
         .user = user,
@@ -70,12 +72,13 @@ static Line *line_of(Capture *capture, const OledRecord *record, bool converted)
     return capture->line = line;
 }
 
-static void note_event(Capture *capture, const OledRecord *record)
+static void note_event(Capture *capture, const OledRecord *record, const OledChannel *channel)
 {
     GString *text = g_string_new(NULL);
     oled_record_describe(text, record);
     Event event = {record->frame, record->time, g_string_free(text, FALSE),
-                   damage_see_event(&capture->damage, record)};
+                   oled_record_fault(record), channel->index};
+    damage_see_event(&capture->damage, record);
     g_array_append_val(capture->events, event);
 }
 
@@ -85,9 +88,10 @@ static void take(const OledEntry *entry, void *user)
     const OledMessage *message = &entry->message;
     if ((message->spec ? message->frame : message->first_frame) > capture->limit)
         return;
+    capture->messages += message->spec != NULL;
     damage_see_entry(&capture->damage, entry);
     if (message->spec && (capture->selection.last_frame || capture->selection.at))
-        capture->last_place = display_place(entry);
+        capture->last_place = oled_display_place(entry);
     if (capture->visit)
         capture->visit(entry, capture->user);
 }
@@ -111,24 +115,30 @@ void capture_feed(Capture *capture, const OledRecord *record, bool converted)
     capture->end = MAX(capture->end, record->time);
     capture->last_frame = record->frame;
     capture->simulated |= (record->flags & OLED_RECORD_SIMULATED) != 0;
-    OledChannel *channel = line_of(capture, record, converted)->channel;
+    Line *line = line_of(capture, record, converted);
+    OledChannel *channel = line->channel;
+    line->bytes += oled_record_has_bytes(record) ? record->len : 0;
     if (!channel)
         return;
     if (record->event != OLED_EVENT_DATA && record->frame <= capture->limit)
-        note_event(capture, record);
-    oled_record_feed(record, channel->autodecoder);
+        note_event(capture, record, channel);
+    oled_channel_feed(channel, record);
     catch_up(capture, false);
 }
 
 static void finish_line(void *id, void *data, void *user)
 {
     (void)id;
-    (void)user;
+    const Capture *capture = user;
     const Line *line = data;
     OledAutodecoder *autodecoder = line->channel ? line->channel->autodecoder : NULL;
     if (!autodecoder)
         return;
     oled_autodecoder_finish(autodecoder);
+    if (!oled_autodecoder_protocol(autodecoder) && line->bytes && capture->seen)
+        oled_say("warning: the %" G_GUINT64_FORMAT
+                 " bytes of %s are of no protocol that could be detected, and are left out",
+                 line->bytes, line->channel->label);
     if (oled_autodecoder_protocol(autodecoder) && oled_autodecoder_forgotten(autodecoder))
         oled_say("warning: %" G_GUINT64_FORMAT
                  " bytes went by undecoded before %s was detected; name it with --protocol",
@@ -147,11 +157,15 @@ void capture_read(Capture *capture, OledReader *reader)
         if (count % PROGRESS_STEP == 0)
             oled_progress("reading", count, oled_reader_count(reader));
     }
-    g_hash_table_foreach(capture->lines, finish_line, NULL);
+    g_hash_table_foreach(capture->lines, finish_line, capture);
     catch_up(capture, true);
     oled_status_clear();
     displays_settle(capture->displays);
-    displays_check(capture->displays, capture->seen > 0);
+    /* Of a converted capture, the frames after the last of ours are not counted. */
+    if (capture->visit && capture->selection.last_frame > capture->last_frame &&
+        !oled_reader_converted(reader))
+        oled_die("%s has no frame %u; its last is %u", capture->path, capture->selection.last_frame,
+                 capture->last_frame);
     if (capture->selection.at &&
         (capture->until < capture->start || capture->until > capture->end + OLED_SECOND))
         oled_die("%s runs from %s to %s, so it does not hold %s", capture->path,
@@ -159,10 +173,24 @@ void capture_read(Capture *capture, OledReader *reader)
                  moment_format(capture->until));
 }
 
+GPtrArray *capture_findings(const Capture *capture, OledChecker *checker)
+{
+    oled_checker_end_at(checker, capture->limit);
+    GPtrArray *findings = oled_checker_conclude(checker);
+    for (unsigned i = findings->len; capture->selection.device && i-- > 0;) {
+        const OledFinding *finding = g_ptr_array_index(findings, i);
+        if (*finding->device && !oled_is_broadcast(finding->protocol, (uint32_t)finding->place) &&
+            !displays_allow(capture->displays, finding->protocol, (uint32_t)finding->place))
+            g_ptr_array_remove_index(findings, i);
+    }
+    oled_report_ignore(findings, capture->selection.ignored);
+    return findings;
+}
+
 uint32_t capture_display_of(const Capture *capture, uint32_t index)
 {
     return displays_find(capture->displays,
-                         display_place(oled_history_entry(capture->history, index)));
+                         oled_display_place(oled_history_entry(capture->history, index)));
 }
 
 bool capture_changes(const Capture *capture, uint32_t display, uint32_t index)

@@ -3,6 +3,7 @@
 #pragma once
 
 #include "common/reader.h"
+#include "history/checker.h"
 #include "oledrender/damage.h"
 #include "oledrender/displays.h"
 
@@ -11,6 +12,7 @@ typedef struct {
     const char *channel;
     uint32_t last_frame; /* to draw; 0 for the capture's */
     const char *at;      /* the same, as a time */
+    char **ignored;      /* ids of findings */
 } Selection;
 
 typedef struct {
@@ -26,6 +28,7 @@ typedef struct {
     uint32_t last_frame; /* so far */
     uint64_t last_place; /* of the last message selected */
     int64_t start, end, until;
+    uint64_t messages;
     bool simulated;
 
     OledVisitor visit;
@@ -40,7 +43,8 @@ typedef struct {
     uint32_t frame;
     int64_t time;
     char *text;
-    bool fault;
+    const OledFault *fault; /* NULL if nothing is wrong */
+    uint32_t channel;
 } Event;
 
 /* With a visitor the capture is a stream, whose selected entries are visited and then forgotten. */
@@ -49,8 +53,10 @@ Capture *capture_new(const OledArguments *arguments, const Selection *selection,
 void capture_free(Capture *capture);
 /* `converted` as oled_reader_converted() has it. */
 void capture_feed(Capture *capture, const OledRecord *record, bool converted);
-/* Feeds it everything from the start. Dies if there is nothing to show. */
+/* Feeds it everything from the start. */
 void capture_read(Capture *capture, OledReader *reader);
+/* The checker's list, without what is not selected. The caller frees the array. */
+GPtrArray *capture_findings(const Capture *capture, OledChecker *checker);
 
 /* The rest is not for streams. */
 

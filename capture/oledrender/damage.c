@@ -25,15 +25,14 @@ static bool casts_doubt(const OledEntry *entry, const OledFault *fault)
            ((entry->message.flags & OLED_INFORMS) && entry->message.dir == OLED_HOST);
 }
 
-bool damage_see_event(Damage *damage, const OledRecord *event)
+void damage_see_event(Damage *damage, const OledRecord *event)
 {
     if (event->event != OLED_EVENT_LINE_ERROR && !oled_record_is_gap(event))
-        return false;
+        return;
     g_autoptr(GString) text = g_string_new(NULL);
     oled_record_describe(text, event);
     count(oled_record_is_gap(event) && event->dir != OLED_DISPLAY ? &damage->gaps : &damage->other,
           1, event->frame, text->str);
-    return true;
 }
 
 void damage_see_entry(Damage *damage, const OledEntry *entry)

@@ -15,7 +15,6 @@ typedef struct {
     Tally gaps, skipped, other;
 } Damage;
 
-/* Returns whether the event is a fault. */
-bool damage_see_event(Damage *damage, const OledRecord *event);
+void damage_see_event(Damage *damage, const OledRecord *event);
 void damage_see_entry(Damage *damage, const OledEntry *entry);
 void damage_warn(const Damage *damage, const char *path);

@@ -22,34 +22,13 @@ static bool is_global(const OledProtocol *protocol)
     return protocol->addressing && protocol->addressing->global;
 }
 
-static bool is_broadcast(const OledProtocol *protocol, uint32_t device)
-{
-    return protocol->addressing && device == protocol->addressing->broadcast;
-}
-
-uint64_t display_place(const OledEntry *entry)
-{
-    const OledProtocol *protocol = oled_entry_protocol(entry);
-    if (!oled_entry_has_screen(entry))
-        return DISPLAY_NOWHERE;
-    uint64_t line = is_global(protocol) ? 0 : entry->channel->index;
-    return (line * OLED_MAX_PROTOCOLS + entry->message.protocol) << 32 |
-           (protocol->addressing ? entry->message.device : 0);
-}
-
-uint64_t display_model_place(uint64_t place, const OledProtocol *protocol)
-{
-    return is_global(protocol) ? place : place >> 32 << 32;
-}
-
 bool display_is_changed_by(uint64_t place, const OledEntry *entry)
 {
     const OledProtocol *protocol = oled_entry_protocol(entry);
-    uint64_t own = oled_model_wants(&entry->message) ? display_place(entry) : DISPLAY_NOWHERE;
-    return own != DISPLAY_NOWHERE &&
-           (own == place ||
-            (is_broadcast(protocol, entry->message.device) &&
-             display_model_place(own, protocol) == display_model_place(place, protocol)));
+    uint64_t own = oled_model_wants(&entry->message) ? oled_display_place(entry) : OLED_NOWHERE;
+    return own != OLED_NOWHERE &&
+           (own == place || (oled_is_broadcast(protocol, entry->message.device) &&
+                             oled_model_place(own, protocol) == oled_model_place(place, protocol)));
 }
 
 static void free_display(void *display)
@@ -94,8 +73,8 @@ static Display *add(Displays *displays, const OledEntry *entry, uint64_t place)
 
 void displays_see(Displays *displays, const OledEntry *entry)
 {
-    uint64_t place = display_place(entry);
-    if (place == DISPLAY_NOWHERE)
+    uint64_t place = oled_display_place(entry);
+    if (place == OLED_NOWHERE)
         return;
     if (!displays->latest || displays->latest->place != place)
         displays->latest = g_hash_table_lookup(displays->places, &place);
@@ -106,10 +85,10 @@ void displays_see(Displays *displays, const OledEntry *entry)
     displays->latest->subject = entry->message.index;
 }
 
-static bool is_chosen(const Displays *displays, const OledProtocol *protocol, uint32_t device)
+bool displays_allow(const Displays *displays, const OledProtocol *protocol, uint32_t device)
 {
     uint32_t wanted;
-    return !is_broadcast(protocol, device) &&
+    return !oled_is_broadcast(protocol, device) &&
            (!displays->device ||
             (protocol->addressing && protocol->addressing->parse(displays->device, &wanted) &&
              wanted == device));
@@ -117,7 +96,7 @@ static bool is_chosen(const Displays *displays, const OledProtocol *protocol, ui
 
 bool displays_admit(const Displays *displays, const OledEntry *entry)
 {
-    return is_chosen(displays, oled_entry_protocol(entry), entry->message.device);
+    return displays_allow(displays, oled_entry_protocol(entry), entry->message.device);
 }
 
 /* What was decoded by a guess that has since been given up concerns no display. */
@@ -136,8 +115,8 @@ void displays_settle(Displays *displays)
         for (unsigned i = 0; i < displays->all->len; i++) {
             Display *display = g_ptr_array_index(displays->all, i);
             if (!is_real(display) ||
-                !(broadcasts ? is_broadcast(display->protocol, display->device)
-                             : is_chosen(displays, display->protocol, display->device)))
+                !(broadcasts ? oled_is_broadcast(display->protocol, display->device)
+                             : displays_allow(displays, display->protocol, display->device)))
                 continue;
             g_ptr_array_add(displays->selected, display);
             g_hash_table_insert(displays->numbers, &display->place,
@@ -155,7 +134,7 @@ static char *list(const GPtrArray *some)
         const char *device = strchr(display->name, ' ');
         bool global = is_global(display->protocol);
         if (is_real(display) &&
-            (some->len == 1 || !is_broadcast(display->protocol, display->device)))
+            (some->len == 1 || !oled_is_broadcast(display->protocol, display->device)))
             g_string_append_printf(text, "\n  %s%s%s%s (%s)", global ? "" : display->channel->label,
                                    !global && device ? " " : "", device ? "--device" : "",
                                    device ? device : "", display->protocol->name);
@@ -178,8 +157,8 @@ void displays_check(const Displays *displays, bool any_messages)
     g_autofree char *others = list(displays->all);
     if (*others && displays->device)
         oled_die("%s has no display %s; it has:%s", path, displays->device, others);
-    oled_die("%s has no traffic of a display; if a Bricklet's type is not in it, give that with "
-             "--set tfoled.devices=UID=TYPE",
+    oled_die("%s has no traffic of a display. --check may say why. If a Bricklet's type is not in "
+             "the capture, give it with --set tfoled.devices=UID=TYPE",
              path);
 }
 

@@ -2,7 +2,7 @@
 /* The screens that a capture addresses. */
 #pragma once
 
-#include "history/history.h"
+#include "history/models.h"
 
 typedef struct {
     char *name;
@@ -33,12 +33,8 @@ uint32_t displays_find(const Displays *displays, uint64_t place);
 /* The only one; or, of several, the one at that place. Else dies with a list. */
 uint32_t displays_choose(const Displays *displays, uint64_t hint);
 
-#define DISPLAY_NOWHERE UINT64_MAX
-
-/* DISPLAY_NOWHERE for an entry that concerns no screen. */
-uint64_t display_place(const OledEntry *entry);
-/* What tells the state of one model from another's. One model may hold a whole bus. */
-uint64_t display_model_place(uint64_t place, const OledProtocol *protocol);
+/* Whether the user's choice allows a device. */
+bool displays_allow(const Displays *displays, const OledProtocol *protocol, uint32_t device);
 /* Whether the entry is addressed to one display, and the user's choice allows that one. */
 bool displays_admit(const Displays *displays, const OledEntry *entry);
 /* Whether a message can change the screen at a place. */

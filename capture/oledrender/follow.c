@@ -2,6 +2,7 @@
 #include "oledrender/follow.h"
 
 #include "common/files.h"
+#include "common/report.h"
 #include "common/tail.h"
 #include "common/terminal.h"
 #include "core/text.h"
@@ -11,45 +12,72 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-#define FAULTS_SHOWN 5
-#define STATE_ROWS 3
+#define FINDINGS_SHOWN 3
+#define STATE_ROWS 4
+#define OPEN_TIME (3 * OLED_SECOND)
 
 typedef struct {
     Playback *playback;
     const char *picture;
     int scale;
-    GQueue faults;
-    uint32_t told;  /* the messages whose faults have been listed */
-    uint32_t drawn; /* and their hazards */
+    OledChecker *checker; /* that is given each message at once */
+    uint32_t checked;
+    GHashTable *said; /* the findings that have been, beside a picture */
     OledScreen *saved;
     GString *shown;
     bool warned; /* of several displays */
 } Mirror;
-
-static void add_fault(Mirror *mirror, uint32_t frame, const char *text)
-{
-    g_autofree char *safe = oled_printable(text, -1);
-    g_queue_push_tail(&mirror->faults, g_strdup_printf("frame %u: %s", frame, safe));
-    if (mirror->picture)
-        oled_say("%s", (const char *)g_queue_peek_tail(&mirror->faults));
-    if (mirror->faults.length > FAULTS_SHOWN)
-        g_free(g_queue_pop_head(&mirror->faults));
-}
 
 static void take(const OledRecord *record, bool converted, void *user)
 {
     Mirror *mirror = user;
     Capture *capture = playback_capture(mirror->playback);
     capture_feed(capture, record, converted);
-    if (capture->events->len && g_array_index(capture->events, Event, 0).fault)
-        add_fault(mirror, record->frame, g_array_index(capture->events, Event, 0).text);
     g_array_set_size(capture->events, 0);
-    for (; mirror->told < oled_history_length(capture->history); mirror->told++) {
-        const OledMessage *message = capture_message(capture, mirror->told);
-        for (unsigned i = 0; i < oled_note_count(message); i++)
-            if (oled_note(message, i)->fault)
-                add_fault(mirror, message->frame, oled_note(message, i)->text);
+    for (; mirror->checked < oled_history_length(capture->history); mirror->checked++)
+        oled_checker_see(mirror->checker, oled_history_entry(capture->history, mirror->checked),
+                         NULL);
+}
+
+/* A request that was sent a moment ago is no fault for lacking its reply. */
+static GPtrArray *findings_so_far(const Mirror *mirror, bool at_end)
+{
+    const Capture *capture = playback_capture(mirror->playback);
+    GPtrArray *findings = capture_findings(capture, mirror->checker);
+    for (unsigned i = findings->len; !at_end && i-- > 0;) {
+        const OledFinding *finding = g_ptr_array_index(findings, i);
+        if (finding->open && capture->end - finding->time < OPEN_TIME)
+            g_ptr_array_remove_index(findings, i);
     }
+    return findings;
+}
+
+static void say_new_findings(Mirror *mirror, bool at_end)
+{
+    g_autoptr(GPtrArray) findings = findings_so_far(mirror, at_end);
+    for (unsigned i = 0; i < findings->len; i++) {
+        const OledFinding *finding = g_ptr_array_index(findings, i);
+        if (g_hash_table_add(mirror->said,
+                             g_strdup_printf("%s %u", finding->fault->name, finding->frame)))
+            oled_say("frame %u: %s", finding->frame, finding->text);
+    }
+}
+
+/* One row each. */
+static void append_findings(GString *out, const Mirror *mirror)
+{
+    g_autoptr(GPtrArray) findings = findings_so_far(mirror, false);
+    long width = oled_terminal_size(OLED_STDOUT).x - 1;
+    for (unsigned i = 0; i < MIN(findings->len, FINDINGS_SHOWN); i++) {
+        const OledFinding *finding = g_ptr_array_index(findings, i);
+        g_autofree char *line = g_strdup_printf("! frame %u (%" G_GUINT64_FORMAT "x): %s",
+                                                finding->frame, finding->count, finding->text);
+        g_string_append_len(
+            out, line, g_utf8_offset_to_pointer(line, MIN(g_utf8_strlen(line, -1), width)) - line);
+        g_string_append_c(out, '\n');
+    }
+    oled_report_counts(g_string_append(out, "So far, "), findings);
+    g_string_append(out, oled_is_terminal(OLED_STDOUT) ? ". Press q to end.\n" : ".\n");
 }
 
 /* The newest messages may yet be refused, so they are played on a copy each time. */
@@ -60,17 +88,9 @@ static OledView *view_of(Mirror *mirror, const Display *display)
     void *state = playback_state(mirror->playback, display);
     for (uint32_t i = oled_history_retired(history); i < oled_history_length(history); i++) {
         const OledEntry *entry = oled_history_entry(history, i);
-        if (!display_is_changed_by(display->place, entry))
-            continue;
-        OledTrace trace = {0};
-        OledSurfaces surfaces;
-        oled_entry_trace(entry, state, display->device, &trace, &surfaces);
-        unsigned hazards = i >= mirror->drawn ? oled_hazards_of(&trace.effect, &surfaces) : 0;
-        for (int hazard = 0; hazard < OLED_HAZARD_COUNT; hazard++)
-            if (hazards >> hazard & 1)
-                add_fault(mirror, entry->message.frame, oled_hazards[hazard].summary);
+        if (display_is_changed_by(display->place, entry))
+            oled_entry_play(entry, state);
     }
-    mirror->drawn = oled_history_length(history);
     OledView *view = oled_model_view(model, state, display->device, display->device_type);
     oled_model_free(model, state);
     return view;
@@ -92,13 +112,11 @@ static void print(Mirror *mirror, const char *heading, const OledView *view,
                   const OledScreen *screen)
 {
     g_autoptr(GString) text = g_string_new(NULL);
-    oled_terminal_screen(text, screen,
-                         MAX(oled_terminal_size(OLED_STDOUT).y - STATE_ROWS - FAULTS_SHOWN, 4));
+    oled_terminal_screen(text, screen, STATE_ROWS + FINDINGS_SHOWN);
     g_string_append_printf(text, "%s: ", heading);
     oled_view_describe(text, view);
     g_string_append_c(text, '\n');
-    for (const GList *fault = mirror->faults.head; fault; fault = fault->next)
-        g_string_append_printf(text, "! %s\n", (const char *)fault->data);
+    append_findings(text, mirror);
     if (g_string_equal(text, mirror->shown))
         return;
     g_string_assign(mirror->shown, text->str);
@@ -118,6 +136,8 @@ static void refresh(void *user)
     Mirror *mirror = user;
     Displays *displays = playback_capture(mirror->playback)->displays;
     displays_settle(displays);
+    if (mirror->picture || displays_count(displays) == 0)
+        say_new_findings(mirror, false);
     if (displays_count(displays) == 0)
         return;
     const Display *display = displays_at(displays, 0);
@@ -141,13 +161,21 @@ bool follow(const OledArguments *arguments, char **decode_as, const Selection *s
             const char *picture, int scale, GError **error)
 {
     g_autoptr(Playback) playback =
-        playback_new(arguments, selection, (Watch){.place = DISPLAY_NOWHERE});
-    Mirror mirror = {playback, picture, scale, G_QUEUE_INIT, .shown = g_string_new(NULL)};
+        playback_new(arguments, selection, (Watch){.place = OLED_NOWHERE});
+    Mirror mirror = {playback,
+                     picture,
+                     scale,
+                     oled_checker_new(playback_capture(playback)->history, NULL, NULL),
+                     .said = g_hash_table_new_full(g_str_hash, g_str_equal, g_free, NULL),
+                     .shown = g_string_new(NULL)};
     oled_say("following %s", arguments->name);
     bool read = oled_tail(arguments->files, decode_as, &(OledTail){take, refresh, &mirror}, error);
     if (read && displays_count(playback_capture(playback)->displays) == 0)
         oled_say("no display was seen; if its protocol was not detected, name it with --protocol");
-    g_queue_clear_full(&mirror.faults, g_free);
+    if (read && picture)
+        say_new_findings(&mirror, true);
+    oled_checker_free(mirror.checker);
+    g_hash_table_unref(mirror.said);
     g_string_free(mirror.shown, TRUE);
     g_free(mirror.saved);
     return read;

@@ -3,6 +3,7 @@
  * only, so captured text is never markup. */
 #include "oledrender/outputs.h"
 
+#include "common/report.h"
 #include "common/terminal.h"
 #include "core/text.h"
 #include "oledrender/patch.h"
@@ -37,22 +38,12 @@ typedef struct {
     const Capture *capture;
     Pool patches, states;
     GString *rows;
+    GPtrArray *findings;
+    GHashTable *marks; /* GArrays of OledMark, by index */
+    GStringChunk *texts;
     GString *scratch;
     Shown shown[MAX_DISPLAYS];
 } Report;
-
-/* With < escaped, nothing in it can end the script element. */
-static void append_string(GString *out, const char *text)
-{
-    g_string_append_c(out, '"');
-    for (; *text; text++) {
-        if ((uint8_t)*text < ' ' || strchr("\"\\<>&", *text))
-            g_string_append_printf(out, "\\u%04x", *text);
-        else
-            g_string_append_c(out, *text);
-    }
-    g_string_append_c(out, '"');
-}
 
 static unsigned pool_add(Pool *pool, const char *text)
 {
@@ -62,7 +53,7 @@ static unsigned pool_add(Pool *pool, const char *text)
     place = g_hash_table_size(pool->places);
     g_hash_table_insert(pool->places, g_strdup(text), GUINT_TO_POINTER(place + 1));
     g_string_append(pool->json, place ? "," : "");
-    append_string(pool->json, text);
+    oled_append_json(pool->json, text);
     return place;
 }
 
@@ -113,23 +104,65 @@ static void start_display(Report *report, GString *out, uint32_t number, uint32_
     append_change(report, out, number, NULL);
 }
 
-/* A row is [frame, microseconds, direction, device, text, bytes, faults, changes]. */
+/* A row is [frame, microseconds, direction, device, text, bytes, marks, changes], and then for
+ * a bare acknowledgement the number of messages back to its request. */
 static void start_row(Report *report, uint32_t frame, int64_t time, int dir, const char *device,
                       const char *text)
 {
     g_string_append_printf(report->rows, "%s[%u,%" G_GINT64_FORMAT ",%d,",
                            report->rows->len ? ",\n" : "", frame,
                            (time - report->capture->start) / OLED_US, dir);
-    append_string(report->rows, device);
+    oled_append_json(report->rows, device);
     g_string_append_c(report->rows, ',');
-    append_string(report->rows, text);
+    oled_append_json(report->rows, text);
 }
 
-static void append_fault(GString *out, OledSeverity severity, const char *text)
+static void keep_mark(const OledMark *mark, void *user)
 {
-    g_string_append_printf(out, "%s[%d,", out->str[out->len - 1] == '[' ? "" : ",", severity);
-    append_string(out, text);
+    Report *report = user;
+    GArray *marks = g_hash_table_lookup(report->marks, GUINT_TO_POINTER(mark->index));
+    if (!marks)
+        g_hash_table_insert(report->marks, GUINT_TO_POINTER(mark->index),
+                            marks = g_array_new(FALSE, FALSE, sizeof *mark));
+    OledMark copy = *mark;
+    copy.text = g_string_chunk_insert_const(report->texts, mark->text);
+    g_array_append_val(marks, copy);
+}
+
+/* A mark is [the place of its finding in the list, text]. */
+static void append_mark(Report *report, const OledFinding *finding, const char *text)
+{
+    GString *out = report->rows;
+    unsigned place;
+    if (!finding || !g_ptr_array_find(report->findings, oled_finding_root(finding), &place))
+        return;
+    g_string_append_printf(out, "%s[%u,", out->str[out->len - 1] == '[' ? "" : ",", place);
+    oled_append_json(out, text);
     g_string_append_c(out, ']');
+}
+
+static const OledFinding *finding_of_event(const Report *report, const Event *event)
+{
+    for (unsigned i = 0; event->fault && i < report->findings->len; i++) {
+        const OledFinding *finding = g_ptr_array_index(report->findings, i);
+        if (finding->channel == event->channel &&
+            (finding->fault == event->fault || finding->fault->traits & OLED_EXPLAINS_ALL))
+            return finding;
+    }
+    return NULL;
+}
+
+static bool is_bare_acknowledgement(const OledMessage *message)
+{
+    OledCursor cursor = oled_message_args(message);
+    OledArg arg;
+    if (message->dir != OLED_DISPLAY || message->peer == OLED_NONE ||
+        (message->flags & OLED_REFUSES) || message->notes)
+        return false;
+    while (oled_cursor_next(&cursor, &arg))
+        if (arg.field)
+            return false;
+    return true;
 }
 
 static void add_message(Report *report, uint32_t index)
@@ -145,15 +178,10 @@ static void add_message(Report *report, uint32_t index)
     g_string_append(rows, ",\"");
     oled_append_hex(rows, message->data, MIN(message->len, SHOWN_BYTES));
     g_string_append(rows, message->len > SHOWN_BYTES ? " …\",[" : "\",[");
-    for (unsigned i = 0; i < oled_note_count(message); i++)
-        if (oled_note(message, i)->fault)
-            append_fault(rows, oled_note(message, i)->fault->severity, oled_note(message, i)->text);
-    if (oled_entry_unanswered(entry) && !(message->flags & OLED_REPORTED))
-        append_fault(rows, OLED_NOTE, "No reply in this capture");
-    unsigned hazards = oled_history_hazards(capture->history, entry, true);
-    for (int i = 0; i < OLED_HAZARD_COUNT; i++)
-        if (hazards >> i & 1)
-            append_fault(rows, oled_hazards[i].severity, oled_hazards[i].summary);
+    const GArray *marks = g_hash_table_lookup(report->marks, GUINT_TO_POINTER(index));
+    for (unsigned i = 0; marks && i < marks->len; i++)
+        append_mark(report, g_array_index(marks, OledMark, i).finding,
+                    g_array_index(marks, OledMark, i).text);
     g_string_append(rows, "],[");
     for (uint32_t display = 0; display < displays_count(capture->displays); display++) {
         if (!capture_changes(capture, display, index))
@@ -161,7 +189,10 @@ static void add_message(Report *report, uint32_t index)
         play(&report->shown[display], displays_at(capture->displays, display), entry);
         append_change(report, rows, display, report->shown[display].trace.map);
     }
-    g_string_append(rows, "]]");
+    if (is_bare_acknowledgement(message) && !marks)
+        g_string_append_printf(rows, "],%u]", index - message->peer);
+    else
+        g_string_append(rows, "]]");
 }
 
 /* Adds the events up to a frame. */
@@ -174,8 +205,7 @@ static void add_events(Report *report, unsigned *next, OledRange range, uint32_t
             continue;
         start_row(report, event->frame, event->time, OLED_WIRES, "", event->text);
         g_string_append(report->rows, ",\"\",[");
-        if (event->fault)
-            append_fault(report->rows, OLED_WARNING, event->text);
+        append_mark(report, finding_of_event(report, event), event->text);
         g_string_append(report->rows, "],[]]");
     }
 }
@@ -192,12 +222,13 @@ static void append_json(Report *report, GString *out, OledRange range, uint32_t 
     g_autofree char *base = g_path_get_basename(capture->path);
     g_autofree char *name = oled_printable(base, -1);
     g_string_append(out, "{\"file\":");
-    append_string(out, name);
+    oled_append_json(out, name);
+    oled_report_json(g_string_append(out, ",\"findings\":"), report->findings);
     g_string_append_printf(out, ",\"simulated\":%s,\"displays\":[",
                            capture->simulated ? "true" : "false");
     for (uint32_t display = 0; display < displays_count(capture->displays); display++) {
         g_string_append(out, display ? "," : "");
-        append_string(out, displays_at(capture->displays, display)->name);
+        oled_append_json(out, displays_at(capture->displays, display)->name);
     }
     g_string_append(out, "],\"start\":[");
     for (uint32_t display = 0; display < displays_count(capture->displays); display++)
@@ -233,12 +264,26 @@ GBytes *render_html(const Capture *capture, OledRange range, GError **error)
                      {patches, g_string_new(NULL)},
                      {states, g_string_new(NULL)},
                      g_string_new(NULL),
+                     .marks =
+                         g_hash_table_new_full(NULL, NULL, NULL, (GDestroyNotify)g_array_unref),
+                     .texts = g_string_chunk_new(4096),
                      .scratch = g_string_new(NULL)};
+    OledChecker *checker = oled_checker_new(capture->history, keep_mark, &report);
+    for (uint32_t i = 0; i < end; i++)
+        oled_checker_see(checker, oled_history_entry(capture->history, i), NULL);
+    report.findings = capture_findings(capture, checker);
+    for (unsigned i = report.findings->len; i-- > 0;)
+        if (((const OledFinding *)g_ptr_array_index(report.findings, i))->last_frame < range.first)
+            g_ptr_array_remove_index(report.findings, i);
     const char *placeholder = strstr(page, PLACEHOLDER);
     g_autoptr(GString) out = g_string_new_len(page, placeholder - page);
     append_json(&report, out, range, before, end);
     g_string_append(out, placeholder + strlen(PLACEHOLDER));
 
+    g_ptr_array_unref(report.findings);
+    oled_checker_free(checker);
+    g_hash_table_unref(report.marks);
+    g_string_chunk_free(report.texts);
     bool fits = size_of(&report) <= MAX_SIZE;
     GString *texts[] = {report.patches.json, report.states.json, report.rows, report.scratch};
     for (size_t i = 0; i < G_N_ELEMENTS(texts); i++)

@@ -1,7 +1,9 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /* oledrender: draws what the screen held. */
 #include "common/files.h"
+#include "common/report.h"
 #include "common/terminal.h"
+#include "oledrender/check.h"
 #include "oledrender/follow.h"
 #include "oledrender/moment.h"
 #include "oledrender/outputs.h"
@@ -18,11 +20,16 @@ typedef enum { TO_PNG, TO_GIF, TO_HTML, TO_TERMINAL } Target;
 static struct {
     char *output, *to, *frame, *frames, *scale, *speed, *diff, *device, *channel, *at, *blame,
         *find;
-    char **decode_as;
-    gboolean force, identity, follow;
+    char **decode_as, **ignored;
+    OledExpectation expectation;
+    gboolean force, identity, follow, check, json;
 } options;
 
 static const GOptionEntry entries[] = {
+    OPTION_CHECK(&options.check),
+    OPTION_FLAG("json", 0, &options.json, "Print that list as JSON"),
+    OPTION_IGNORE(&options.ignored),
+    OLED_EXPECT_OPTIONS(options.expectation),
     OPTION_TEXT("output", 'o', &options.output, "FILE",
                 "Write a .png, .gif or .html; - is standard output"),
     OPTION_TEXT("to", 0, &options.to, "FORMAT", "png, gif or html, where the name does not say"),
@@ -48,8 +55,9 @@ static const GOptionEntry entries[] = {
 static const OledProgram program = {
     "oledrender",
     "FILE...",
-    "Draws what a display showed, from a capture of its traffic.",
+    "Says what is wrong with a display's traffic, and draws what the display showed.",
     "Examples:\n"
+    "  oledrender session.pcap --check\n"
     "  oledrender session.pcap --frame 120\n"
     "  oledrender ring_*.pcap --at 03:12 --blame 64,20\n"
     "  oledrender session.pcap -o report.html\n"
@@ -90,7 +98,7 @@ static void save(GBytes *bytes, const GError *failure)
     g_bytes_unref(bytes);
 }
 
-static void put_screen(const OledScreen *screen, int scale, Target target)
+static void put_screen(const OledScreen *screen, int scale, Target target, int text_rows)
 {
     g_autofree OledScreen *scaled = oled_screen_scaled(screen, scale);
     if (target == TO_PNG) {
@@ -98,7 +106,7 @@ static void put_screen(const OledScreen *screen, int scale, Target target)
         return;
     }
     g_autoptr(GString) text = g_string_new(NULL);
-    oled_terminal_screen(text, scaled, INT_MAX);
+    oled_terminal_screen(text, scaled, text_rows + 1); /* and the prompt */
     fputs(text->str, stdout);
 }
 
@@ -106,12 +114,17 @@ static void draw_screen(OledReader *reader, const OledArguments *arguments,
                         const Selection *selection, int scale, Target target)
 {
     g_autofree char *name = NULL;
-    g_autoptr(OledView) view = question_view(reader, arguments, selection, &name);
-    put_screen(view->screen, scale, target);
-    oled_finish_output();
+    g_autoptr(GString) counts = g_string_new(NULL);
+    g_autoptr(OledView) view = question_view(reader, arguments, selection, &name, counts);
     g_autoptr(GString) state = g_string_new(NULL);
     oled_terminal_state(state, view);
+    /* The command's own line, and each long line's second row, should stay in view too. */
+    int rows =
+        3 + (int)view->details->len + (int)state->len / MAX(oled_terminal_size(OLED_STDOUT).x, 1);
+    put_screen(view->screen, scale, target, rows);
+    oled_finish_output();
     oled_say("%s: %s", name, state->str);
+    oled_say("%s", counts->str);
 }
 
 static int diff(const Capture *capture, const Capture *other, int scale, Target target)
@@ -121,14 +134,14 @@ static int diff(const Capture *capture, const Capture *other, int scale, Target 
     bool differ = render_diff(capture, other, options.identity, report, &picture);
     fputs(report->str, g_strcmp0(options.output, "-") == 0 ? stderr : stdout);
     if (picture && target == TO_PNG) {
-        put_screen(picture, scale, target);
+        put_screen(picture, scale, target, 0);
     } else if (picture && oled_is_terminal(OLED_STDOUT)) {
         /* Three abreast would not fit. */
         int width = (picture->width - 2 * RENDER_DIFF_GAP) / 3;
         for (int i = 0; i < 3; i++) {
             g_autofree OledScreen *panel = oled_draw_cut(
                 picture, (OledArea){i * (width + RENDER_DIFF_GAP), 0, width, picture->height});
-            put_screen(panel, scale, target);
+            put_screen(panel, scale, target, 1);
             putchar('\n');
         }
     } else if (target == TO_PNG) {
@@ -142,16 +155,20 @@ static void check_options(const OledArguments *arguments, Target target)
 {
     bool moment = options.frame || options.at;
     bool moving = target == TO_GIF || target == TO_HTML;
-    if (!!options.blame + !!options.find + !!options.diff + !!options.follow > 1)
-        oled_die("--blame, --find, --diff and --follow exclude each other");
+    bool judges = oled_expect_prepare(&options.expectation) || options.check;
+    if (judges + !!options.blame + !!options.find + !!options.diff + !!options.follow > 1)
+        oled_die("--check or --expect, --blame, --find, --diff and --follow exclude each other");
+    if (options.json && !options.check)
+        oled_die("--json goes with --check");
+    oled_check_ids(options.ignored);
     if (options.frame && options.at)
         oled_die("--frame and --at exclude each other");
     if (options.frames && (moment || !moving))
         oled_die("--frames is for a GIF or a page, and does not go with --frame or --at");
     if (options.diff && (moment || moving))
         oled_die("--diff compares whole captures, and its picture is a PNG");
-    if ((options.blame || options.find) && options.output)
-        oled_die("--blame and --find print their answers, and take no -o");
+    if ((judges || options.blame || options.find) && options.output)
+        oled_die("--check, --expect, --blame and --find print their answers, and take no -o");
     if (options.follow && (moment || moving || g_strcmp0(options.output, "-") == 0))
         oled_die("--follow shows the present screen, in the terminal or as a PNG file");
     if (options.at)
@@ -185,6 +202,7 @@ static Capture *load(const OledArguments *arguments, const Selection *selection,
     g_autoptr(OledReader) reader = open_reader(arguments);
     Capture *capture = capture_new(arguments, selection, NULL, NULL);
     capture_read(capture, reader);
+    displays_check(capture->displays, capture->seen > 0);
     /* Of a converted capture, the frames after the last of ours are not counted. */
     if (needed > capture->last_frame && !oled_reader_converted(reader))
         oled_die("%s has no frame %u; its last is %u", capture->path, needed, capture->last_frame);
@@ -214,7 +232,7 @@ static void film(const OledArguments *arguments, Selection selection, int scale,
     range.last = capture->limit;
     GBytes *bytes = target == TO_HTML
                         ? render_html(capture, range, &error)
-                        : render_gif(capture, displays_choose(capture->displays, DISPLAY_NOWHERE),
+                        : render_gif(capture, displays_choose(capture->displays, OLED_NOWHERE),
                                      range, scale, speed, &error);
     save(bytes, error);
 }
@@ -224,6 +242,12 @@ static int answer(const OledArguments *arguments, const Selection *selection, in
 {
     OledPoint pixel = options.blame ? read_pixel(options.blame) : (OledPoint){0};
     g_autoptr(OledReader) reader = open_reader(arguments);
+    CheckForm form = options.json ? CHECK_AS_JSON : CHECK_AS_TEXT;
+    if (options.check || options.expectation.path || options.expectation.texts)
+        return check_capture(reader, arguments, selection, options.check ? form : CHECK_NOTHING,
+                             &options.expectation)
+                   ? OLED_EXIT_OK
+                   : OLED_EXIT_DIFFERENT;
     if (options.find)
         return question_find(reader, arguments, selection, options.find) ? OLED_EXIT_OK
                                                                          : OLED_EXIT_DIFFERENT;
@@ -240,7 +264,8 @@ int main(int argc, char **argv)
     Target target = read_target();
     check_options(&arguments, target);
     int scale = options.scale ? (int)oled_cli_number("--scale", options.scale, 1, MAX_SCALE) : 1;
-    Selection selection = {options.device, options.channel, .at = options.at};
+    Selection selection = {options.device, options.channel, .at = options.at,
+                           .ignored = options.ignored};
     if (options.frame)
         selection.last_frame = (uint32_t)oled_cli_number("--frame", options.frame, 1, UINT32_MAX);
 

@@ -62,9 +62,25 @@ int64_t moment_read(const char *text, int64_t start)
     }
 }
 
+/* --blame can print a million of these, mostly within the same second. */
+void moment_append(GString *out, int64_t time)
+{
+    static int64_t second;
+    static char *text;
+    if (!text || second != time / OLED_SECOND) {
+        second = time / OLED_SECOND;
+        g_autoptr(GDateTime) moment = g_date_time_new_from_unix_local(second);
+        g_free(text);
+        text = g_date_time_format(moment, "%F %T.");
+    }
+    g_string_append(out, text);
+    for (int64_t unit = 100 * OLED_MS; unit >= OLED_MS; unit /= 10)
+        g_string_append_c(out, (char)('0' + ABS(time / unit % 10)));
+}
+
 char *moment_format(int64_t time)
 {
-    g_autoptr(GDateTime) moment = g_date_time_new_from_unix_local(time / OLED_SECOND);
-    g_autofree char *text = g_date_time_format(moment, "%F %T");
-    return g_strdup_printf("%s.%03d", text, (int)ABS(time % OLED_SECOND / OLED_MS));
+    GString *text = g_string_new(NULL);
+    moment_append(text, time);
+    return g_string_free(text, FALSE);
 }

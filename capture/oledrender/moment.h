@@ -10,3 +10,4 @@
 int64_t moment_read(const char *text, int64_t start);
 /* As local time. */
 char *moment_format(int64_t time);
+void moment_append(GString *out, int64_t time);

@@ -1,11 +1,21 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-// The page's list, screens and controls. Captured text is only ever set as textContent.
-const ROW_HEIGHT = 22, MAX_FAULTS = 1000, MAX_HISTORY = 200, ARROWS = ["→", "←", "?", "·"];
+// The page's list, findings and controls. Captured text is only ever set as textContent.
+const ROW_HEIGHT = 22, MAX_FINDINGS = 500, ARROWS = ["→", "←", "?", "·"];
 const $ = id => document.getElementById(id);
 const capture = JSON.parse($("capture").textContent);
-const rows = capture.rows.map(([frame, time, dir, device, text, bytes, faults], place) =>
-  ({place, frame, time: time / 1e6, dir, device, text, bytes, faults, visible: false}));
-let listed = rows, chosen = 0, timer = null, probe = null;
+const rows = capture.rows.map(([frame, time, dir, device, text, bytes, marks], place) =>
+  ({place, frame, time: time / 1e6, dir, device, text, bytes, visible: false,
+    faults: marks.map(([number, text]) => ({finding: capture.findings[number], text}))}));
+let listed = rows, chosen = 0, timer = null;
+
+// A bare acknowledgement is shown in its request's row.
+function foldReplies() {
+  const messages = rows.filter(row => row.dir !== 3);
+  messages.forEach((row, i) => {
+    const request = messages[i - capture.rows[row.place][8]];
+    if (request) Object.assign(request, {reply: row}), row.folded = true;
+  });
+}
 
 function add(parent, tag, text = "", className = "") {
   const element = parent.appendChild(document.createElement(tag));
@@ -14,110 +24,29 @@ function add(parent, tag, text = "", className = "") {
   return element;
 }
 
-function rgb(colour) {
-  const red = colour >> 11 & 31, green = colour >> 5 & 63, blue = colour & 31;
-  return (red << 3 | red >> 2) << 16 | (green << 2 | green >> 4) << 8 | blue << 3 | blue >> 2;
-}
-
-const displays = capture.displays.map(name => {
-  const figure = add($("screens"), "figure"), glass = add(figure, "div", "", "glass");
-  const display = {name, film: new Film(), canvas: add(glass, "canvas"), region: add(glass, "div", "", "region"),
-                   pixel: add(glass, "div", "", "pixel"), caption: add(figure, "figcaption")};
-  display.canvas.setAttribute("role", "img");
-  display.canvas.setAttribute("aria-label", "Screen of " + name);
-  display.canvas.onclick = event => {
-    const box = display.canvas.getBoundingClientRect();
-    const within = (part, size) => Math.max(0, Math.min(size - 1, Math.floor(part * size)));
-    const x = within((event.clientX - box.left) / box.width, display.canvas.width);
-    const y = within((event.clientY - box.top) / box.height, display.canvas.height);
-    probe = {display, x, y, writes: display.film.history(x, y)};
-    go(chosen);
-  };
-  return display;
-});
-
-function loadFilms() {
-  const patches = capture.patches.map(patch => atob(patch));
-  [capture.start, ...capture.rows.map(row => row[7])].forEach((changes, place) => {
-    for (const [display, patch, ...rest] of changes) displays[display].film.add(place - 1, patches[patch], ...rest);
-  });
-  for (const {film} of displays) {
-    film.develop();
-    for (const change of film.changes.slice(1)) rows[change.row].visible ||= change.visible;
-  }
-}
-
-function outline(element, box, {width, height}) {
-  element.hidden = !box;
-  if (box) Object.assign(element.style, {
-    left: 100 * box.left / width + "%", width: 100 * (box.right - box.left + 1) / width + "%",
-    top: 100 * box.top / height + "%", height: 100 * (box.bottom - box.top + 1) / height + "%"});
-}
-
-// Every other unknown pixel is tinted.
-function drawScreen(display) {
-  const {film, canvas} = display, change = film.seek(chosen), {width, height} = change;
-  if (change !== display.drawn) {
-    const image = new ImageData(width, height), data = image.data;
-    film.pixels.forEach((pixel, i) => {
-      const colour = pixel & UNKNOWN && (i % width + Math.floor(i / width)) % 2 ? 0x46356e : rgb(pixel);
-      data[4 * i] = colour >> 16;
-      data[4 * i + 1] = colour >> 8 & 255;
-      data[4 * i + 2] = colour & 255;
-      data[4 * i + 3] = 255;
-    });
-    Object.assign(canvas, {width, height}).getContext("2d").putImageData(image, 0, 0);
-    display.caption.textContent = display.name + ": " + capture.states[change.state];
-    display.drawn = change;
-  }
-  outline(display.region, change.row === chosen ? film.region(change) : null, change);
-  outline(display.pixel, probe?.display === display ? {left: probe.x, right: probe.x, top: probe.y, bottom: probe.y} : null, change);
-}
-
-const rowOfFrame = frame => lastAtMost(rows, row => row.frame, frame);
-
-// A pixel can have been written very often, so only the writes around the present are listed.
-function drawHistory() {
-  const {x, y, writes} = probe, now = lastAtMost(writes, write => write.row, chosen);
-  if (probe.now === now && probe.early === writes[now]?.row > chosen) return;
-  Object.assign(probe, {now, early: writes[now]?.row > chosen});
-  const first = Math.max(0, now - MAX_HISTORY / 2), some = writes.slice(first, first + MAX_HISTORY);
-  $("history-title").textContent = `Pixel ${x},${y}: ` + (writes.length ? `${writes.length} in its history` : "nothing here wrote it") +
-    (some.length < writes.length ? `, ${some.length} listed` : "");
-  $("history").replaceChildren();
-  let current = null;
-  for (const {row, colour, origin, passive} of some) {
-    const name = colour & UNKNOWN ? "unknown" : "#" + rgb(colour).toString(16).padStart(6, "0");
-    const button = add($("history"), "button", "", row > chosen ? "later" : "");
-    add(button, "span", "", "swatch" + (colour & UNKNOWN ? " unknown" : "")).style.backgroundColor = name;
-    button.append(button.title = `frame ${rows[row].frame}: ${name} ${passive ? "after " : ""}${rows[row].text}`);
-    button.onclick = () => go(row);
-    if (row === writes[now].row && row <= chosen) (current = button).setAttribute("aria-current", true);
-    if (!origin) continue;
-    const source = add($("history"), "button", `↳ stored by frame ${origin}`, button.className);
-    source.disabled = origin < rows[0].frame;
-    source.onclick = () => go(rowOfFrame(origin));
-  }
-  if (current) $("history").scrollTop = current.offsetTop - $("history").offsetTop - $("history").clientHeight / 2;
-}
-
 // Only the rows in view exist, so that a long session stays quick.
 function drawRows() {
   const first = Math.floor($("list").scrollTop / ROW_HEIGHT);
   const last = Math.min(listed.length, first + Math.ceil($("list").clientHeight / ROW_HEIGHT) + 1);
   $("rows").replaceChildren();
+  $("list").removeAttribute("aria-activedescendant");
   for (let i = first; i < last; i++) {
     const row = listed[i];
-    const level = row.faults.length ? " level" + Math.max(...row.faults.map(fault => fault[0])) : "";
-    const line = add($("rows"), "div", "", "row" + level);
+    const finding = (row.faults.find(mark => mark.finding.level === "fault") ?? row.faults[0])?.finding;
+    const line = add($("rows"), "div", "", "row " + (finding?.level ?? ""));
+    const current = row.place === chosen || (row.reply?.place === chosen && $("kind").value === "folded");
+    line.id = "row" + row.place;
+    if (current) $("list").setAttribute("aria-activedescendant", line.id);
     line.style.top = i * ROW_HEIGHT + "px";
     line.setAttribute("role", "option");
-    line.setAttribute("aria-selected", row.place === chosen);
+    line.setAttribute("aria-selected", current);
     line.onclick = () => go(row.place);
     add(line, "span", row.frame, "frame");
     add(line, "span", row.time.toFixed(3), "time");
     add(line, "span", ARROWS[row.dir] + (row.device && " " + row.device));
     add(line, "span", row.text, "what");
+    if (finding) add(line, "span", finding.id, "tag").title = row.faults.map(mark => mark.text).join("\n");
+    if (row.reply) add(line, "span", "✓", "reply").title = `${row.reply.text} in frame ${row.reply.frame}`;
   }
 }
 
@@ -129,9 +58,12 @@ function show(place) {
   $("scrub").value = chosen;
   $("position").textContent = `frame ${row.frame}, ${row.time.toFixed(3)} s`;
   $("position").href = "#frame=" + row.frame;
-  $("text").textContent = [row.text, ...row.faults.map(fault => "! " + fault[1])].join("\n");
+  $("text").textContent = [row.text, ...row.faults.map(mark => "! " + mark.text)].join("\n");
   $("bytes").textContent = row.bytes;
   if (probe) drawHistory();
+  markStrip();
+  for (const finding of capture.findings.slice(0, MAX_FINDINGS))
+    finding.button.setAttribute("aria-current", row.faults.some(mark => mark.finding === finding));
   const list = $("list"), top = lastAtMost(listed, row => row.place, chosen) * ROW_HEIGHT;
   if (top < list.scrollTop || top + ROW_HEIGHT > list.scrollTop + list.clientHeight)
     list.scrollTop = top - list.clientHeight / 2;
@@ -153,7 +85,7 @@ function go(place) {
   if (rows.length) addressTimer = setTimeout(() => history.replaceState(null, "", $("position").href), 200);
 }
 
-const KINDS = {all: () => true, host: row => row.dir === 0, display: row => row.dir === 1,
+const KINDS = {all: () => true, folded: row => !row.folded, host: row => row.dir === 0, display: row => row.dir === 1,
                changes: row => row.visible, faults: row => row.faults.length > 0};
 
 // To the next row of a list, or with -1 the one before, that is of a kind.
@@ -165,9 +97,9 @@ function step(list, way, kind = KINDS.all) {
 
 function filter() {
   const words = $("search").value.toLowerCase(), kind = KINDS[$("kind").value];
-  const holds = row => (row.words ??= [row.device, row.text, row.bytes, ...row.faults.map(fault => fault[1])].join("\n").toLowerCase()).includes(words);
+  const holds = row => (row.words ??= [row.device, row.text, row.bytes, ...row.faults.map(mark => mark.finding.id + " " + mark.text)].join("\n").toLowerCase()).includes(words);
   listed = rows.filter(row => kind(row) && (!words || holds(row)));
-  $("count").textContent = listed.length < rows.length ? `${listed.length} of ${rows.length}` : "";
+  $("count").textContent = words || !["all", "folded"].includes($("kind").value) ? `${listed.length} of ${rows.length}` : "";
   $("rows").style.height = listed.length * ROW_HEIGHT + "px";
   show(chosen);
 }
@@ -183,33 +115,44 @@ function play() {
   }, 20);
 }
 
-function listFaults() {
-  const marks = $("marks").getContext("2d");
-  marks.fillStyle = "#d87a00";
-  let count = 0;
-  rows.forEach((row, place) => {
-    for (const [level, text] of row.faults) {
-      marks.fillRect(place / Math.max(1, rows.length - 1) * 997, 0, 3, 1);
-      if (++count <= MAX_FAULTS)
-        add($("faults"), "button", `Frame ${row.frame}: ${text}`, "level" + level).onclick = () => go(place);
-    }
-  });
-  $("faults-title").textContent = count ? `Faults: ${count}` : "No faults found";
-  if (count > MAX_FAULTS) add($("faults"), "p", `The first ${MAX_FAULTS} are listed; all are marked beside their messages.`);
+const times = ({count, frame, last_frame}) => count > 1 ? `${count} times, in frames ${frame} to ${last_frame}` : `in frame ${frame}`;
+const firstRowOf = finding => rows.find(row => row.faults.some(mark => mark.finding === finding))?.place ?? rowOfFrame(finding.frame);
+
+function listFindings() {
+  const marks = $("marks").getContext("2d"), all = capture.findings;
+  for (const {place, faults} of rows) {
+    if (!faults.length) continue;
+    marks.fillStyle = faults.some(mark => mark.finding.level === "fault") ? "#d83a3a" : "#c98300";
+    marks.fillRect(place / Math.max(1, rows.length - 1) * 997, 0, 3, 1);
+  }
+  for (const finding of all.slice(0, MAX_FINDINGS)) {
+    const button = finding.button = add($("faults"), "button", "", finding.level), head = add(button, "span", "", "more");
+    add(head, "span", `${finding.level} ${finding.id}`, "tag");
+    head.append(times(finding));
+    add(button, "span", finding.cause, "cause");
+    add(button, "span", `${finding.effect} ${finding.advice}`);
+    for (const consequence of finding.consequences) add(button, "span", `As a result, ${times(consequence)}: ${consequence.message}`, "more");
+    button.onclick = () => go(firstRowOf(finding));
+  }
+  const faults = all.filter(finding => finding.level === "fault").length;
+  $("faults-title").textContent = (faults ? `Faults: ${faults}` : "No faults found") + (all.length > faults ? `. Hints: ${all.length - faults}` : "");
+  if (all.length > MAX_FINDINGS) add($("faults"), "p", `The first ${MAX_FINDINGS} are listed. All are marked beside their messages.`);
 }
 
 function followLink() {
-  const frame = /frame=(\d+)/.exec(location.hash);
+  const frame = /frame=(\d+)/.exec(location.hash), first = capture.findings[0];
   stop();
-  show(frame ? rowOfFrame(Number(frame[1])) : rows.length - 1);
+  show(frame ? rowOfFrame(Number(frame[1])) : first?.level === "fault" ? firstRowOf(first) : rows.length - 1);
 }
 
 function onKey(event) {
-  if (event.altKey || event.ctrlKey || event.metaKey || event.target === $("kind")) return;
+  if (event.altKey || event.ctrlKey || event.metaKey || event.target.tagName === "SELECT") return;
   const way = event.shiftKey ? -1 : 1;
+  const across = $("strip").contains(event.target) ? strip.map(shot => rows[shot.row]) : listed;
   const action = event.target === $("search")
     ? {Enter: () => step(listed, way), Escape: () => $("search").blur(), ArrowUp: () => step(listed, -1), ArrowDown: () => step(listed, 1)}[event.key]
-    : {ArrowLeft: () => step(listed, -1), ArrowUp: () => step(listed, -1), ArrowRight: () => step(listed, 1), ArrowDown: () => step(listed, 1),
+    : {ArrowLeft: () => step(across, -1), ArrowUp: () => step(listed, -1), ArrowRight: () => step(across, 1), ArrowDown: () => step(listed, 1),
+       "+": () => zoomBy(2), "=": () => zoomBy(2), "-": () => zoomBy(0.5),
        Home: () => go(0), End: () => go(Infinity), "/": () => $("search").select(),
        c: () => step(rows, way, KINDS.changes), f: () => step(rows, way, KINDS.faults)}[event.key.length > 1 ? event.key : event.key.toLowerCase()];
   if (!action) return;
@@ -219,7 +162,7 @@ function onKey(event) {
 
 document.title = $("title").textContent = capture.file;
 $("summary").textContent = `${rows.length} messages and events` + (capture.simulated ? ", simulated traffic" : "") +
-  ". Screens are drawn from the traffic by oledshark; glyphs only resemble the device's.";
+  ". oledshark draws the screens from the traffic, with fonts of its own.";
 $("scrub").max = Math.max(0, rows.length - 1);
 $("scrub").oninput = () => go(Number($("scrub").value));
 for (const [id, way] of [["back", -1], ["on", 1]]) {
@@ -228,6 +171,8 @@ for (const [id, way] of [["back", -1], ["on", 1]]) {
   $("fault-" + id).onclick = () => step(rows, way, KINDS.faults);
 }
 $("play").onclick = play;
+$("zoom-in").onclick = () => zoomBy(2);
+$("zoom-out").onclick = () => zoomBy(0.5);
 $("search").oninput = $("kind").onchange = filter;
 $("theme").onclick = () => {
   const style = document.documentElement.dataset;
@@ -236,7 +181,9 @@ $("theme").onclick = () => {
 $("list").onscroll = window.onresize = drawRows;
 window.onhashchange = followLink;
 document.onkeydown = onKey;
+foldReplies();
 loadFilms();
-listFaults();
+makeStrip();
+listFindings();
 filter();
 followLink();

@@ -1,6 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 #include "oledrender/questions.h"
 
+#include "common/report.h"
 #include "core/text.h"
 #include "oledrender/moment.h"
 #include "oledrender/playback.h"
@@ -9,6 +10,7 @@
 
 #include <errno.h>
 #include <stdio.h>
+#include <string.h>
 
 /* Lines wait in a temporary file, until it is sure that the right display has been watched. */
 typedef struct {
@@ -23,6 +25,11 @@ typedef struct {
     OledArea where;
     uint32_t since;
     int64_t since_time;
+
+    const char *text;
+    Playback *playback;
+    uint32_t sent_in; /* the first frame that sent the text; 0 if none */
+    char *reason;     /* why that or a later one did not show it */
 } Answer;
 
 static void start_answer(Answer *answer)
@@ -59,17 +66,16 @@ static Playback *play(OledReader *reader, const OledArguments *arguments,
         start_answer(watch.user);
     Playback *playback = playback_new(arguments, selection, watch);
     Capture *capture = playback_capture(playback);
+    if (watch.watcher)
+        ((Answer *)watch.user)->playback = playback;
     capture_read(capture, reader);
-    if (selection->last_frame > capture->last_frame && !oled_reader_converted(reader))
-        oled_die("%s has no frame %u; its last is %u", capture->path, selection->last_frame,
-                 capture->last_frame);
+    displays_check(capture->displays, capture->seen > 0);
     *display =
         displays_at(capture->displays, displays_choose(capture->displays, capture->last_place));
     if (watch.watcher && !(*display)->protocol->model->surfaces)
         oled_die("%s has no screen that messages draw on: its picture is a plot of its settings",
                  (*display)->name);
-    if (watch.watcher && !playback_has_watched(playback, *display) &&
-        watch.place == DISPLAY_NOWHERE) {
+    if (watch.watcher && !playback_has_watched(playback, *display) && watch.place == OLED_NOWHERE) {
         watch.place = (*display)->place;
         playback_free(playback);
         return play(reader, arguments, selection, watch, display);
@@ -82,23 +88,17 @@ static Playback *play(OledReader *reader, const OledArguments *arguments,
     return playback;
 }
 
-static OledView *view_of(const Playback *playback, const Display *display)
-{
-    void *state = playback_state(playback, display);
-    OledView *view =
-        oled_model_view(display->protocol->model, state, display->device, display->device_type);
-    oled_model_free(display->protocol->model, state);
-    return view;
-}
-
 OledView *question_view(OledReader *reader, const OledArguments *arguments,
-                        const Selection *selection, char **name)
+                        const Selection *selection, char **name, GString *counts)
 {
     const Display *display;
     g_autoptr(Playback) playback =
-        play(reader, arguments, selection, (Watch){.place = DISPLAY_NOWHERE}, &display);
+        play(reader, arguments, selection, (Watch){.place = OLED_NOWHERE}, &display);
     *name = g_strdup(display->name);
-    return view_of(playback, display);
+    g_autoptr(GPtrArray) findings = playback_findings(playback);
+    oled_report_counts(counts, findings);
+    g_string_append(counts, findings->len ? "; --check says more" : " found");
+    return playback_view(playback, display);
 }
 
 static void append_colour(GString *out, OledPixel pixel)
@@ -122,7 +122,9 @@ static void blame(const OledEntry *entry, const OledEffect *effect, const OledSu
     oled_describe(answer->line, &entry->message);
     if (effect->origin)
         g_string_append_printf(answer->line, ", showing what frame %u stored", effect->origin);
-    fprintf(answer->file, "%s%s\n", answer->line->str, surfaces->off ? ", with the panel off" : "");
+    g_string_append(answer->line, surfaces->off ? ", with the panel off, at " : ", at ");
+    moment_append(answer->line, entry->message.time);
+    fprintf(answer->file, "%s\n", answer->line->str);
     answer->count++;
 }
 
@@ -131,9 +133,10 @@ void question_blame(OledReader *reader, const OledArguments *arguments, const Se
 {
     Answer answer = {.pixel = pixel};
     const Display *display;
-    g_autoptr(Playback) playback = play(reader, arguments, selection,
-                                        (Watch){blame, &answer, pixel, DISPLAY_NOWHERE}, &display);
-    g_autoptr(OledView) view = view_of(playback, display);
+    g_autoptr(Playback) playback =
+        play(reader, arguments, selection, (Watch){blame, &answer, pixel, .place = OLED_NOWHERE},
+             &display);
+    g_autoptr(OledView) view = playback_view(playback, display);
     if (!oled_screen_contains(view->screen, pixel.x, pixel.y))
         oled_die("%s has %dx%d pixels, counted from 0,0 at the top left", display->name,
                  view->screen->width, view->screen->height);
@@ -148,10 +151,47 @@ void question_blame(OledReader *reader, const OledArguments *arguments, const Se
 
 static void end_stretch(Answer *answer, uint32_t last_frame, int64_t time)
 {
-    fprintf(answer->file, "frames %u-%u: \"%s\", for %.3f s\n", answer->since,
+    g_autofree char *start = moment_format(answer->since_time);
+    fprintf(answer->file, "frames %u-%u: \"%s\", for %.3f s from %s\n", answer->since,
             MAX(last_frame, answer->since), answer->line->str,
-            (double)(time - answer->since_time) / (double)OLED_SECOND);
+            (double)(time - answer->since_time) / (double)OLED_SECOND, start);
     answer->count++;
+}
+
+static bool sends_text(Answer *answer, const OledMessage *message)
+{
+    g_autoptr(GString) text = g_string_new(NULL);
+    if (message->spec)
+        oled_append_screen_text(text, message);
+    else
+        g_string_append_len(text, (const char *)message->data, message->len);
+    for (size_t i = 0; i < text->len; i++)
+        text->str[i] = text->str[i] ? text->str[i] : '\n';
+    bool sends = message->dir != OLED_DISPLAY && strstr(text->str, answer->text);
+    if (sends && !answer->sent_in)
+        answer->sent_in = message->frame;
+    return sends;
+}
+
+/* A refusal is marked on the reply. An open finding comes when its messages may be gone. */
+static void find_reason(const OledMark *mark, void *user)
+{
+    Answer *answer = user;
+    const OledHistory *history = playback_capture(answer->playback)->history;
+    if (answer->reason || answer->count || answer->visible || !mark->finding)
+        return;
+    bool concerned = mark->finding->open && answer->sent_in >= mark->finding->frame &&
+                     mark->fault != &oled_faults[OLED_FAULT_UNANSWERED];
+    if (!concerned && oled_history_holds(history, mark->index)) {
+        const OledMessage *message = &oled_history_entry(history, mark->index)->message;
+        if (mark->fault == &oled_faults[OLED_FAULT_REFUSED] &&
+            oled_history_holds(history, message->peer))
+            message = &oled_history_entry(history, message->peer)->message;
+        concerned = !(mark->fault->traits & OLED_SILENCE) && sends_text(answer, message);
+    }
+    if (concerned)
+        answer->reason = g_strconcat(mark->finding->open ? mark->finding->text : mark->text,
+                                     mark->finding->open ? "" : ".", NULL);
 }
 
 /* Only a message that touches the text can end it, and only in a line that it touches can it begin.
@@ -161,6 +201,8 @@ static void find(const OledEntry *entry, const OledEffect *effect, const OledSur
 {
     Answer *answer = user;
     const OledScreen *panel = surfaces->panel;
+    if (!answer->sent_in && effect->letter.width)
+        sends_text(answer, &entry->message);
     bool switched = surfaces->off != answer->off;
     answer->off = surfaces->off;
     OledArea touched = answer->visible ? oled_area_shared(effect->box, answer->where) : effect->box;
@@ -186,17 +228,24 @@ bool question_find(OledReader *reader, const OledArguments *arguments, const Sel
     g_autoptr(OledSearch) search = g_utf8_validate(text, -1, NULL) ? oled_search_new(text) : NULL;
     if (!search)
         oled_die("--find takes some text, in UTF-8");
-    Answer answer = {.search = search};
+    Answer answer = {.search = search, .text = text};
     const Display *display;
-    g_autoptr(Playback) playback = play(reader, arguments, selection,
-                                        (Watch){find, &answer, .place = DISPLAY_NOWHERE}, &display);
+    g_autoptr(Playback) playback =
+        play(reader, arguments, selection,
+             (Watch){find, &answer, .place = OLED_NOWHERE, .sink = find_reason}, &display);
+    g_ptr_array_unref(playback_findings(playback));
     const Capture *capture = playback_capture(playback);
     if (answer.visible)
         end_stretch(&answer, MIN(capture->limit, capture->last_frame),
                     MIN(capture->until, capture->end));
     print_answer(&answer);
-    if (!answer.count)
+    if (!answer.count && answer.sent_in)
+        oled_say("\"%s\" was sent to %s in frame %u, but never showed. %s", text, display->name,
+                 answer.sent_in,
+                 answer.reason ? answer.reason : "Something else may have been drawn over it.");
+    else if (!answer.count)
         oled_say("%s never showed \"%s\" in one line of text; words within pictures are not read",
                  display->name, text);
+    g_free(answer.reason);
     return answer.count > 0;
 }

@@ -4,9 +4,10 @@
 
 #include "oledrender/capture.h"
 
-/* The display's state at the end of the selection. *name is the display's. */
+/* The display's state at the end of the selection. *name is the display's, and `counts`
+ * is given a sentence on how many findings there are. */
 OledView *question_view(OledReader *reader, const OledArguments *arguments,
-                        const Selection *selection, char **name);
+                        const Selection *selection, char **name, GString *counts);
 /* These print their answers. */
 void question_blame(OledReader *reader, const OledArguments *arguments, const Selection *selection,
                     OledPoint pixel);

@@ -122,6 +122,11 @@ bool oled_is_terminal(int fd);
 /* In columns and rows; INT_MAX for each if it is no terminal. */
 OledPoint oled_terminal_size(int fd);
 
+/* From now on, keys come without Enter and are not echoed. False if no person is at a terminal. */
+bool oled_keys_start(void);
+/* The next key that has been pressed, or -1. It never waits. */
+int oled_keys_take(void);
+
 /* ---- libpcap, which has other calls on each system ---- */
 
 struct pcap;

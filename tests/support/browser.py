@@ -5,7 +5,7 @@ import re
 import shutil
 import urllib.request
 
-from .tools import ROOT, Case
+from .tools import BUILD, ROOT, Case
 
 
 class Browsing(Case):
@@ -15,14 +15,15 @@ class Browsing(Case):
         with urllib.request.build_opener(urllib.request.ProxyHandler({})).open(request, timeout=120) as response:
             return json.load(response)["value"]
 
-    def open(self, page, fragment=""):
+    def open(self, page, fragment="", size=(1366, 768)):
         driver = self.spawn("sh", "-c", "exec chromedriver --port=0 >&2")
         driver.await_text("started successfully")
         self.url = "http://127.0.0.1:" + re.search(r"successfully on port (\d+)", driver.errors)[1]
         flags = ["--headless", "--disable-gpu", "--disable-background-networking", "--disable-component-update",
-                 f"--user-data-dir={self.path()}", "--window-size=1200,900"] + ["--no-sandbox"] * ROOT
+                 f"--user-data-dir={self.path()}", "--window-size=1400,1000"] + ["--no-sandbox"] * ROOT
         self.url += "/session/" + self.command("/session", {"capabilities": {"alwaysMatch": {
-            "goog:chromeOptions": {"binary": shutil.which("chromium"), "args": flags}}}})["sessionId"]
+            "goog:chromeOptions": {"binary": shutil.which("chromium"), "args": flags,
+                                   "mobileEmulation": {"deviceMetrics": {"width": size[0], "height": size[1], "mobile": False, "touch": False}}}}}})["sessionId"]
         self.addCleanup(self.command, "")
         self.command("/url", {"url": page.as_uri() + fragment})
 
@@ -35,6 +36,15 @@ class Browsing(Case):
 
     def text(self, selector):
         return self.value(f"[...document.querySelectorAll('{selector}')].map(element => element.textContent)")
+
+    def is_in_view(self, selector):
+        return self.value(f"(b => b.top >= 0 && b.left >= 0 && b.bottom <= innerHeight && b.right <= innerWidth)(document.querySelector('{selector}').getBoundingClientRect())")
+
+    def violations(self):
+        """What axe-core finds."""
+        source = (BUILD / "bindings/node_modules/axe-core/axe.min.js").read_text()
+        script = source + "; axe.run().then(result => arguments[0](result.violations.map(v => [v.id, v.nodes[0].html, v.nodes[0].failureSummary])))"
+        return self.command("/execute/async", {"script": script, "args": []})
 
     def press(self, *keys):
         actions = [{"type": kind, "value": key} for key in keys for kind in ("keyDown", "keyUp")]

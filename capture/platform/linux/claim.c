@@ -13,7 +13,7 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-#define ADVICE "Stop that; or, to record while it runs, start it through \"oledcap --proxy\""
+#define STOP_IT "Stop that; or, to record while it runs, start it through \"oledcap --proxy\""
 
 static char *describe_process(int64_t pid)
 {
@@ -81,7 +81,7 @@ static bool check_lock(const char *path, const char *lock, GError **error)
     if (pid == 0 || pid == getpid() || (kill((pid_t)pid, 0) != 0 && errno == ESRCH))
         return true;
     g_autofree char *holder = describe_process(pid);
-    return oled_fail(error, "%s is busy: %s has locked it with %s. " ADVICE, path, holder, lock);
+    return oled_fail(error, "%s is busy: %s has locked it with %s. " STOP_IT, path, holder, lock);
 }
 
 /* /dev/ttyUSB0 has LCK..ttyUSB0, and /dev/pts/3 has LCK..pts_3. */
@@ -153,7 +153,7 @@ bool oled_port_explain(const char *path, int cause, GError **error)
         return explain_permission(path, error);
     case EBUSY:
         holders = oled_port_holders(path);
-        return oled_fail(error, "%s is busy: %s has it open. " ADVICE, path,
+        return oled_fail(error, "%s is busy: %s has it open. " STOP_IT, path,
                          holders ? holders : "another program");
     case ENOTTY:
     case EISDIR:

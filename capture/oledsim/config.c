@@ -2,6 +2,7 @@
 #include "oledsim/config.h"
 
 #include "common/files.h"
+#include "common/report.h"
 #include "common/secret.h"
 #include "common/terminal.h"
 
@@ -11,10 +12,11 @@
 #define KEY_HOLD (100 * OLED_MS)
 
 static struct {
-    char *link, *port, *listen, *screen, *show, *secret_file, *drop, *wrong, *late;
-    char **devices, **keys, **video_losses;
+    char *link, *port, *listen, *screen, *show, *secret_file, *drop, *wrong, *late, *write;
+    char **devices, **keys, **video_losses, **ignored;
+    OledExpectation expectation;
     OledPortOptions line;
-    gboolean force, quiet, print, realtime, echo, power_on;
+    gboolean force, quiet, print, realtime, echo, power_on, check;
 } options;
 
 static const GOptionEntry entries[] = {
@@ -25,6 +27,10 @@ static const GOptionEntry entries[] = {
     OPTION_LIST("device", 0, &options.devices, "ID[=TYPE]",
                 "A device to play: 3=96x64, XYZ=oled_128x64_v2"),
     OPTION_TEXT("screen", 0, &options.screen, "FILE.png", "Write the screen on exit"),
+    OPTION_TEXT("write", 'w', &options.write, "FILE", "Record the traffic"),
+    OPTION_CHECK(&options.check),
+    OPTION_IGNORE(&options.ignored),
+    OLED_EXPECT_OPTIONS(options.expectation),
     OPTION_TEXT("show", 0, &options.show, "ID",
                 "Whose screen to show (default: the last one changed)"),
     OPTION_TEXT("secret-file", 0, &options.secret_file, "FILE",
@@ -43,19 +49,19 @@ static const GOptionEntry entries[] = {
     OPTION_FLAG("echo", 0, &options.echo,
                 "Send back what the host sends, as some RS485 adapters do"),
     OPTION_FLAG("print", 0, &options.print, "Print the host's messages, not the screen"),
-    OPTION_FLAG("force", 0, &options.force, "Overwrite the picture, or replace the link"),
+    OPTION_FLAG("force", 0, &options.force, "Overwrite the files, or replace the link"),
     OPTION_FLAG("quiet", 'q', &options.quiet, "Print only errors"),
     G_OPTION_ENTRY_NULL,
 };
 
 static const OledProgram program = {
     "oledsim",
-    "--protocol NAME (--link PATH [-- COMMAND...] | --port DEV | --listen ADDR:PORT)",
+    "--protocol NAME (--link PATH | --port DEV | --listen ADDR:PORT) [-- COMMAND...]",
     "Plays a display, by the same models that draw the screens in Wireshark.",
     "Examples:\n"
     "  oledsim --protocol goldelox --link /tmp/oled --screen last.png\n"
     "  oledsim --protocol cy7031 --link /tmp/bus --device 1 --device 2=96x64 --drop 10\n"
-    "  oledsim --protocol drpc100 --link /dev/ttyS1 -- mono Panel.exe\n"
+    "  oledsim --protocol spe --link /dev/ttyS1 --check --expect-text Ready -- python3 app.py\n"
     "  oledsim --protocol tinkerforge --device XYZ=oled_128x64_v2\n",
     entries,
     .runs_command = true,
@@ -135,10 +141,21 @@ Config config_read(int argc, char **argv)
     int places = !!options.link + !!options.port + !!options.listen;
     if (places > 1 || (places == 0 && !protocol->tcp_port))
         oled_die("give one of --link, --port and --listen");
-    if (arguments.command && !options.link)
-        oled_die("\"-- COMMAND\" needs --link, with the name of the port that it opens");
-    oled_check_distinct(options.secret_file, options.screen);
-    oled_check_distinct(options.port, options.screen);
+    if (arguments.command && options.port)
+        oled_die(
+            "\"-- COMMAND\" needs --link, with the name of the port that it opens, or --listen");
+    oled_check_ids(options.ignored);
+    oled_expect_prepare(&options.expectation);
+    char *outputs[] = {options.screen, options.write};
+    char *inputs[] = {options.secret_file, options.port, options.link, options.expectation.path};
+    for (size_t i = 0; i < G_N_ELEMENTS(outputs) * G_N_ELEMENTS(inputs); i++)
+        oled_check_distinct(inputs[i / 2], outputs[i % 2]);
+    if (options.write && g_strcmp0(options.write, options.screen) == 0)
+        oled_die("-w and --screen name the same file");
+    if (options.print && g_strcmp0(options.write, "-") == 0)
+        oled_die("--print and -w - would both write to standard output");
+    oled_check_distinct(options.write, options.screen);
+    oled_check_output(options.write, options.force);
     oled_check_output(options.screen, options.force);
     g_auto(GStrv) late = g_strsplit(options.late ? options.late : "", ":", 2);
     if (options.late && (!late[0] || !late[1]))
@@ -169,6 +186,11 @@ Config config_read(int argc, char **argv)
         .listen = places ? options.listen : "",
         .line = line,
         .screen = options.screen,
+        .output = options.write,
+        .expectation = options.expectation,
+        .ignored = options.ignored,
+        .check = options.check,
+        .data_on_stdout = g_strcmp0(options.screen, "-") == 0 || g_strcmp0(options.write, "-") == 0,
         .force = options.force,
         .quiet = options.quiet,
         .print = options.print,
@@ -177,6 +199,7 @@ Config config_read(int argc, char **argv)
 
 void config_clear(Config *config)
 {
+    g_free(config->expectation.picture);
     g_array_unref(config->sim.keys);
     g_array_unref(config->sim.video_losses);
     g_free((void *)config->sim.setup.devices);

@@ -3,16 +3,20 @@
 #pragma once
 
 #include "common/cli.h"
+#include "common/expect.h"
 #include "common/port-options.h"
 #include "framing/simulator.h"
 
 typedef struct {
     OledSimConfig sim;
     const char *link, *port, *listen;
-    char **command; /* to run on the link; NULL for none */
+    char **command; /* NULL for none */
     OledPortSettings line;
-    const char *screen;
-    bool force, quiet, print;
+    const char *screen, *output;
+    OledExpectation expectation;
+    char **ignored;
+    bool force, quiet, print, check;
+    bool data_on_stdout;
 } Config;
 
 Config config_read(int argc, char **argv);

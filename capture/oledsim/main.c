@@ -8,7 +8,7 @@
 #include <stdio.h>
 
 #define REDRAW_PERIOD (50 * OLED_MS)
-#define CAPTION_LINES 6
+#define CAPTION_LINES 5
 
 static void draw(OledSim *sim, const char *start)
 {
@@ -16,7 +16,7 @@ static void draw(OledSim *sim, const char *start)
     g_autoptr(OledView) view = oled_sim_view(sim);
     g_autoptr(GString) text = g_string_new(start);
     /* Drawn in place, a picture taller than the terminal would scroll away. */
-    oled_terminal_screen(text, view->screen, oled_terminal_size(OLED_STDOUT).y - CAPTION_LINES);
+    oled_terminal_screen(text, view->screen, CAPTION_LINES);
     char device[OLED_DEVICE_TEXT] = "";
     if (protocol->addressing)
         protocol->addressing->format(sim->device, device);
@@ -30,7 +30,8 @@ static void draw(OledSim *sim, const char *start)
 
 static bool shows_screen(const Config *config)
 {
-    return oled_is_terminal(OLED_STDOUT) && !config->quiet && !config->print;
+    return oled_is_terminal(OLED_STDOUT) && !config->quiet && !config->print &&
+           !config->data_on_stdout;
 }
 
 static bool serve(const Config *config, OledSim *sim, Server *server, int signals, GError **error)
@@ -60,6 +61,18 @@ static bool save_screen(const Config *config, OledSim *sim, GError **error)
                            g_bytes_get_size(png), error);
 }
 
+/* Prints the verdict of --check and --expect. */
+static bool judge(const Config *config, OledSim *sim, Log *log)
+{
+    g_autoptr(GString) text = g_string_new(NULL);
+    g_autoptr(OledView) view = oled_sim_view(sim);
+    bool passed = log_check(log, text);
+    passed &= oled_expect_check(&config->expectation, view->screen, text);
+    fputs(text->str, config->data_on_stdout ? stderr : stdout);
+    oled_finish_output();
+    return passed;
+}
+
 int main(int argc, char **argv)
 {
     Config config = config_read(argc, argv);
@@ -69,7 +82,9 @@ int main(int argc, char **argv)
     OledSim *sim = oled_sim_new(&config.sim, &problem);
     if (!sim)
         oled_die("%s", problem);
-    Server *server = server_open(&config, sim, &error);
+    Log *log = log_open(&config, &error);
+    Server *server = log ? server_open(&config, sim, log, &error) : NULL;
+    bool passed = true;
     int status = OLED_EXIT_OK;
     if (server) {
         serve(&config, sim, server, signals, &error);
@@ -81,10 +96,15 @@ int main(int argc, char **argv)
         if (!config.quiet)
             oled_say("%" G_GUINT64_FORMAT " requests, %" G_GUINT64_FORMAT " replies", sim->requests,
                      sim->replies);
+        passed = judge(&config, sim, log);
     }
+    if (log)
+        log_close(log, error ? NULL : &error);
     oled_sim_free(sim);
     config_clear(&config);
     if (error)
         oled_say("%s", error->message);
-    return error && status == OLED_EXIT_OK ? OLED_EXIT_ERROR : status;
+    if (status != OLED_EXIT_OK)
+        return status;
+    return error ? OLED_EXIT_ERROR : passed ? OLED_EXIT_OK : OLED_EXIT_DIFFERENT;
 }

@@ -12,6 +12,7 @@
 
 typedef struct {
     OledClient *client;
+    uint32_t channel;
     int fd;     /* -1 for the pty */
     bool ended; /* it has no more to say, but may still be listening */
 } Host;
@@ -19,6 +20,8 @@ typedef struct {
 struct Server {
     const Config *config;
     OledSim *sim;
+    Log *log;
+    uint32_t channels; /* hosts so far */
     OledPty *pty;
     OledCommand *command;
     OledPort *port;
@@ -30,7 +33,8 @@ struct Server {
 
 static void add_host(Server *server, int fd)
 {
-    server->hosts[server->count++] = (Host){oled_sim_connect(server->sim), fd, false};
+    server->hosts[server->count++] =
+        (Host){oled_sim_connect(server->sim), server->channels++, fd, false};
 }
 
 static bool listen_on(Server *server, GError **error)
@@ -45,7 +49,13 @@ static bool listen_on(Server *server, GError **error)
         return false;
     if (!config->quiet)
         oled_say("playing %s on %s port %u", config->sim.protocol->name, host, endpoint.port);
-    return true;
+    if (!config->command)
+        return true;
+    g_autofree char *port = g_strdup_printf("%u", endpoint.port);
+    g_setenv("OLEDSHARK_TCP_PORT", port, TRUE);
+    server->command = oled_command_start(
+        &(OledCommandSetup){config->command, .mute_stdout = config->data_on_stdout}, error);
+    return server->command != NULL;
 }
 
 /* The name may be a real port's, or in a folder that is not there. */
@@ -59,7 +69,7 @@ static bool start_command(Server *server, GError **error)
                           : g_str_has_prefix(folder, "/dev") || oled_look_at(folder, true, &info);
     OledCommandSetup setup = {config->command, server->pty,
                               config->link,    wants_link ? config->link : NULL,
-                              config->force,   .mute_stdout = g_strcmp0(config->screen, "-") == 0};
+                              config->force,   .mute_stdout = config->data_on_stdout};
     server->command = oled_command_start(&setup, error);
     return server->command != NULL;
 }
@@ -84,11 +94,12 @@ static bool open_line(Server *server, GError **error)
     return !config->command || start_command(server, error);
 }
 
-Server *server_open(const Config *config, OledSim *sim, GError **error)
+Server *server_open(const Config *config, OledSim *sim, Log *log, GError **error)
 {
     Server *server = g_new0(Server, 1);
     server->config = config;
     server->sim = sim;
+    server->log = log;
     server->listener = -1;
     if ((config->listen ? listen_on : open_line)(server, error))
         return server;
@@ -99,6 +110,7 @@ Server *server_open(const Config *config, OledSim *sim, GError **error)
 static void drop_host(Server *server, Host *host)
 {
     oled_sim_disconnect(host->client);
+    log_end_channel(server->log, host->channel);
     if (server->listener >= 0)
         oled_close(host->fd);
     *host = server->hosts[--server->count];
@@ -150,8 +162,10 @@ static void read_host(Server *server, Host *host)
         host->client->dismissed |= len < 0 && errno != EAGAIN && errno != EINTR;
     }
     uint32_t baud = host->client->line.baud;
-    if (len > 0)
+    if (len > 0) {
+        log_bytes(server->log, host->channel, OLED_HOST, host->client->line, data, (size_t)len);
         oled_sim_receive(host->client, data, (size_t)len);
+    }
     g_autoptr(GError) error = NULL;
     if (server->port && host->client->line.baud != baud &&
         !oled_port_set_line(server->port, host->client->line, &error))
@@ -178,6 +192,7 @@ static void write_host(Server *server, Host *host)
             done = (gssize)size;
         if (done <= 0)
             return;
+        log_bytes(server->log, host->channel, OLED_DISPLAY, client->line, data, (size_t)done);
         oled_sim_delivered(client, (size_t)done);
         if (server->port && client->queued == 0)
             oled_port_end_write(server->port);

@@ -2,11 +2,11 @@
 /* Moves bytes between the simulator and its hosts, over a pty, a serial port or TCP. */
 #pragma once
 
-#include "oledsim/config.h"
+#include "oledsim/log.h"
 
 typedef struct Server Server;
 
-Server *server_open(const Config *config, OledSim *sim, GError **error);
+Server *server_open(const Config *config, OledSim *sim, Log *log, GError **error);
 /* Returns the exit status of the command, or 0 without one. */
 int server_close(Server *server, int signals);
 /* Waits for something to do, until a time of oled_now() at the latest, and does it. *stop is set

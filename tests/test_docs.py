@@ -21,6 +21,11 @@ class Docs(Case):
             self.assertGreater(len(registered), 10)
             self.assertEqual(set(listed), registered, page)
 
+    def test_the_troubleshooting_page_lists_every_finding(self):
+        registered = set(re.findall(r"\t(?:%s)\.expert\.(\w+)\t" % "|".join(PAGES), self.call(*TSHARK[:-1], "-G", "fields").out))
+        listed = set(re.findall(r"\| `(\w+)` \| (?:fault|hint) \|", (TOP / "docs/troubleshooting.md").read_text()))
+        self.assertEqual(listed, registered - {"status", "hint", "repeat", "guess"})
+
     def test_each_protocols_page_names_its_messages(self):
         for protocol, rows in vectors.SESSIONS.items():
             page = (TOP / f"docs/protocols/{protocol}.md").read_text()
@@ -57,8 +62,8 @@ class Docs(Case):
             self.assertEqual(self.imported(source, "--simulated").read_bytes(), source.with_suffix(".pcap").read_bytes(), source.name)
 
     def test_the_walk_prints_what_it_says(self):
-        steps = re.findall(r"^\$ (.*)\n((?:[^$`].*\n)*)", (TOP / "docs/analysing.md").read_text(), re.M)
-        self.assertEqual(len(steps), 4)
+        steps = re.findall(r"^\$ (.*)\n((?:[^$`].*\n)*)", (TOP / "docs/analysing.md").read_text() + (TOP / "README.md").read_text(), re.M)
+        self.assertEqual(len(steps), 5)
         for command, output in steps:
             self.assertEqual(self.call("sh", "-c", f'cd "$0"; PATH=$1:$PATH; {command}', TOP, BUILD).out, output)
 

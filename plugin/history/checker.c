@@ -271,10 +271,11 @@ static OledFinding *take_notes(OledChecker *checker, Line *line, const OledEntry
 static OledFinding *see_message(OledChecker *checker, const OledEntry *entry)
 {
     const OledMessage *message = &entry->message;
-    take_events(checker, message->index);
     Line *line = line_of(checker, entry->channel);
     if (++line->good > BACK_IN_STEP || (line->answered && message->dir == OLED_HOST))
         line->out_of_step = NULL;
+    take_events(checker, message->index);
+    line = line_of(checker, entry->channel); /* an event of a new line may have moved it */
     line->answered = message->dir == OLED_DISPLAY && message->peer != OLED_NONE && !message->notes;
     OledFinding *own = message->notes ? take_notes(checker, line, entry) : NULL;
     checker->end = MAX(checker->end, message->time);

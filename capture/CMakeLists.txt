@@ -34,7 +34,7 @@ endif()
 
 # All of a program but main.c is a library, for the tests and the fuzzers.
 function(add_program name)
-  file(GLOB sources CONFIGURE_DEPENDS ${name}/*.c)
+  file(GLOB_RECURSE sources CONFIGURE_DEPENDS ${name}/*.c)
   list(FILTER sources EXCLUDE REGEX "/main\\.c$")
   add_library(${name}-parts STATIC ${sources})
   target_link_libraries(${name}-parts PUBLIC common ${ARGN})

@@ -2,8 +2,8 @@
 #include "oledimport/files.h"
 
 #include "oledimport/formats.h"
-#include "oledimport/labels.h"
-#include "oledimport/sigrok.h"
+#include "oledimport/signals/sigrok.h"
+#include "oledimport/text/labels.h"
 #include "oledimport/wires.h"
 #include "platform/platform.h"
 

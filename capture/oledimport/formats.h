@@ -2,7 +2,7 @@
 /* The kinds of input, and the choice between them. */
 #pragma once
 
-#include "oledimport/text.h"
+#include "oledimport/text/text.h"
 
 /* A line that could be from no other format. */
 #define IMPORT_SURE 1000000

@@ -6,7 +6,7 @@
 #include "oledimport/files.h"
 #include "oledimport/output.h"
 #include "oledimport/records.h"
-#include "oledimport/text.h"
+#include "oledimport/text/text.h"
 #include "oledimport/wires.h"
 
 #include <string.h>

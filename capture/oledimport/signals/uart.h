@@ -2,6 +2,6 @@
 /* Finds the UART among a logic analyser's signals, and reads it. */
 #pragma once
 
-#include "oledimport/signal.h"
+#include "oledimport/signals/signal.h"
 
 bool uart_read(Import *import, const GPtrArray *signals, GError **error);

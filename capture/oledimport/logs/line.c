@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-#include "oledimport/log-line.h"
+#include "oledimport/logs/line.h"
 
-#include "oledimport/labels.h"
+#include "oledimport/text/labels.h"
 
 #include <string.h>
 
@@ -38,12 +38,12 @@ static void copy_group(const GMatchInfo *match, const char *name, char out[LOG_N
         g_strlcpy(out, text, LOG_NAME_SIZE);
 }
 
-static bool read_dialect(LogLine *line, const char *text, const LogStyle *style, GByteArray *bytes)
+static bool read_layout(LogLine *line, const char *text, const LogStyle *style, GByteArray *bytes)
 {
-    g_autoptr(GMatchInfo) match = style->dialect ? dialect_match(style->dialect, text) : NULL;
+    g_autoptr(GMatchInfo) match = style->layout ? layout_match(style->layout, text) : NULL;
     if (!match) {
         line->kind =
-            style->dialect && dialect_is_aside(style->dialect, text) ? LOG_ASIDE : LOG_CHATTER;
+            style->layout && layout_is_aside(style->layout, text) ? LOG_ASIDE : LOG_CHATTER;
         return line->kind == LOG_ASIDE;
     }
     g_autofree char *time = import_group(match, "time");
@@ -51,7 +51,7 @@ static bool read_dialect(LogLine *line, const char *text, const LogStyle *style,
     g_autofree char *host = import_group(match, "host");
     g_autofree char *display = import_group(match, "display");
     if (time && stamp_parse(time, &line->stamp) && line->stamp.kind == STAMP_SECONDS &&
-        (style->dialect->flags & DIALECT_DURATIONS))
+        (style->layout->flags & LAYOUT_DURATIONS))
         line->stamp.kind = STAMP_NONE;
     line->length = length ? g_ascii_strtoll(length, NULL, 10) : -1;
     line->official = true;
@@ -294,7 +294,7 @@ static void read_freely(LogLine *line, const char *text, const LogStyle *style, 
 LogLine log_line_read(const char *text, const LogStyle *style, GByteArray *bytes)
 {
     LogLine line = {.dir = OLED_UNKNOWN, .length = -1};
-    if (!read_dialect(&line, text, style, bytes))
+    if (!read_layout(&line, text, style, bytes))
         read_freely(&line, text, style, bytes);
     if (line.kind != LOG_BYTES)
         g_byte_array_set_size(bytes, 0);

@@ -2,16 +2,16 @@
 /* One line of a log, taken apart: a time, a label and bytes, any of which may be missing. */
 #pragma once
 
-#include "oledimport/dialects.h"
-#include "oledimport/hex.h"
-#include "oledimport/stamp.h"
+#include "oledimport/logs/layouts.h"
+#include "oledimport/text/hex.h"
+#include "oledimport/text/stamp.h"
 
 #define LOG_NAME_SIZE 64
 
 /* What is known of the whole log. */
 typedef struct {
     const ImportOptions *given;
-    const Dialect *dialect; /* may be NULL */
+    const Layout *layout; /* may be NULL */
     HexStyle hex;
     bool colons;        /* stand between bytes, so 10:15:32 may be three */
     bool numbered;      /* rows start with a number */
@@ -36,7 +36,7 @@ typedef struct {
     char label[LOG_NAME_SIZE]; /* empty if there is none */
     OledDir dir;
     bool weak;     /* the label is just the words before the bytes */
-    bool official; /* the line has the dialect's form */
+    bool official; /* the line has the layout's form */
     char port[LOG_NAME_SIZE];
     char id[LOG_NAME_SIZE];
     int64_t length; /* as announced; -1 if it is not */

@@ -3,8 +3,8 @@
  * gives the time. The comments "# protocol: NAME" and "# line: 9600 8N1" are understood. */
 #include "oledimport/formats.h"
 
-#include "oledimport/hex.h"
-#include "oledimport/stamp.h"
+#include "oledimport/text/hex.h"
+#include "oledimport/text/stamp.h"
 
 #include <string.h>
 

@@ -3,11 +3,11 @@
  * application wrote to the port is the host's side, and what it read the display's. */
 #include "oledimport/formats.h"
 
-#include "oledimport/descriptors.h"
-#include "oledimport/hex.h"
-#include "oledimport/stamp.h"
+#include "oledimport/strace/descriptors.h"
+#include "oledimport/text/hex.h"
+#include "oledimport/text/stamp.h"
 
-#include "oledimport/text.h"
+#include "oledimport/text/text.h"
 
 #include <string.h>
 

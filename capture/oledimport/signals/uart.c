@@ -1,9 +1,9 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-#include "oledimport/uart.h"
+#include "oledimport/signals/uart.h"
 
-#include "oledimport/labels.h"
-#include "oledimport/sigrok.h"
-#include "oledimport/text.h"
+#include "oledimport/signals/sigrok.h"
+#include "oledimport/text/labels.h"
+#include "oledimport/text/text.h"
 
 /* Shares of the characters with an error: more than noise makes, and more than a UART has. */
 #define MANY_ERRORS 0.05

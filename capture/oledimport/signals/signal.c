@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-#include "oledimport/signal.h"
+#include "oledimport/signals/signal.h"
 
 #include <math.h>
 

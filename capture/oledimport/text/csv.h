@@ -2,7 +2,7 @@
 /* Rows of a table, as logic analysers and spreadsheets write them. */
 #pragma once
 
-#include "oledimport/text.h"
+#include "oledimport/text/text.h"
 
 /* The character between the cells of a heading; 0 if it has only one. */
 char csv_separator(const char *heading);

@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-#include "oledimport/annotation.h"
+#include "oledimport/exports/annotation.h"
 
-#include "oledimport/text.h"
+#include "oledimport/text/text.h"
 
 #include <string.h>
 

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-#include "oledimport/csv.h"
+#include "oledimport/text/csv.h"
 
 #include <string.h>
 

@@ -3,8 +3,8 @@
  * under a heading. A first pass finds how the log writes things, and a second takes the bytes. */
 #include "oledimport/formats.h"
 
-#include "oledimport/log-line.h"
-#include "oledimport/numbering.h"
+#include "oledimport/logs/line.h"
+#include "oledimport/logs/numbering.h"
 
 #include <string.h>
 
@@ -57,7 +57,7 @@ static bool is_blank(const char *line)
 
 static unsigned weigh(const char *text)
 {
-    if (dialect_of(text))
+    if (layout_of(text))
         return IMPORT_SURE;
     g_autoptr(GByteArray) bytes = g_byte_array_new();
     LogStyle style = {&(ImportOptions){0}, .hex.loose = true};
@@ -118,15 +118,15 @@ static void survey(Log *log, void (*look)(Log *, const LogLine *))
 static void find_style(Log *log)
 {
     LogStyle *style = &log->style;
-    for (unsigned number = 1; !style->dialect && number <= log->text->lines->len; number++) {
+    for (unsigned number = 1; !style->layout && number <= log->text->lines->len; number++) {
         const char *text = import_line(log->text, number);
-        style->dialect = dialect_of(text);
-        style->hex.dotted = !style->dialect && (style->hex.dotted || hex_is_dotted(text));
+        style->layout = layout_of(text);
+        style->hex.dotted = !style->layout && (style->hex.dotted || hex_is_dotted(text));
     }
-    unsigned flags = style->dialect ? style->dialect->flags : 0;
-    style->hex.literals = flags & DIALECT_LITERALS;
-    log->clock.unpad = flags & DIALECT_PADDED;
-    log->import->recut = !(flags & DIALECT_RECORDS);
+    unsigned flags = style->layout ? style->layout->flags : 0;
+    style->hex.literals = flags & LAYOUT_LITERALS;
+    log->clock.unpad = flags & LAYOUT_PADDED;
+    log->import->recut = !(flags & LAYOUT_RECORDS);
     survey(log, survey_style);
     style->numbered = log->numbered > log->unnumbered;
     style->counted = leading_counts_are_lengths(&log->counts);
@@ -156,9 +156,8 @@ static bool choose_port(Log *log, GError **error)
 
 static bool fail(const Log *log, unsigned number, const char *problem, GError **error)
 {
-    const Dialect *dialect = log->style.dialect;
-    const char *cure =
-        dialect && dialect->cure ? dialect->cure : "if this is a note, start it with #";
+    const Layout *layout = log->style.layout;
+    const char *cure = layout && layout->cure ? layout->cure : "if this is a note, start it with #";
     return import_fail(log->import, number, error, "%s (%s)", problem, cure);
 }
 
@@ -170,7 +169,7 @@ static bool end_block(Log *log, GError **error)
         import_skip(log->import, block.line);
     if (block.ignored || block.length <= (int64_t)block.len || (!block.len && !block.official))
         return true;
-    const char *cure = block.official && log->style.dialect ? log->style.dialect->cure : NULL;
+    const char *cure = block.official && log->style.layout ? log->style.layout->cure : NULL;
     uint64_t missing = (uint64_t)block.length - block.len;
     g_autofree char *why =
         g_strdup_printf("this block lacks %" G_GUINT64_FORMAT " of its bytes%s%s%s", missing,
@@ -272,7 +271,7 @@ static bool take_line(Log *log, unsigned number, GError **error)
     Import *import = log->import;
     const char *text = import_line(log->text, number);
     if (is_blank(text) ||
-        (log->style.dialect && dialect_read_setting(log->style.dialect, text, &import->line)))
+        (log->style.layout && layout_read_setting(log->style.layout, text, &import->line)))
         return true;
     if (strcmp(text, "*") == 0 && log->numbering.rows)
         return import_fail(import, number, error,
@@ -300,8 +299,8 @@ static bool take_line(Log *log, unsigned number, GError **error)
 static void report(Log *log)
 {
     Import *import = log->import;
-    if (log->style.dialect)
-        import_notice(import, "it is taken for a log of %s", log->style.dialect->name);
+    if (log->style.layout)
+        import_notice(import, "it is taken for a log of %s", log->style.layout->name);
     if (!log->surely_hex && log->words >= DECIMAL_DOUBT)
         import_notice(import, "the bytes are read as hex, although they could all be decimal");
     stamp_report(&log->clock, import);

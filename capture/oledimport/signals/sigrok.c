@@ -1,9 +1,9 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-#include "oledimport/sigrok.h"
+#include "oledimport/signals/sigrok.h"
 
 #include "common/files.h"
-#include "oledimport/annotation.h"
-#include "oledimport/text.h"
+#include "oledimport/exports/annotation.h"
+#include "oledimport/text/text.h"
 #include "platform/platform.h"
 
 #include <errno.h>

@@ -6,11 +6,11 @@
  * The values do not say which format they are in, so a first pass finds the one that fits all. */
 #include "oledimport/formats.h"
 
-#include "oledimport/annotation.h"
-#include "oledimport/csv.h"
-#include "oledimport/labels.h"
+#include "oledimport/exports/annotation.h"
+#include "oledimport/text/csv.h"
+#include "oledimport/text/labels.h"
 
-#include "oledimport/text.h"
+#include "oledimport/text/text.h"
 
 #include <string.h>
 

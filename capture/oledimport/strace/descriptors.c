@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-#include "oledimport/descriptors.h"
+#include "oledimport/strace/descriptors.h"
 
 #define MAX_COPIED 20000000
 

@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-#include "oledimport/stamp.h"
+#include "oledimport/text/stamp.h"
 
-#include "oledimport/text.h"
+#include "oledimport/text/text.h"
 
 #include <math.h>
 #include <string.h>

@@ -5,10 +5,10 @@
  *   name,type,start_time,duration,data[,error]              Logic 2's data table */
 #include "oledimport/formats.h"
 
-#include "oledimport/csv.h"
-#include "oledimport/hex.h"
-#include "oledimport/labels.h"
-#include "oledimport/stamp.h"
+#include "oledimport/text/csv.h"
+#include "oledimport/text/hex.h"
+#include "oledimport/text/labels.h"
+#include "oledimport/text/stamp.h"
 
 #include <string.h>
 

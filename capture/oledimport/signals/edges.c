@@ -5,9 +5,9 @@
  *   0.010000000,0,1                         #10000 0! */
 #include "oledimport/formats.h"
 
-#include "oledimport/csv.h"
-#include "oledimport/stamp.h"
-#include "oledimport/uart.h"
+#include "oledimport/signals/uart.h"
+#include "oledimport/text/csv.h"
+#include "oledimport/text/stamp.h"
 
 #include <math.h>
 #include <string.h>

@@ -2,7 +2,7 @@
 /* sigrok-cli, which reads sigrok's sessions and decodes a UART. */
 #pragma once
 
-#include "oledimport/signal.h"
+#include "oledimport/signals/signal.h"
 
 /* The session in `fd`, as a value change dump. NULL on an error. */
 GMappedFile *sigrok_dump(const Import *import, int fd, GError **error);

@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-#include "oledimport/text.h"
+#include "oledimport/text/text.h"
 
-#include "oledimport/labels.h"
+#include "oledimport/text/labels.h"
 
 #include <errno.h>
 #include <string.h>

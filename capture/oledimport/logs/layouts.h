@@ -3,13 +3,13 @@
  * differently. */
 #pragma once
 
-#include "oledimport/text.h"
+#include "oledimport/text/text.h"
 
 enum {
-    DIALECT_RECORDS = 1 << 0,   /* each heading is one read, and so one record */
-    DIALECT_LITERALS = 1 << 1,  /* what is quoted is the bytes themselves */
-    DIALECT_DURATIONS = 1 << 2, /* seconds say how long a call took, and are no times */
-    DIALECT_PADDED = 1 << 3,    /* microseconds may stand in a field of nine digits */
+    LAYOUT_RECORDS = 1 << 0,   /* each heading is one read, and so one record */
+    LAYOUT_LITERALS = 1 << 1,  /* what is quoted is the bytes themselves */
+    LAYOUT_DURATIONS = 1 << 2, /* seconds say how long a call took, and are no times */
+    LAYOUT_PADDED = 1 << 3,    /* microseconds may stand in a field of nine digits */
 };
 
 typedef struct {
@@ -22,12 +22,12 @@ typedef struct {
     const char *setting; /* with any of the groups `baud`, `bits`, `parity` and `stop` */
     const char *aside;   /* the tool's other lines, whose numbers are not the traffic */
     unsigned flags;
-} Dialect;
+} Layout;
 
-/* The dialect that a line gives away, or NULL. */
-const Dialect *dialect_of(const char *line);
-/* NULL if the line does not have the dialect's form. */
-GMatchInfo *dialect_match(const Dialect *dialect, const char *line);
-bool dialect_is_aside(const Dialect *dialect, const char *line);
+/* The layout that a line gives away, or NULL. */
+const Layout *layout_of(const char *line);
+/* NULL if the line does not have the layout's form. */
+GMatchInfo *layout_match(const Layout *layout, const char *line);
+bool layout_is_aside(const Layout *layout, const char *line);
 /* Applies a line that sets the rate or the format. False if it is not one. */
-bool dialect_read_setting(const Dialect *dialect, const char *line, OledLine *settings);
+bool layout_read_setting(const Layout *layout, const char *line, OledLine *settings);

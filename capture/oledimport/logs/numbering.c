@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-#include "oledimport/numbering.h"
+#include "oledimport/logs/numbering.h"
 
 #include <string.h>
 

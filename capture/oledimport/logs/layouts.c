@@ -1,14 +1,14 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-#include "oledimport/dialects.h"
+#include "oledimport/logs/layouts.h"
 
 #define DATE_TIME "\\d[\\d./-]{5,9} [\\d:.,]{7,18}(?: ?[ap]m)?"
 #define CLOCK "\\d\\d:\\d\\d:\\d\\d(?:\\.\\d+)?"
 
 // clang-format off
-static const Dialect dialects[] = {
+static const Layout layouts[] = {
     {"socat",
      "^(?:(?<host>>)|(?<display><))\\s+(?<time>\\d{4}/\\d\\d/\\d\\d\\s[\\d:.,]+?)[\\s,;]+length=(?<length>\\d{1,9}).*",
-     .cure = "socat needs -x", .flags = DIALECT_RECORDS | DIALECT_PADDED},
+     .cure = "socat needs -x", .flags = LAYOUT_RECORDS | LAYOUT_PADDED},
     {"jpnevulator",
      "^(?:(?<time>\\d{4}-\\d\\d-\\d\\d [\\d:]{8}[.,]\\d{6}):\\s*(?![0-9a-f]+[,;\\s]*$)(?<label>[^\\s,;]+)?|(?<label>/dev/[^\\s,;]+))[,;\\s]*$",
      .cure = "jpnevulator needs --base=16"},
@@ -25,7 +25,7 @@ static const Dialect dialects[] = {
      .cure = "in Portmon, set Options > Show Hex, and raise Edit > Max Output Bytes",
      .setting = "SET_BAUD_RATE.*Rate: (?<baud>\\d{1,8})|"
                 "SET_LINE_CONTROL.*StopBits: (?<stop>\\S+) Parity: (?<parity>[NEOMS])\\w* WordLength: (?<bits>[5-8])",
-     .aside = "^(?:.{1,96}?\\s)?IOCTL_\\w+\\s", .flags = DIALECT_DURATIONS},
+     .aside = "^(?:.{1,96}?\\s)?IOCTL_\\w+\\s", .flags = LAYOUT_DURATIONS},
     {"Eltima's monitor",
      "^\\[(?<time>" DATE_TIME ")\\]\\s+(?:- )?(?:(?<host>Written)|(?<display>Read)) data(?: \\((?<port>[^)]+)\\))?", .flags = 0},
     {"HHD's monitor",
@@ -42,7 +42,7 @@ static const Dialect dialects[] = {
     {"ESPHome",
      "^(?:\\[(?<time>" CLOCK ")\\])?\\[\\w+\\]\\[uart_debug:\\d+\\]: (?:(?<port>[^<>]{1,32}?) ?)?(?:(?<host>>>>)|(?<display><<<)) ",
      .cure = "use UARTDebug::log_hex",
-     .aside = "^(?:\\[" CLOCK "\\])?\\[\\w+\\]\\[(?!uart_debug:)[\\w.:-]+\\]", .flags = DIALECT_LITERALS},
+     .aside = "^(?:\\[" CLOCK "\\])?\\[\\w+\\]\\[(?!uart_debug:)[\\w.:-]+\\]", .flags = LAYOUT_LITERALS},
 };
 // clang-format on
 
@@ -50,39 +50,38 @@ typedef struct {
     GRegex *pattern, *telling, *setting, *aside;
 } Compiled;
 
-static Compiled *compiled(const Dialect *dialect)
+static Compiled *compiled(const Layout *layout)
 {
-    static Compiled all[G_N_ELEMENTS(dialects)];
-    return &all[dialect - dialects];
+    static Compiled all[G_N_ELEMENTS(layouts)];
+    return &all[layout - layouts];
 }
 
-GMatchInfo *dialect_match(const Dialect *dialect, const char *line)
+GMatchInfo *layout_match(const Layout *layout, const char *line)
 {
-    return import_match_start(import_regex(&compiled(dialect)->pattern, dialect->pattern), line);
+    return import_match_start(import_regex(&compiled(layout)->pattern, layout->pattern), line);
 }
 
-const Dialect *dialect_of(const char *line)
+const Layout *layout_of(const char *line)
 {
-    for (const Dialect *dialect = dialects; dialect < dialects + G_N_ELEMENTS(dialects);
-         dialect++) {
-        const char *telling = dialect->telling ? dialect->telling : dialect->pattern;
-        if (import_span(import_regex(&compiled(dialect)->telling, telling), line))
-            return dialect;
+    for (const Layout *layout = layouts; layout < layouts + G_N_ELEMENTS(layouts); layout++) {
+        const char *telling = layout->telling ? layout->telling : layout->pattern;
+        if (import_span(import_regex(&compiled(layout)->telling, telling), line))
+            return layout;
     }
     return NULL;
 }
 
-bool dialect_is_aside(const Dialect *dialect, const char *line)
+bool layout_is_aside(const Layout *layout, const char *line)
 {
-    return dialect->aside &&
-           import_span(import_regex(&compiled(dialect)->aside, dialect->aside), line);
+    return layout->aside &&
+           import_span(import_regex(&compiled(layout)->aside, layout->aside), line);
 }
 
-bool dialect_read_setting(const Dialect *dialect, const char *line, OledLine *settings)
+bool layout_read_setting(const Layout *layout, const char *line, OledLine *settings)
 {
     g_autoptr(GMatchInfo) match =
-        dialect->setting
-            ? import_match_start(import_regex(&compiled(dialect)->setting, dialect->setting), line)
+        layout->setting
+            ? import_match_start(import_regex(&compiled(layout)->setting, layout->setting), line)
             : NULL;
     if (!match)
         return false;

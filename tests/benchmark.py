@@ -172,6 +172,17 @@ def scripting() -> None:
                most=5 if (int(version[1]), int(version[2])) < (4, 4) else 1.5)
 
 
+def logs() -> None:
+    lines = [f"{'OI'[direction == '<']} {i // 1000 // 60:02}:{i // 1000 % 60:02}:{i % 1000 // 20:02}.{i % 20:03} {data.hex(' ')}\n"
+             for i, (direction, data) in enumerate(goldelox(MESSAGES // 2))]
+    log = save("app.log", "".join(lines).replace("O ", "TX ").replace("I ", "RX ").encode())
+    pattern = r"^(?<dir>[IO]) (?<time>\S+) (?<data>[0-9a-f ]+)$"
+    ours, theirs = side_by_side([BUILD / "oledimport", log, "-w", HOME / "ours.pcap", "--force"],
+                                ["text2pcap", "-q", "-r", pattern, "-t", "%H:%M:%S.%f", save("theirs.log", "".join(lines).encode()), HOME / "theirs.pcap"])
+    report("a log of hex, with no pattern given", log.stat().st_size / 1e6 / ours[0], "MB/s")
+    report(f"its time / that of text2pcap with a pattern ({theirs[0]:.1f} s)", ours[0] / theirs[0], "x", most=1)
+
+
 def recovery() -> None:
     print(f"{'':<28}{'trials':>7}{'lost: mean, most':>19}{'false: mean, most':>19}{'mispaired: mean, most':>23}")
     failed = []
@@ -310,7 +321,7 @@ def replay() -> None:
 
 def main() -> int:
     parts = {"dissect": dissect, "unrelated": unrelated, "screens": screens, "questions": questions, "page": page,
-             "scripting": scripting, "recovery": recovery, "record": record, "replay": replay}
+             "scripting": scripting, "logs": logs, "recovery": recovery, "record": record, "replay": replay}
     if not set(sys.argv[1:]) <= set(parts):
         print("The parts are:", ", ".join(parts), file=sys.stderr)
         return 2

@@ -1,13 +1,14 @@
 # SPDX-License-Identifier: GPL-2.0-or-later
 """oledimport on logs. Those of socat, jpnevulator, strace and pyserial come from the real programs.
 The others' layouts follow logs that people have published; the bytes are made up."""
+import re
 import sys
 import time
 
-from support.captures import OVERRUN, read_native, talk, undirected
+from support.captures import OVERRUN, read_native, talk, traffic_in, undirected
 from support.importing import SESSION, TEXT, TIMES, TRAFFIC, Importing
 from support.peers import Port
-from support.tools import quick, wait_for
+from support.tools import SHARED, needs_shared, quick, wait_for
 
 LONG = [(">", b"I\0\0\x05\x04\x10" + bytes(range(0x30, 0x58))), ("<", b"\6")]
 
@@ -132,6 +133,53 @@ class OwnScripts(Importing):
         self.assertEqual(self.times("+0.000 TX 55\n+0.5 RX 06\n+0.25 TX 45\n"), [0, 0.5, 0.75])
         record, = read_native(self.imported("2025-03-14T10:15:32.5+01:00 TX 55\n").read_bytes())
         self.assertEqual(record.time, 1741943732.5)
+
+
+class AnyLayout(Importing):
+    def test_a_rising_number_is_a_clock_wherever_it_stands(self):
+        for form, labels in (("{ms:08X} {label} {hex}", ("->", "<-")), ("[9{ms:03}] [OLED] {label}: {packed}", ("=>", "<=")),
+                             ("{label} {hex} 9{ms:03}", ("TX", "RX")), ("{label} 9{ms:03} {hex}", ("TX", "RX"))):
+            with self.subTest(form):
+                self.check(log(form, labels), SESSION)
+                self.assertEqual(self.times(log(form, labels)), TIMES)
+                self.assertIn("taken for a time in milliseconds", self.notes(log(form, labels)))
+        self.assertRegex(self.notes(log("{i} {label}: {hex}")), "(?s)a counter, and left out.*no times, so they are made up")
+
+    def test_keep_going_turns_doubts_into_notes(self):
+        text = log("{label}: {hex}") + "retrying 4C 00 7F after timeout\n"
+        self.fails(text, "line 9: this line seems to hold bytes.*\n  The line is: retrying 4C 00 7F after timeout\n.*--pattern")
+        self.check(text, SESSION, "--keep-going")
+        self.assertIn("line 9: this line seems to hold bytes", self.notes(text, "--keep-going"))
+
+    def test_a_pattern_reads_any_lines(self):
+        text = "started\n" + log("{label}|crc=AB CD|{hex}|t={t:.3f}|ok", "OI")
+        pattern = r"^(?<dir>.)\|[^|]*\|(?<data>[^|]*)\|t=(?<time>[\d.]+)"
+        self.check(text, SESSION, "--pattern", pattern)
+        self.assertEqual(self.times(text, "--pattern", pattern), TIMES)
+        self.fails(text + "X 4C 00 7F\n", "line 10: this line seems to hold bytes", "--pattern", pattern)
+        self.fails(text, r"needs a group \(\?<data>", "--pattern", "TX (.*)")
+        self.fails(text, "--pattern: .*missing", "--pattern", "(?<data>")
+
+    def test_the_suggested_pattern_reads_the_refused_log(self):
+        text = log("{clock} [uart2] {label} {hex} ; status fine")
+        refusal = self.tool("oledimport", self.file(text, ".log"), "-w", self.path(".pcap"), status=2).err
+        pattern = re.search("--pattern '(.*)'", refusal)[1]
+        self.check(text, SESSION, "--pattern", pattern)
+        self.assertEqual(self.times(text, "--pattern", pattern), TIMES)
+
+    def test_explain_shows_each_line_and_its_bytes(self):
+        out = self.tool("oledimport", self.file("Opened\n1.5 TX: 46 01\n1.75 RX: 06\n", ".log"), "--explain").out
+        self.assertEqual([" ".join(line.split()) for line in out.splitlines()],
+                         ["1 no bytes | Opened", "2 @0.000000 > 46 01 | 1.5 TX: 46 01", "3 @0.250000 < 06 | 1.75 RX: 06"])
+        self.assertRegex(self.tool("oledimport", self.file("TX: 55\nTX: 4C 0G 00\n", ".log"), "--explain", status=2).out, "2 +refused")
+
+    @needs_shared
+    def test_the_layouts_of_public_logs(self):
+        sources = [path for path in (SHARED.parent / "faults").glob("**/logs/*-a.log") if "portmon" not in path.name]
+        self.assertGreater(len(sources), 10)
+        for source in sources:
+            with self.subTest(source.name):
+                self.check(source, traffic_in(self.imported(source.with_suffix(".expected"), "--from", "transcript")))
 
 
 @quick

@@ -1,6 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 #include "oledimport/import.h"
 
+#include "common/terminal.h"
+
 static void clear_source(void *source)
 {
     g_free(((ImportSource *)source)->name);
@@ -16,6 +18,7 @@ void import_init(Import *import, const char *path, const ImportOptions *given)
         .bytes = g_byte_array_sized_new(1),
         .sources = g_array_new(FALSE, FALSE, sizeof(ImportSource)),
         .source_indexes = g_hash_table_new(g_str_hash, g_str_equal),
+        .origins = g_array_new(FALSE, FALSE, sizeof(ImportOrigin)),
         .notices = g_ptr_array_new_with_free_func(g_free),
     };
     g_array_set_clear_func(import->sources, clear_source);
@@ -24,6 +27,7 @@ void import_init(Import *import, const char *path, const ImportOptions *given)
 void import_clear(Import *import)
 {
     g_array_unref(import->pieces);
+    g_array_unref(import->origins);
     g_byte_array_unref(import->bytes);
     g_hash_table_unref(import->source_indexes);
     g_array_unref(import->sources);
@@ -42,6 +46,9 @@ void import_add(Import *import, ImportPiece piece, const uint8_t *data, size_t l
 void import_extend(Import *import, const uint8_t *data, size_t len)
 {
     ImportPiece *piece = import_piece(import, import->pieces->len - 1);
+    if (len && import->given.explain)
+        g_array_append_vals(import->origins,
+                            &(ImportOrigin){import->at_line, import->bytes->len, (uint32_t)len}, 1);
     if (len)
         g_byte_array_append(import->bytes, data, (unsigned)len);
     piece->len += (uint32_t)len;
@@ -58,13 +65,30 @@ void import_notice(Import *import, const char *format, ...)
     g_ptr_array_add(import->notices, g_strconcat(import->path, ": ", text, NULL));
 }
 
-bool import_fail(const Import *import, unsigned line, GError **error, const char *format, ...)
+bool import_fail(Import *import, unsigned line, GError **error, const char *format, ...)
 {
     va_list args;
     va_start(args, format);
     g_autofree char *cause = g_strdup_vprintf(format, args);
     va_end(args);
+    import->refused_line = line;
     return oled_fail(error, "%s, line %u: %s", import->path, line, cause);
+}
+
+bool import_doubt(Import *import, unsigned line, const char *why, GError **error)
+{
+    if (!import->given.keep_going)
+        return import_fail(import, line, error,
+                           "%s. If it is a note, start it with #, or use --keep-going", why);
+    import_notice(import, "line %u: %s", line, why);
+    return true;
+}
+
+void import_at_line(Import *import, unsigned line, unsigned lines)
+{
+    import->at_line = line;
+    if (line % IMPORT_PROGRESS_STEP == 0)
+        oled_progress("reading", line, lines);
 }
 
 bool import_cut_short(Import *import, ImportPiece piece, uint64_t missing, unsigned line,

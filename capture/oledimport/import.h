@@ -10,6 +10,9 @@
 /* The most ports, channels or labels that one input may name. */
 #define IMPORT_MAX_SOURCES 4096
 
+/* Lines or pieces between two looks at the clock. */
+#define IMPORT_PROGRESS_STEP 1024
+
 /* Bytes or an event, as the input has them. */
 typedef struct {
     int64_t time;
@@ -25,7 +28,13 @@ typedef struct {
     OledDir dir; /* as far as the name or the format tells */
     bool weak;   /* it may be no more than a note that holds some hex */
     uint32_t bytes;
+    unsigned run_line; /* the first of its lines that holds a run of hex; 0 if none does */
 } ImportSource;
+
+/* Bytes, and the line of text that they come from. */
+typedef struct {
+    uint32_t line, offset, len;
+} ImportOrigin;
 
 typedef enum { IMPORT_EITHER_POLARITY, IMPORT_NORMAL, IMPORT_INVERTED } ImportPolarity;
 
@@ -36,7 +45,8 @@ typedef struct {
     OledDir direction;          /* for bytes that have none */
     OledLine line;              /* either half may be 0 */
     ImportPolarity polarity;
-    bool keep_going;
+    bool keep_going, explain;
+    GRegex *pattern; /* of a log's lines; may be NULL */
     const OledProtocol *protocol;
     const OledContext *settings;
 } ImportOptions;
@@ -56,6 +66,9 @@ typedef struct {
 
     GPtrArray *notices;
     unsigned skipped, first_skipped; /* lines */
+    unsigned at_line;                /* being read */
+    unsigned refused_line;           /* that an error is about; 0 if there is none */
+    GArray *origins;                 /* only with --explain */
 } Import;
 
 void import_init(Import *import, const char *path, const ImportOptions *given);
@@ -84,7 +97,11 @@ void import_forget_sources(Import *import);
 void import_sort(Import *import);
 
 void import_notice(Import *import, const char *format, ...) G_GNUC_PRINTF(2, 3);
-bool import_fail(const Import *import, unsigned line, GError **error, const char *format, ...)
+bool import_fail(Import *import, unsigned line, GError **error, const char *format, ...)
     G_GNUC_PRINTF(4, 5);
+/* For what may be misread: an error, or with --keep-going a note. Returns whether to go on. */
+bool import_doubt(Import *import, unsigned line, const char *why, GError **error);
+/* Tells the progress, and which line the next bytes come from. */
+void import_at_line(Import *import, unsigned line, unsigned lines);
 /* Counts a line that holds no bytes. */
 void import_skip(Import *import, unsigned line);

@@ -3,7 +3,9 @@
 #include "common/channels.h"
 #include "common/convert.h"
 #include "common/files.h"
+#include "common/terminal.h"
 #include "oledimport/files.h"
+#include "oledimport/logs/pattern.h"
 #include "oledimport/output.h"
 #include "oledimport/records.h"
 #include "oledimport/text/text.h"
@@ -16,9 +18,9 @@
 #define SHORTEST_CAPTURE 64 /* with two packets */
 
 static struct {
-    char *write, *from, *to, *direction, *host, *display, *port, *baud, *format, *channel;
+    char *write, *from, *to, *direction, *host, *display, *port, *baud, *format, *channel, *pattern;
     char **decode_as;
-    gboolean force, swap, keep_going, simulated, invert, no_invert;
+    gboolean force, swap, keep_going, simulated, invert, no_invert, explain;
 } options;
 
 static ImportOptions given;
@@ -30,6 +32,9 @@ static const GOptionEntry entries[] = {
                 "(default: detected)"),
     OPTION_TEXT("to", 0, &options.to, "FORMAT",
                 "native, transcript or rtac (default: transcript for *.txt, else native)"),
+    OPTION_TEXT("pattern", 0, &options.pattern, "REGEX",
+                "Read a log's lines by this, with the groups data, time and dir"),
+    OPTION_FLAG("explain", 0, &options.explain, "Print each input line, and what was made of it"),
     OPTION_TEXT("direction", 0, &options.direction, "WHO",
                 "host or display, for bytes that have no direction"),
     OPTION_TEXT("host", 0, &options.host, "NAME",
@@ -44,7 +49,7 @@ static const GOptionEntry entries[] = {
                 "A logic analyser's signals idle low (default: detected)"),
     OPTION_FLAG("no-invert", 0, &options.no_invert, "They idle high"),
     OPTION_FLAG("keep-going", 0, &options.keep_going,
-                "Accept an input cut short by its maker, and mark the gaps"),
+                "Accept doubtful lines and a log that is cut short, with a note for each"),
     OPTION_FLAG("simulated", 0, &options.simulated, "Mark the traffic as simulated"),
     OPTION_TEXT("channel", 0, &options.channel, "N|all",
                 "The connection or line to take from a capture; all joins them"),
@@ -114,6 +119,8 @@ static bool copy_capture(const int *fds, const OledArguments *arguments, OutputF
     OledRecord record;
     while (output && (all ? oled_reader_next(reader, &record)
                           : oled_channel_next(reader, &channel, &record))) {
+        if (record.frame % IMPORT_PROGRESS_STEP == 0)
+            oled_progress("writing", record.frame, oled_reader_count(reader));
         if (arguments->protocol)
             g_strlcpy(record.channel.hint, arguments->protocol->name, OLED_HINT_SIZE);
         if (record.dir == OLED_UNKNOWN)
@@ -125,6 +132,7 @@ static bool copy_capture(const int *fds, const OledArguments *arguments, OutputF
         put(output, record, oled_reader_converted(reader));
     }
     oled_channel_clear(&channel);
+    oled_status_clear();
     return output && output_close(output, error);
 }
 
@@ -155,6 +163,8 @@ static bool write_import(Import *import, OutputFormat format, GError **error)
     if (!import->protocol)
         oled_say("%s: no display protocol was detected; if it is one, name it with --protocol",
                  import->path);
+    if (!options.write)
+        return true;
 
     Output *output =
         output_open(options.write, options.force, format, import->protocol, given.settings, error);
@@ -188,6 +198,8 @@ static ImportOptions read_options(const OledArguments *arguments)
         .line = oled_cli_line((OledLine){0}, options.baud, options.format),
         .polarity = options.no_invert ? IMPORT_NORMAL : polarity,
         .keep_going = options.keep_going,
+        .explain = options.explain,
+        .pattern = options.pattern ? pattern_compile(options.pattern) : NULL,
         .protocol = arguments->protocol,
         .settings = arguments->settings,
     };
@@ -200,23 +212,31 @@ int main(int argc, char **argv)
         "saleae",     "annotations", "edges", "sigrok", "capture",     NULL};
     static const char *const outputs[] = {"native", "transcript", "rtac", NULL};
     OledArguments arguments = oled_cli_parse(&program, argc, argv);
-    if (!options.write)
+    if (options.explain && g_strcmp0(options.write, "-") == 0)
+        oled_die("--explain prints to standard output, so -w must name a file");
+    if (!options.write && !options.explain)
         oled_die("say where to write with -w FILE, or -w - for standard output");
-    OutputFormat format =
-        g_str_has_suffix(options.write, ".txt") ? OUTPUT_TRANSCRIPT : OUTPUT_NATIVE;
+    OutputFormat format = options.write && g_str_has_suffix(options.write, ".txt")
+                              ? OUTPUT_TRANSCRIPT
+                              : OUTPUT_NATIVE;
     if (options.to)
         format = oled_cli_choice("--to", options.to, outputs);
     const char *from =
         options.from ? inputs[oled_cli_choice("--from", options.from, inputs)] : NULL;
     given = read_options(&arguments);
-    oled_check_inputs(arguments.files, options.write);
-    oled_check_output(options.write, options.force);
+    from = options.pattern ? "log" : from;
+    if (options.write) {
+        oled_check_inputs(arguments.files, options.write);
+        oled_check_output(options.write, options.force);
+    }
 
     g_autoptr(GError) error = NULL;
     g_autofree int *fds = oled_open_inputs(arguments.files, &error);
     if (!fds)
         oled_die("%s", error->message);
     bool captures = from ? strcmp(from, "capture") == 0 : are_captures(arguments.files, fds);
+    if (captures && options.explain)
+        oled_die("%s is a capture, so it has no lines to explain", arguments.name);
     if (captures ? !copy_capture(fds, &arguments, format, &error)
                  : !import_logs(fds, &arguments, from, format, &error))
         oled_die("%s", error->message);

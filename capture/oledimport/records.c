@@ -1,6 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 #include "oledimport/records.h"
 
+#include "common/terminal.h"
+
 #define PAUSE OLED_MS /* left between two pieces that have no time */
 /* Where no message ends, a record ends after this much silence or this many bytes. */
 #define IDLE (20 * OLED_MS)
@@ -94,6 +96,8 @@ void import_emit(const Import *import, uint8_t flags, OledRecordSink sink, void 
     int64_t previous = OLED_NO_TIME;
     for (unsigned i = 0; i < import->pieces->len; i++) {
         const ImportPiece *piece = import_piece(import, i);
+        if (i % IMPORT_PROGRESS_STEP == 0)
+            oled_progress("writing", i, import->pieces->len);
         record.line = line_of(import, piece);
         record.dir = piece->dir;
         record.event = piece->event;
@@ -110,4 +114,5 @@ void import_emit(const Import *import, uint8_t flags, OledRecordSink sink, void 
     }
     oled_cutter_flush(cutter);
     oled_cutter_free(cutter);
+    oled_status_clear();
 }

@@ -165,8 +165,11 @@ static bool is_settled(const Import *import, const Casting *casting)
            !(counts[OLED_HOST] + counts[OLED_DISPLAY]);
 }
 
-static bool refuse(const Import *import, GError **error)
+static bool refuse(Import *import, GError **error)
 {
+    for (unsigned i = import->sources->len; i-- > 0;)
+        if (import_source_at(import, i)->run_line)
+            import->refused_line = import_source_at(import, i)->run_line;
     g_autoptr(GString) names = g_string_new(NULL);
     for (unsigned i = 0; i < MIN(import->sources->len, LISTED); i++)
         g_string_append_printf(names, "%s\"%s\"", i ? ", " : "", import_source_at(import, i)->name);
@@ -176,12 +179,20 @@ static bool refuse(const Import *import, GError **error)
                      import->path, names->len ? names->str : "no named wires");
 }
 
-static void tell(Import *import, const Casting *casting)
+static bool tell(Import *import, const Casting *casting, GError **error)
 {
+    const ImportOptions *given = &import->given;
+    bool chosen = given->host || given->display || given->port || given->keep_going;
     for (unsigned i = 0; i < import->sources->len; i++) {
         const ImportSource *source = import_source_at(import, i);
         uint8_t role = casting->roles[i];
         const char *wire = role == OLED_HOST ? "host" : "display";
+        if (role == LEFT_OUT && source->run_line && !chosen)
+            return import_fail(
+                import, source->run_line, error,
+                "\"%s\" seems to be neither wire, but it has bytes. Name the wires with "
+                "--host and --display, or leave it out with --keep-going",
+                source->name);
         if (role == LEFT_OUT)
             import_notice(import,
                           "\"%s\" is taken for neither wire, and left out with its %u byte%s",
@@ -192,6 +203,7 @@ static void tell(Import *import, const Casting *casting)
             import_notice(import, "\"%s\" is taken for the %s's wire%s", source->name, wire,
                           casting->guessed ? ", by what the bytes fit" : "");
     }
+    return true;
 }
 
 bool import_name_wires(Import *import, GError **error)
@@ -203,7 +215,8 @@ bool import_name_wires(Import *import, GError **error)
     guess(import, &casting);
     if (!is_settled(import, &casting))
         return refuse(import, error);
-    tell(import, &casting);
+    if (!tell(import, &casting, error))
+        return false;
 
     unsigned kept = 0;
     for (unsigned i = 0; i < import->pieces->len; i++) {

@@ -181,6 +181,7 @@ static bool walk(Reading *reading, const ImportText *text, GError **error)
     g_auto(GStrv) titles = NULL;
     char separator = 0;
     for (unsigned number = 1; number <= text->lines->len; number++) {
+        import_at_line(reading->import, number, text->lines->len);
         const char *line = import_line(text, number);
         if (!*line || *line == '#')
             continue;

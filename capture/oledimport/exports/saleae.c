@@ -209,6 +209,7 @@ static bool read_saleae(Import *import, const ImportText *text, GError **error)
     Table table = {0};
     bool headed = false;
     for (unsigned number = 1; number <= text->lines->len; number++) {
+        import_at_line(import, number, text->lines->len);
         const char *line = import_line(text, number);
         Table again;
         if (!*line || (!headed && *line == '#') || g_str_has_prefix(line, "```") ||

@@ -14,20 +14,26 @@ enum {
 
 typedef struct {
     const char *name;
-    /* What comes before the bytes, with any of the groups `time`; `host`, `display` or `label`;
-     * `port`; `id`, for a line that completes the earlier one of that id; and `length`. */
+    const char *sample, *traffic; /* a test checks that the one is read as the other */
+    /* A line up to its bytes, or with them in the group `data`. That may match again and again.
+     * The other groups are `time`; `host`, `display` or `dir`; `port`; `length`; `id`, for a line
+     * that completes the earlier one of that id; and `ack` or `nak` with `reply`, for the
+     * display's answer on the same line. */
     const char *pattern;
     const char *telling; /* a line that gives the tool away; NULL for any of the pattern */
     const char *cure;    /* for a log that has text in place of hex */
     const char *setting; /* with any of the groups `baud`, `bits`, `parity` and `stop` */
     const char *aside;   /* the tool's other lines, whose numbers are not the traffic */
+    const char *refusal; /* why it cannot be read, and what to do */
     unsigned flags;
 } Layout;
 
+/* Ends with a row that has no name. */
+extern const Layout layouts[];
+
 /* The layout that a line gives away, or NULL. */
 const Layout *layout_of(const char *line);
-/* NULL if the line does not have the layout's form. */
-GMatchInfo *layout_match(const Layout *layout, const char *line);
+GRegex *layout_regex(const Layout *layout);
 bool layout_is_aside(const Layout *layout, const char *line);
 /* Applies a line that sets the rate or the format. False if it is not one. */
 bool layout_read_setting(const Layout *layout, const char *line, OledLine *settings);

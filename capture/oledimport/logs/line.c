@@ -7,6 +7,8 @@
 
 #define MAX_ITEMS 32   /* words and marks before the bytes */
 #define SURELY_A_ROW 8 /* words of hex, whatever else the line holds */
+#define ACK 0x06
+#define NAK 0x15
 #define PUNCTUATION " \t,;:=|-*`[](){}\"'"
 
 /* Whether `text` is a row of bytes. If not, line->problem says why. */
@@ -20,10 +22,12 @@ static bool read_row(LogLine *line, const char *text, const LogStyle *style, GBy
     line->lead = hex_lead(text, &rest);
     bool numbered = line->lead == HEX_NUMBER ||
                     (line->lead == HEX_PERHAPS_NUMBER && style->numbered) ||
-                    (style->counted && g_ascii_isdigit(*text) && *rest);
-    line->number = numbered ? text : NULL;
+                    (style->first_is_number && g_ascii_isxdigit(*text) && *rest);
+    line->numbers[COLUMN_FIRST] = numbered ? text : NULL;
+    line->row_start = text;
     line->problem = hex_read(numbered ? rest : text, hex, bytes, &line->row);
     if (!line->problem && numbered && line->row.width == 4 &&
+        (line->row.words > 1 || line->lead == HEX_NUMBER) &&
         !memchr(text, ':', (size_t)(rest - text)))
         line->problem =
             g_strdup("a dump of 16-bit words has its bytes swapped; use hexdump -C or xxd");
@@ -31,43 +35,121 @@ static bool read_row(LogLine *line, const char *text, const LogStyle *style, GBy
     return !line->problem && (line->row.words || numbered);
 }
 
+/* Only the groups that the pattern has are looked for, since that takes time. */
+static char *group(const GMatchInfo *match, const char *name)
+{
+    return strstr(g_regex_get_pattern(g_match_info_get_regex(match)), name)
+               ? import_group(match, name)
+               : NULL;
+}
+
 static void copy_group(const GMatchInfo *match, const char *name, char out[LOG_NAME_SIZE])
 {
-    g_autofree char *text = import_group(match, name);
+    g_autofree char *text = group(match, name);
     if (text)
         g_strlcpy(out, text, LOG_NAME_SIZE);
 }
 
-static bool read_layout(LogLine *line, const char *text, const LogStyle *style, GByteArray *bytes)
+/* text2pcap has I and O for the directions, seen from the host. */
+static OledDir direction_of(const char *label)
 {
-    g_autoptr(GMatchInfo) match = style->layout ? layout_match(style->layout, text) : NULL;
-    if (!match) {
-        line->kind =
-            style->layout && layout_is_aside(style->layout, text) ? LOG_ASIDE : LOG_CHATTER;
-        return line->kind == LOG_ASIDE;
+    Label known = label_at(label);
+    if (known.len && !label[known.len])
+        return known.dir;
+    if (*label && !label[1] && strchr("iIoO", *label))
+        return g_ascii_tolower(*label) == 'o' ? OLED_HOST : OLED_DISPLAY;
+    return label_direction(label);
+}
+
+static void read_time(LogLine *line, const char *time, const LogStyle *style)
+{
+    bool durations = style->layout && style->layout->flags & LAYOUT_DURATIONS;
+    /* A clock ends where the stamp's reader expects it to. */
+    g_autofree char *ended = g_strconcat(time, "]", NULL);
+    if (stamp_parse(ended, &line->stamp)) {
+        line->stamp.kind =
+            durations && line->stamp.kind == STAMP_SECONDS ? STAMP_NONE : line->stamp.kind;
+    } else if (!durations && *time && !time[strspn(time, "0123456789")]) {
+        line->stamp = (Stamp){STAMP_SECONDS, .time = column_time(&(Column){0}, time)};
+        line->whole_time = true;
+    } else if (!style->layout) {
+        line->problem = g_strdup_printf("\"%.24s\" is no time that oledimport can read", time);
     }
-    g_autofree char *time = import_group(match, "time");
-    g_autofree char *length = import_group(match, "length");
-    g_autofree char *host = import_group(match, "host");
-    g_autofree char *display = import_group(match, "display");
-    if (time && stamp_parse(time, &line->stamp) && line->stamp.kind == STAMP_SECONDS &&
-        (style->layout->flags & LAYOUT_DURATIONS))
-        line->stamp.kind = STAMP_NONE;
+}
+
+static void read_groups(LogLine *line, const GMatchInfo *match, const LogStyle *style,
+                        GByteArray *bytes)
+{
+    g_autofree char *time = group(match, "time");
+    g_autofree char *length = group(match, "length");
+    g_autofree char *host = group(match, "host");
+    g_autofree char *display = host ? NULL : group(match, "display");
+    g_autofree char *ack = group(match, "ack");
+    g_autofree char *nak = group(match, "nak");
+    g_autofree char *reply = group(match, "reply");
+    if (time)
+        read_time(line, time, style);
     line->length = length ? g_ascii_strtoll(length, NULL, 10) : -1;
-    line->official = true;
     copy_group(match, "port", line->port);
     copy_group(match, "id", line->id);
-    copy_group(match, "label", line->label);
+    copy_group(match, "dir", line->label);
     if (host || display)
         g_strlcpy(line->label, host ? "host" : "display", LOG_NAME_SIZE);
-    line->dir = label_direction(line->label);
+    line->dir = direction_of(line->label);
+    if (ack || nak)
+        line->reply[line->reply_len++] = ack ? ACK : NAK;
+    HexRow row;
+    g_autofree char *problem = hex_read(reply ? reply : "", (HexStyle){0}, bytes, &row);
+    if (problem || bytes->len >= sizeof line->reply)
+        line->problem =
+            line->problem ? line->problem : g_strdup("the reply is not a few bytes of hex");
+    else if (bytes->len)
+        memcpy(line->reply + line->reply_len, bytes->data, bytes->len);
+    line->reply_len += line->problem ? 0 : bytes->len;
+}
 
+/* Joins the `data` of all matches. What they leave of the line must hold no bytes. */
+static void read_data(LogLine *line, GMatchInfo *match, const LogStyle *style, GByteArray *bytes)
+{
+    g_autoptr(GString) data = g_string_new(NULL);
+    int end = 0;
+    bool mixed = false;
+    do {
+        g_autofree char *part = import_group(match, "data");
+        g_autofree char *dir = group(match, "dir");
+        mixed |= dir && direction_of(dir) != line->dir;
+        g_string_append_printf(data, " %s", part ? part : "");
+        g_match_info_fetch_pos(match, 0, NULL, &end);
+    } while (g_match_info_next(match, NULL));
+    const char *rest = g_match_info_get_string(match) + end;
+    HexStyle hex = {.loose = false, .dotted = true};
+    line->problem = hex_read(data->str, hex, bytes, &line->row);
+    if (!line->problem && mixed)
+        line->problem = g_strdup("the line has both directions");
+    if (!line->problem && (style->layout ? *rest : !style->given->keep_going && hex_has_run(rest)))
+        line->problem = g_strdup_printf("\"%.24s\" is left over", rest);
+}
+
+static bool read_by_pattern(LogLine *line, const char *text, const LogStyle *style,
+                            GByteArray *bytes)
+{
+    g_autoptr(GMatchInfo) match = NULL;
+    if (!style->pattern || !g_regex_match(style->pattern, text, 0, &match)) {
+        line->kind =
+            style->layout && layout_is_aside(style->layout, text) ? LOG_ASIDE : LOG_CHATTER;
+        return line->kind == LOG_ASIDE || style->given->pattern;
+    }
+    line->official = true;
+    read_groups(line, match, style, bytes);
     int end;
     g_match_info_fetch_pos(match, 0, NULL, &end);
-    if (read_row(line, text + end, style, bytes))
-        line->kind = LOG_BYTES;
-    else
-        line->kind = line->problem ? LOG_DAMAGED : LOG_HEADING;
+    bool has_data = !style->layout || strstr(style->layout->pattern, "<data>");
+    if (!line->problem && has_data)
+        read_data(line, match, style, bytes);
+    else if (!line->problem)
+        read_row(line, text + end, style, bytes);
+    line->kind = line->row.words || line->numbers[COLUMN_FIRST] ? LOG_BYTES : LOG_HEADING;
+    line->kind = line->problem ? LOG_DAMAGED : line->kind;
     return true;
 }
 
@@ -86,8 +168,8 @@ typedef struct {
 static void add_word(Walk *walk, size_t len)
 {
     if (walk->words->len < LOG_NAME_SIZE)
-        g_string_append_printf(walk->words, "%s%.*s", walk->words->len ? " " : "",
-                               (int)MIN(len, LOG_NAME_SIZE), walk->at);
+        g_string_append_len(g_string_append(walk->words, walk->words->len ? " " : ""), walk->at,
+                            (gssize)MIN(len, LOG_NAME_SIZE));
 }
 
 static bool starts_with_byte(const char *at)
@@ -153,7 +235,9 @@ static bool take_label(Walk *walk)
 static bool take_filler(Walk *walk)
 {
     static GRegex *filler;
-    if (!*walk->line->label || !walk->clean)
+    bool buffer = g_str_has_prefix(walk->at, "<Buffer ");
+    if ((!*walk->line->label && !buffer) || !walk->clean || *walk->at == ':' ||
+        (starts_with_byte(walk->at) && g_ascii_tolower(walk->at[2 + (walk->at[2] == ' ')]) != 'b'))
         return false;
     g_autoptr(GMatchInfo) match = import_match_start(
         import_regex(&filler,
@@ -196,7 +280,11 @@ static void pass_word(Walk *walk)
         letters |= g_ascii_isalpha(*at) || *at & 0x80;
         walk->in_phrase |= g_ascii_islower(*at);
     }
-    if (letters)
+    bool number =
+        g_ascii_isdigit(*walk->at) && walk->at + strspn(walk->at, "0123456789abcdefABCDEFx") == end;
+    if (number && !walk->line->numbers[COLUMN_BEFORE])
+        walk->line->numbers[COLUMN_BEFORE] = walk->at;
+    if (letters && !(number && end - walk->at >= 6))
         add_word(walk, (size_t)(end - walk->at));
     walk->at = end;
     walk->clean = walk->punctuated = false;
@@ -244,7 +332,8 @@ static void conclude(const Walk *walk)
 /* What went wrong at the first place that looked like bytes, unless later ones explain it. */
 typedef struct {
     char *problem;
-    bool name_only; /* it is a word that begins like hex, as in "TX buffer: 55" */
+    bool name_only;   /* it is a word that begins like hex, as in "TX buffer: 55" */
+    bool lone_number; /* it is one word, and wider than a byte, as in "03E8 -> 55" */
 } Doubt;
 
 /* Passes a word at which no row of bytes starts. */
@@ -253,6 +342,7 @@ static void pass_with_doubt(Walk *walk, Doubt *doubt)
     if (!doubt->problem && looks_damaged(walk)) {
         doubt->problem = g_steal_pointer(&walk->line->problem);
         doubt->name_only = g_ascii_isalpha(*walk->at) && strcspn(walk->at, PUNCTUATION) > 2;
+        doubt->lone_number = walk->line->row.words == 1 && walk->line->row.width > 2;
     }
     g_clear_pointer(&walk->line->problem, g_free);
     pass_word(walk);
@@ -270,7 +360,9 @@ static void read_freely(LogLine *line, const char *text, const LogStyle *style, 
         bool explained = false;
         if (take_label(&walk)) {
             /* It was a counter, and not a dump's start. */
-            explained = strcspn(text, "<>") > (size_t)(walk.at - text) || !hex_is_damaged(text);
+            explained = doubt.problem &&
+                        (doubt.lone_number || strcspn(text, "<>") > (size_t)(walk.at - text) ||
+                         !hex_is_damaged(text));
         } else if (*walk.at && may_start_row(walk.at) && read_row(line, walk.at, style, bytes)) {
             line->kind = LOG_BYTES;
             explained = doubt.name_only && walk.punctuated;
@@ -291,11 +383,35 @@ static void read_freely(LogLine *line, const char *text, const LogStyle *style, 
     }
 }
 
+const char *log_last_number(const char *text)
+{
+    const char *end = text + strlen(text);
+    const char *at = end -= end > text && strchr("])", end[-1]);
+    while (at > text && strchr("0123456789:.", at[-1]))
+        at--;
+    const char *byte = at - (at > text && strchr("[(@", at[-1]));
+    const char *gap = byte;
+    while (byte > text && strchr(" \t,;|", byte[-1]))
+        byte--;
+    bool after_byte = byte < gap && byte - text >= 2 && starts_with_byte(byte - 2) &&
+                      (byte - text == 2 || !g_ascii_isxdigit(byte[-3]));
+    return after_byte && end - at > 2 && g_ascii_isdigit(*at) ? at : NULL;
+}
+
 LogLine log_line_read(const char *text, const LogStyle *style, GByteArray *bytes)
 {
     LogLine line = {.dir = OLED_UNKNOWN, .length = -1};
-    if (!read_layout(&line, text, style, bytes))
+    const char *last = style->last_is_number ? log_last_number(text) : NULL;
+    if (last) {
+        line.numbers[COLUMN_LAST] = last;
+        text = line.start =
+            g_strndup(text, (size_t)(last - text) - (strchr("[(@", last[-1]) != NULL));
+        g_strchomp(line.start);
+    }
+    if (!read_by_pattern(&line, text, style, bytes))
         read_freely(&line, text, style, bytes);
+    if (last && !line.stamp.kind)
+        stamp_parse(last, &line.stamp);
     if (line.kind != LOG_BYTES)
         g_byte_array_set_size(bytes, 0);
     return line;
@@ -304,4 +420,5 @@ LogLine log_line_read(const char *text, const LogStyle *style, GByteArray *bytes
 void log_line_clear(LogLine *line)
 {
     g_free(line->problem);
+    g_free(line->start);
 }

@@ -351,8 +351,10 @@ static bool read_pass(Import *import, GHashTable *ports, const char *chosen, con
         g_hash_table_new_full(g_str_hash, g_str_equal, g_free, g_free);
     Trace trace = {import, ports, chosen, descriptors, unfinished, .time = OLED_NO_TIME};
     bool read = true;
-    for (trace.line = 1; read && trace.line <= text->lines->len; trace.line++)
+    for (trace.line = 1; read && trace.line <= text->lines->len; trace.line++) {
+        import_at_line(import, trace.line, text->lines->len);
         read = read_line(&trace, import_line(text, trace.line), error);
+    }
     if (chosen && trace.relative)
         import_notice(import, "each time is taken for the gap since the call before, as with -r");
     g_free(trace.cloning);

@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 #include "oledimport/text/hex.h"
 
-#include "oledimport/text/text.h"
+#include "oledimport/text/match.h"
 
 #include <string.h>
 
@@ -51,8 +51,10 @@ static char *read_word(const char *word, const char *word_end, HexStyle style, G
     if (row->after_number > 2)
         return g_strdup(
             "a number stands before the bytes that is no time or offset that oledimport knows");
-    if (row->words++ == 0)
+    if (row->words++ == 0) {
         row->width = (unsigned)digits;
+        row->marked = marked;
+    }
     row->unpadded |= digits == 1 && !marked;
     row->padded |= digits == 2 && !marked && *start == '0';
     row->surely_hex |= !decimal || (digits > 1 && *start == '0');
@@ -89,7 +91,7 @@ static bool is_remark(const char *text)
 {
     static const char *const starts[] = {"(", "//", "/*", "<-", "->", "□", "¡õ"};
     for (size_t i = 0; i < G_N_ELEMENTS(starts); i++)
-        if (g_str_has_prefix(text, starts[i]))
+        if (*text == *starts[i] && g_str_has_prefix(text, starts[i]))
             return true;
     return *text && strchr(")>|", *text) && !text[strspn(text, ")>|" SEPARATORS)];
 }
@@ -115,15 +117,31 @@ static bool ends_row(const char *at, HexStyle style, const GByteArray *bytes, He
 {
     size_t gap = strspn(at, " \t");
     const char *next = at + gap;
+    if (gap == 1 && *at == ' ' && !style.columned && g_ascii_isxdigit(next[0]) &&
+        g_ascii_isxdigit(next[1]) && strnlen(next, bytes->len + COLUMN_FRAME + 1) == 2)
+        return false; /* the last byte */
     row->cut = strcmp(next, "...") == 0 || g_str_has_prefix(next, "…") ||
                (g_str_has_prefix(next, "... ") && g_str_has_suffix(next, " more bytes>"));
     if (gap && *next && is_column(next, bytes) &&
         (gap > 1 || *at == '\t' || style.columned || next[strspn(next, HEX_DIGITS SEPARATORS)])) {
         row->cut &= gap == 1 && bytes->len != 3;
         row->columned = gap == 1 && *at == ' ' && *next != '|' && !row->cut;
+        row->remark = true;
         return true;
     }
-    return row->cut || is_remark(next);
+    return row->cut;
+}
+
+/* A comment may hold anything. */
+static char *check_remark(const char *remark, HexRow *row)
+{
+    const char *word = remark + strspn(remark, "<-> ");
+    bool bytes = strchr("<-", *remark) && strspn(word, HEX_DIGITS "x") >= 2 &&
+                 !word[strspn(word, HEX_DIGITS "x" SEPARATORS)];
+    row->remark = remark[strspn(remark, ")>|" SEPARATORS)];
+    return *remark != '/' && (bytes || hex_has_run(remark))
+               ? g_strdup("bytes stand on both sides of a remark")
+               : NULL;
 }
 
 static const char *quote_in(const char *text)
@@ -161,10 +179,16 @@ static char *read_words(const char *at, HexStyle style, GByteArray *out, HexRow 
         remarks |= more != NULL;
         at = more ? more : at + (style.dotted && row->words && joins_words(at, '.'));
         row->colons |= row->words && joins_words(at, ':');
-        if (may_end && ends_row(at, style, out, row))
+        if (!*at || (may_end && ends_row(at, style, out, row)))
             return NULL;
+        const char *remark = at + strspn(at, " \t");
         at += strspn(at, SEPARATORS);
-        if (is_over(at) || (may_end && is_remark(at)))
+        if (row->words == 1 && row->unpadded && *remark == '[')
+            return g_strdup("a character seems to stand before the byte in brackets");
+        remark = is_remark(remark) ? remark : at;
+        if (may_end && is_remark(remark))
+            return check_remark(remark, row);
+        if (is_over(at))
             return NULL;
         const char *word = at++;
         at += strcspn(at, style.dotted ? WORD_ENDS "." : WORD_ENDS);
@@ -228,13 +252,17 @@ const char *hex_unescape(const char *at, char close, GByteArray *out)
     return *at ? at + 1 : at;
 }
 
-/* It starts with two bytes, or most of its words are nearly bytes. */
+/* It starts with two bytes; or most of its words are nearly bytes, and the first is no plain word.
+ */
 bool hex_is_damaged(const char *text)
 {
     static GRegex *start;
     static GRegex *word;
+    static GRegex *prose;
     if (import_span(import_regex(&start, "^((0x)?[0-9a-f]{2}[ ,]+){2}"), text))
         return true;
+    if (import_span(import_regex(&prose, "^[a-f]*[g-wyz][a-f]*[g-z][a-z]* "), text))
+        return false;
     unsigned count = 0;
     unsigned hex = 0;
     unsigned whole = 0;
@@ -248,6 +276,21 @@ bool hex_is_damaged(const char *text)
         at += len;
     }
     return whole && 2 * hex > count;
+}
+
+bool hex_has_run(const char *text)
+{
+    static GRegex *run;
+    // clang-format off
+    return g_regex_match(import_regex(&run,
+        /* Dates, clock times and IP addresses are passed over. */
+        "(?<![\\w:.-])(?:\\d{1,4}[-/.]\\d\\d?[-/.]\\d{1,4}|\\d\\d?:\\d\\d:\\d\\d)(?![:-]?[0-9a-f])(*SKIP)(*F)|"
+        /* Three bytes that are not all decimal; four that are; two with a prefix or in brackets; five in one word. */
+        "(?<!\\w)(?=.{0,9}?(?:\\b0\\w|\\b\\w?[a-f]))(?:[0-9a-f]{2}h?[ \\t,;:.|-]{1,3}){2}[0-9a-f]{2}h?\\b|"
+        "(?<!\\w)(?:\\d\\d[ \\t,]{1,2}){3}\\d\\d\\b|"
+        "(?:[0\\\\]x[0-9a-f]{1,2}[ \\t,;]*){2}(?!\\w)|[[<][0-9a-f]{2}[]>].{0,4}[[<][0-9a-f]{2}[]>]|"
+        "\\b(?:0x)?(?=\\d*[a-f])(?:[0-9a-f]{2}){5,}+\\b"), text, 0, NULL);
+    // clang-format on
 }
 
 typedef struct {

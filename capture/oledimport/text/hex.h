@@ -25,6 +25,8 @@ typedef struct {
     bool colons;
     bool columned; /* a text column follows after a single blank */
     bool cut;      /* it ends in an ellipsis */
+    bool marked;   /* its first word says that it is hex, as with 0x */
+    bool remark;   /* a text column or a remark follows */
 } HexRow;
 
 /* Replaces `out` with the bytes of a row. Returns NULL, or what is wrong. */
@@ -38,6 +40,9 @@ bool hex_is_dotted(const char *text);
 const char *hex_unescape(const char *at, char close, GByteArray *out);
 /* Whether a text that is no valid row is a damaged one, and not prose. */
 bool hex_is_damaged(const char *text);
+
+/* Whether a text holds what can hardly be other than bytes. Times and addresses are not. */
+bool hex_has_run(const char *text);
 
 typedef enum { HEX_NO_NUMBER, HEX_PERHAPS_NUMBER, HEX_NUMBER } HexLead;
 

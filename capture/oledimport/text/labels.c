@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 #include "oledimport/text/labels.h"
 
-#include "oledimport/text/text.h"
+#include "oledimport/text/match.h"
 
 #include <string.h>
 
@@ -17,8 +17,8 @@ static const char *const *const words[] = {
 };
 /* The last are SSCOM's arrows as a Western code page shows them. */
 static const char *const *const arrows[] = {
-    [OLED_HOST]    = (const char *const[]){">>>", ">>", "-->", "->", "==>", "=>", ">", "→", "¡ú¡ó", NULL},
-    [OLED_DISPLAY] = (const char *const[]){"<<<", "<<", "<--", "<-", "<==", "<=", "<", "←", "¡û¡ô", NULL},
+    [OLED_HOST]    = (const char *const[]){">>>", ">>", "-->", "->", "==>", "=>", ">", "→", "»", "¡ú¡ó", NULL},
+    [OLED_DISPLAY] = (const char *const[]){"<<<", "<<", "<--", "<-", "<==", "<=", "<", "←", "«", "¡û¡ô", NULL},
 };
 // clang-format on
 
@@ -33,10 +33,11 @@ size_t label_match(const char *at, const char *name)
 
 Label label_at(const char *at)
 {
-    for (int arrow = 0; arrow < 2; arrow++)
+    char first = (char)(*at >= 'A' && *at <= 'Z' ? *at - 'A' + 'a' : *at);
+    for (int arrow = 0; arrow < 2 && !g_ascii_isdigit(first); arrow++)
         for (OledDir dir = OLED_HOST; dir <= OLED_DISPLAY; dir++)
             for (const char *const *name = (arrow ? arrows : words)[dir]; *name; name++)
-                if (label_match(at, *name))
+                if (**name == first && label_match(at, *name))
                     return (Label){strlen(*name), dir, arrow};
     return (Label){0, OLED_UNKNOWN, false};
 }
@@ -74,6 +75,10 @@ Label label_of_route(const char *at)
 OledDir label_direction(const char *name)
 {
     bool said[OLED_WIRES] = {false};
+    Label whole = label_at(name);
+    if (whole.len && !name[whole.len] && !whole.arrow && !label_match(name, "in") &&
+        !label_match(name, "out"))
+        return whole.dir;
     g_autofree char *spaced = g_strdelimit(g_strdup(name), "0123456789", ' ');
     for (const char *at = spaced; *at; at++) {
         Label label = label_at(at);

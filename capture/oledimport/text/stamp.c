@@ -1,13 +1,12 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 #include "oledimport/text/stamp.h"
 
-#include "oledimport/text/text.h"
-
 #include <math.h>
 #include <string.h>
 
 #define MAX_SECONDS 4e9 /* a pcap timestamp holds 32 bits */
 #define LATEST ((int64_t)MAX_SECONDS * OLED_SECOND)
+#define DIGITS "0123456789"
 #define MINUTE (60 * OLED_SECOND)
 #define HOUR (60 * MINUTE)
 #define DAY (24 * HOUR)
@@ -29,100 +28,170 @@ bool stamp_parse_seconds(const char *text, int64_t *time)
     return true;
 }
 
-static int number_in(const GMatchInfo *match, const char *name)
+/* Takes from `fewest` to `most` digits, unless there are fewer or more. */
+static bool take_number(const char **at, int fewest, int most, int *value)
 {
-    g_autofree char *digits = import_group(match, name);
-    return digits ? (int)g_ascii_strtoll(digits, NULL, 10) : 0;
+    int count = 0;
+    for (*value = 0; count < most && g_ascii_isdigit((*at)[count]); count++)
+        *value = *value * 10 + (*at)[count] - '0';
+    if (count < fewest || g_ascii_isdigit((*at)[count]))
+        return false;
+    *at += count;
+    return true;
 }
 
-static const char *end_of(const GMatchInfo *match, const char *text)
+static bool take(const char **at, char character)
 {
-    int end;
-    g_match_info_fetch_pos(match, 0, NULL, &end);
-    return text + end;
+    bool there = g_ascii_tolower(**at) == character;
+    *at += there;
+    return there;
 }
 
+/* After a comma or a colon there must be three digits, or else it may be a byte. Zephyr writes
+ * .396,000 for microseconds. */
+static bool take_fraction(const char **at, Stamp *stamp)
+{
+    const char *start = *at + 1;
+    const char *end = start;
+    int value;
+    bool dot = **at == '.';
+    if ((!dot && **at != ',' && **at != ':') || !take_number(&end, dot ? 1 : 3, 9, &value) ||
+        (!dot && g_ascii_isxdigit(*end)))
+        return false;
+    int64_t unit = OLED_SECOND;
+    for (const char *digit = start; digit < end; digit++)
+        unit /= 10;
+    stamp->time += value * unit;
+    stamp->padded = unit == 1 && value < 1000000;
+    const char *more = end + 1;
+    if (dot && unit == OLED_MS && *end == ',' && take_number(&more, 3, 3, &value) && *more == ']') {
+        stamp->time += value * OLED_US;
+        end = more;
+    }
+    *at = end;
+    return true;
+}
+
+static bool take_half_day(const char **at, Stamp *stamp)
+{
+    const char *word = *at + (**at == ' ');
+    bool after_noon = take(&word, 'p');
+    if ((!after_noon && !take(&word, 'a')) || !take(&word, 'm') || g_ascii_isalnum(*word))
+        return false;
+    stamp->time = stamp->time % (12 * HOUR) + (after_noon ? 12 * HOUR : 0);
+    *at = word;
+    return true;
+}
+
+static bool take_zone(const char **at, Stamp *stamp)
+{
+    const char *zone = *at + (**at == ' ');
+    if (g_ascii_tolower(**at) == 'z' && !g_ascii_isalnum((*at)[1]))
+        return take(at, 'z');
+    int sign = take(&zone, '+') ? 1 : -take(&zone, '-');
+    int hours;
+    int minutes;
+    if (sign && take_number(&zone, 4, 4, &minutes)) {
+        hours = minutes / 100;
+        minutes %= 100;
+    } else if (!sign || !take_number(&zone, 2, 2, &hours) || !take(&zone, ':') ||
+               !take_number(&zone, 2, 2, &minutes)) {
+        return false;
+    }
+    if (hours > 19 || minutes > 59 || *zone == '.')
+        return false;
+    stamp->zone = sign * (hours * HOUR + minutes * MINUTE);
+    *at = zone;
+    return true;
+}
+
+/* As in 10:15:32:4C, which is four bytes. */
+static bool goes_on_as_bytes(const char *at)
+{
+    return g_ascii_isxdigit(*at) || ((*at == ':' || *at == '-') && g_ascii_isxdigit(at[1]) &&
+                                     g_ascii_isxdigit(at[2]) && strchr(":-", at[3]));
+}
+
+/* H:MM:SS with all that may follow it, M:SS.fraction, or H:MM. */
 static const char *parse_clock(const char *at, Stamp *stamp)
 {
-    static GRegex *clock;
-    g_autoptr(GMatchInfo) match = import_match_start(
-        import_regex(&clock,
-                     "^(?<h>[01]?\\d|2[0-3]):(?<m>[0-5]\\d):(?<s>[0-6]\\d)"
-                     "(?:\\.(?<f>\\d{1,9})|[,:](?<f>\\d{3,9})(?![0-9a-f]))?"
-                     "(?: ?(?<half>[ap])m\\b)?(?<zone>z\\b| ?[+-][01]\\d:?[0-5]\\d(?![.\\d]))?"
-                     "(?![0-9a-f]|[:-][0-9a-f]{2}(?:$|[:-]))|"
-                     "^(?<m>\\d\\d?):(?<s>[0-5]\\d)\\.(?<f>\\d{1,9})|"
-                     "^(?<h>[01]?\\d|2[0-3]):(?<m>[0-5]\\d)(?=[\\s\\])])"),
-        at);
-    if (!match)
+    Stamp clock = {.kind = STAMP_CLOCK};
+    int first;
+    int second;
+    int third;
+    if (!take_number(&at, 1, 2, &first) || !take(&at, ':') || !take_number(&at, 2, 2, &second) ||
+        second > 59)
         return NULL;
-    g_autofree char *fraction = import_group(match, "f");
-    g_autofree char *half = import_group(match, "half");
-    g_autofree char *zone = import_group(match, "zone");
-    int hour = number_in(match, "h");
-    if (half)
-        hour = hour % 12 + (g_ascii_tolower(*half) == 'p' ? 12 : 0);
-    stamp->kind = STAMP_CLOCK;
-    stamp->time =
-        hour * HOUR + number_in(match, "m") * MINUTE + number_in(match, "s") * OLED_SECOND;
-    int64_t unit = OLED_SECOND;
-    for (const char *digit = fraction; digit && *digit; digit++)
-        stamp->time += (*digit - '0') * (unit /= 10);
-    stamp->padded = unit == 1 && g_str_has_prefix(fraction, "000");
-    stamp->month_first = half != NULL;
-    stamp->plain = !fraction && !half && !zone;
-    stamp->has_zone = zone != NULL;
-    const char *sign = zone ? strpbrk(zone, "+-") : NULL;
-    if (sign) {
-        stamp->zone = ((sign[1] - '0') * 10 + sign[2] - '0') * HOUR +
-                      g_ascii_strtoll(zone + strlen(zone) - 2, NULL, 10) * MINUTE;
-        stamp->zone *= *sign == '-' ? -1 : 1;
+    clock.time =
+        first * (*at == '.' ? MINUTE : HOUR) + second * (*at == '.' ? OLED_SECOND : MINUTE);
+    bool valid = first < 24;
+    if (*at == '.') {
+        valid = take_fraction(&at, &clock);
+    } else if (take(&at, ':')) {
+        valid &= take_number(&at, 2, 2, &third) && third < 70;
+        clock.time += third * OLED_SECOND;
+        bool fraction = take_fraction(&at, &clock);
+        clock.month_first = take_half_day(&at, &clock);
+        clock.has_zone = take_zone(&at, &clock);
+        clock.plain = !fraction && !clock.month_first && !clock.has_zone;
+        valid &= !goes_on_as_bytes(at);
+    } else {
+        clock.plain = true;
+        valid &= *at && strchr(" \t])", *at);
     }
-    return end_of(match, at);
+    if (valid)
+        *stamp = clock;
+    return valid ? at : NULL;
 }
 
 static const char *parse_date(const char *at, Stamp *stamp)
 {
-    static GRegex *date;
-    g_autoptr(GMatchInfo) match = import_match_start(
-        import_regex(&date, "^(?<a>\\d{4}|\\d\\d?)(?<by>[-/"
-                            ".])(?<b>\\d\\d?)\\k<by>(?<c>\\d{4}|\\d\\d?)(?![0-9a-f])"),
-        at);
-    if (!match)
+    int date[3];
+    if (!take_number(&at, 4, 4, &date[0]) && !take_number(&at, 1, 2, &date[0]))
         return NULL;
-    const char *end = end_of(match, at);
-    const char *clock_end = parse_clock(end + MIN(strspn(end, " \t,;_T-"), 3), stamp);
-    int first = number_in(match, "a");
-    int last = number_in(match, "c");
-    if (!clock_end && MAX(first, last) < 1970) /* bytes between dashes */
+    char mark = *at;
+    if (!mark || !strchr("-/.", *at++) || !take_number(&at, 1, 2, &date[1]) || !take(&at, mark) ||
+        (!take_number(&at, 4, 4, &date[2]) && !take_number(&at, 1, 2, &date[2])) ||
+        g_ascii_isxdigit(*at))
+        return NULL;
+    const char *clock_end = parse_clock(at + MIN(strspn(at, " \t,;_T-"), 3), stamp);
+    if (!clock_end && MAX(date[0], date[2]) < 1970) /* bytes between dashes */
         return NULL;
     stamp->kind = STAMP_CLOCK;
-    stamp->date[0] = first;
-    stamp->date[1] = number_in(match, "b");
-    stamp->date[2] = last;
-    stamp->dotted = at[strspn(at, "0123456789")] == '.';
+    memcpy(stamp->date, date, sizeof date);
+    stamp->dotted = mark == '.';
     stamp->plain = false;
-    return clock_end ? clock_end : end;
+    return clock_end ? clock_end : at;
 }
 
-/* A decimal comma counts only before three digits or more, which no byte has. */
+/* Seconds with decimals, or a number with a unit. A decimal comma counts only before three digits
+ * or more, which no byte has. */
 static const char *parse_count(const char *at, Stamp *stamp)
 {
-    static GRegex *count;
-    g_autoptr(GMatchInfo) match = import_match_start(
-        import_regex(
-            &count, "^(?<n>\\+?\\d{1,13}(?:\\.\\d{1,18}|,\\d{3,18}(?!,\\d{1,3}\\b)|(?= ?[mu]s\\b)))"
-                    "(?: ?(?<unit>[mu]?)s\\b)?(?![\\w.])"),
-        at);
-    g_autofree char *number = match ? import_group(match, "n") : NULL;
-    if (!number || !stamp_parse_seconds(number, &stamp->time))
+    const char *end = at + 1 + strspn(at + 1, DIGITS);
+    size_t decimals = *end == '.' || *end == ',' ? strspn(end + 1, DIGITS) : 0;
+    const char *next = end + 1 + decimals;
+    if (*end == ',' &&
+        (decimals < 3 || (*next == ',' && g_ascii_isdigit(next[1]) &&
+                          strspn(next + 1, DIGITS) <= 3 && !g_ascii_isalpha(next[2]))))
+        decimals = 0;
+    end = decimals ? next : end;
+    const char *unit = end + (*end == ' ');
+    int64_t part = take(&unit, 'm') ? 1000 : 1;
+    part = part == 1 && take(&unit, 'u') ? 1000000 : part;
+    if (!take(&unit, 's') || g_ascii_isalnum(*unit)) {
+        part = 1;
+        unit = end;
+    }
+    if ((!decimals && part == 1) || g_ascii_isalnum(*unit) || *unit == '_' || *unit == '.')
         return NULL;
-    g_autofree char *unit = import_group(match, "unit");
-    if (unit && *unit)
-        stamp->time /= g_ascii_tolower(*unit) == 'm' ? 1000 : 1000000;
+    g_autofree char *number = g_strndup(at, (size_t)(end - at));
+    if (!stamp_parse_seconds(number, &stamp->time))
+        return NULL;
+    stamp->time /= part;
     stamp->kind = STAMP_SECONDS;
     stamp->relative = *at == '+';
-    return end_of(match, at);
+    return unit;
 }
 
 const char *stamp_parse(const char *at, Stamp *stamp)
@@ -170,7 +239,7 @@ static bool counts_gaps(const StampClock *clock)
 }
 
 /* False if there is no such date. */
-static bool add_date(const StampClock *clock, const Stamp *stamp, int64_t *time)
+static bool add_date(StampClock *clock, const Stamp *stamp, int64_t *time)
 {
     const int *date = stamp->date;
     int year = date[has_year_first(stamp) ? 0 : 2];
@@ -180,9 +249,15 @@ static bool add_date(const StampClock *clock, const Stamp *stamp, int64_t *time)
     year += year < 100 ? 2000 : 0;
     if (!g_date_valid_dmy((GDateDay)MIN(day, 32), month, (GDateYear)year))
         return false;
-    g_autoptr(GDateTime) moment = (stamp->has_zone ? g_date_time_new_utc : g_date_time_new_local)(
-        year, month, day, minutes / 60, minutes % 60, 0);
-    int64_t seconds = moment ? g_date_time_to_unix(moment) : -1;
+    int key[] = {year, month, day, minutes, stamp->has_zone};
+    if (memcmp(key, clock->minute, sizeof key) != 0) {
+        g_autoptr(GDateTime) moment =
+            (stamp->has_zone ? g_date_time_new_utc : g_date_time_new_local)(
+                year, month, day, minutes / 60, minutes % 60, 0);
+        clock->minute_start = moment ? g_date_time_to_unix(moment) : -1;
+        memcpy(clock->minute, key, sizeof key);
+    }
+    int64_t seconds = clock->minute_start;
     if (seconds < 0 || (double)seconds >= MAX_SECONDS)
         return false;
     *time += seconds * OLED_SECOND - minutes * MINUTE - stamp->zone;

@@ -31,6 +31,8 @@ typedef struct {
     bool day_first, month_first, month_likelier, order_matters;
     int64_t last, carry;
     bool running, ran_back;
+    int minute[5]; /* the last that was looked up in the calendar, which is slow */
+    int64_t minute_start;
 } StampClock;
 
 void stamp_survey(StampClock *clock, const Stamp *stamp);

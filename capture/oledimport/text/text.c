@@ -6,8 +6,6 @@
 #include <errno.h>
 #include <string.h>
 
-#define MATCH_GROUPS 8
-#define START_LENGTH 400
 #define CODE_PAGE_SAMPLE 65536
 
 static const char *wide_encoding(const uint8_t *data, size_t len, size_t *mark)
@@ -71,6 +69,8 @@ static void split_lines(ImportText *text)
     char *out = text->text;
     char *line = out;
     for (const char *in = text->text;;) {
+        while (*in >= ' ' && *in <= '~')
+            *out++ = *in++;
         size_t space = odd_space(in);
         char character = *in;
         if (colour_code(in)) {
@@ -169,61 +169,4 @@ void import_text_clear(ImportText *text)
     g_ptr_array_unref(text->lines);
     g_byte_array_unref(text->ends);
     g_free(text->text);
-}
-
-const char *import_find(const char *text, const char *word)
-{
-    const char first[] = {g_ascii_tolower(*word), g_ascii_toupper(*word), '\0'};
-    size_t len = strlen(word);
-    for (text = strpbrk(text, first); text && g_ascii_strncasecmp(text, word, len) != 0;)
-        text = strpbrk(text + 1, first);
-    return text;
-}
-
-GRegex *import_regex(GRegex **cache, const char *pattern)
-{
-    if (!*cache)
-        *cache = g_regex_new(pattern,
-                             G_REGEX_RAW | G_REGEX_CASELESS | G_REGEX_DUPNAMES | G_REGEX_NEWLINE_LF,
-                             0, NULL);
-    return *cache;
-}
-
-char **import_match(GRegex *regex, const char *text)
-{
-    g_autoptr(GMatchInfo) match = NULL;
-    if (!g_regex_match(regex, text, 0, &match))
-        return NULL;
-    char **groups = g_new0(char *, MATCH_GROUPS + 1);
-    for (int i = 0; i < MATCH_GROUPS; i++) {
-        groups[i] = i < g_match_info_get_match_count(match) ? g_match_info_fetch(match, i) : NULL;
-        if (!groups[i])
-            groups[i] = g_strdup("");
-    }
-    return groups;
-}
-
-GMatchInfo *import_match_start(GRegex *regex, const char *text)
-{
-    g_autoptr(GMatchInfo) match = NULL;
-    if (!g_regex_match_full(regex, text, (gssize)strnlen(text, START_LENGTH), 0, 0, &match, NULL))
-        return NULL;
-    return g_steal_pointer(&match);
-}
-
-char *import_group(const GMatchInfo *match, const char *name)
-{
-    int start = -1;
-    if (!g_match_info_fetch_named_pos(match, name, &start, NULL) || start < 0)
-        return NULL;
-    return g_match_info_fetch_named(match, name);
-}
-
-size_t import_span(GRegex *regex, const char *text)
-{
-    g_autoptr(GMatchInfo) match = import_match_start(regex, text);
-    int end = 0;
-    if (match)
-        g_match_info_fetch_pos(match, 0, NULL, &end);
-    return (size_t)end;
 }

@@ -28,7 +28,12 @@ static unsigned weigh(const char *line)
     size_t len = import_span(
         import_regex(&start, "^[\",;\\s]*(@[0-9.,]+[\",;\\s]*)?[<>?](?=[\",;\\s]*[0-9a-f$\\\\])"),
         line);
-    return len && !has_more_than_bytes(line + len) ? 2 : 0;
+    const char *rest;
+    if (!len || has_more_than_bytes(line + len) || g_str_has_prefix(line, "<Buffer"))
+        return 0;
+    /* Only the reader of logs can tell whether a wide first word is a clock. */
+    return *line == '@' || hex_lead(line + len + strspn(line + len, LEAD), &rest) != HEX_NUMBER ? 2
+                                                                                                : 0;
 }
 
 static void read_comment(Import *import, const char *line)
@@ -80,6 +85,7 @@ static bool read_transcript(Import *import, const ImportText *text, GError **err
     g_autoptr(GByteArray) bytes = g_byte_array_new();
     bool lone_bytes = true;
     for (unsigned number = 1; number <= text->lines->len; number++) {
+        import_at_line(import, number, text->lines->len);
         const char *line = import_line(text, number);
         line += strspn(line, LEAD);
         if (*line == '#')
@@ -87,7 +93,8 @@ static bool read_transcript(Import *import, const ImportText *text, GError **err
         if (!*line || *line == '#')
             continue;
         g_autofree char *problem = read_line(import, line, bytes);
-        if (problem && (strchr("<>?@", *line) || hex_is_damaged(line) || import_log.weigh(line)))
+        if (problem && (strchr("<>?@", *line) || hex_is_damaged(line) ||
+                        (hex_has_run(line) && !import->given.keep_going) || import_log.weigh(line)))
             return import_fail(import, number, error, "%s", problem);
         if (problem)
             import_skip(import, number);

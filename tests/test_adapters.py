@@ -5,7 +5,7 @@ import random
 import struct
 
 from support import tfp
-from support.captures import (B, BREAK, DATA, LINE_ERROR, MODEM, OVERRUN, cut, disk, joined, native, pcap, read_native, talk, tcp,
+from support.captures import (B, BREAK, DATA, LINE_ERROR, MODEM, OVERRUN, cut, darwin, disk, joined, native, pcap, read_native, talk, tcp,
                               traffic_in, usb_transfers, usbmon, usbpcap, with_ftdi_status)
 from support.importing import SESSION, Importing
 from support.peers import Port
@@ -35,8 +35,13 @@ class Usb(Adapters):
                 ("CH340", (0x1A86, 0x7523), [request(0x40, 0x9A, 0x1312, 0xD982), request(0x40, 0x9A, 0x2518, 0xDB), request(0x40, 0xA4, 0xFFDF)], TALK, "19200 8E1"),
                 ("FT232R", (0x0403, 0x6001), [request(0x40, 4, 0x1108), request(0x40, 3, 0x4138), request(0x40, 1, 0x0101)], ftdi, "9600 8O2"),
                 ("FT232R, 3/8", (0x0403, 0x6001), [request(0x40, 4, 8), request(0x40, 3, 0x00D0, 1), request(0x40, 1, 0x0101)], ftdi, "14400 8N1"),
+                ("libftdi", (0x0403, 0x6001), [request(0x40, 4, 8, 1), request(0x40, 3, 0x800B, 1), request(0x40, 1, 0x0101, 1)], ftdi, "256000 8N1"),
+                ("FT2232D", (0x0403, 0x6010), [request(0x40, 4, 8, 1), request(0x40, 3, 0x4138, 1), request(0x40, 1, 0x0101, 1)], ftdi, "9600 8N1"),
+                # 384,000,000 / 384 / 4, and 384,000,000 / 1536; then 384,000,000 / 1536 / 8.
+                *(("PL2303", (0x067B, 0x2303), [request(0x21, 0x20, 0, 0, B(rate + " 80 00 00 08")), request(0x21, 0x22, 1)], TALK, line)
+                  for rate, line in (("80 03 00", "250000 8N1"), ("00 06 00", "250000 8N1"), ("00 26 01", "31250 8N1"))),
                 ("FT2232H", (0x0403, 0x6010), [request(0x40, 4, 8, 1), request(0x40, 3, 0xC068, 0x0201), request(0x40, 1, 0x0101, 1)], ftdi, "115200 8N1")):
-            for container, described in ((usbmon, ids), (usbpcap, ())):
+            for container, described in ((usbmon, ids), (usbpcap, ()), (darwin, ())):
                 with self.subTest(name, container=container.__name__):
                     capture = container(usb_transfers([], *described) + requests + usb_transfers(traffic))
                     records = self.records(capture)
@@ -45,15 +50,19 @@ class Usb(Adapters):
                     self.assertEqual([r.detail for r in records if r.event == MODEM], [16])
                     self.assertEqual(self.lines(capture, "oled.line", "-2", "-Y", "oled.cmd")[-1], line)
 
+    def test_macos_has_the_hosts_data_in_the_completion(self):
+        self.assertEqual([(r.dir, r.data) for r in self.records(darwin(usb_transfers(with_ftdi_status(TALK), 0x0403, 0x6001)))], TALK)
+
     def test_a_replay_uses_that_rate_or_says_what_it_assumes(self):
         coding = [request(0x21, 0x20, 0, 0, struct.pack("<IBBB", 57600, 0, 0, 8))]
-        for requests, baud in ((coding, 57600), ([], 9600)):
+        unreal = [request(0x21, 0x20, 0, 0, struct.pack("<IBBB", 900_000_000, 0, 0, 8))]
+        for requests, baud in ((coding, 57600), ([], 9600), (unreal, 9600)):
             port = Port(self)
             player = self.start("oledreplay", self.file(usbmon(requests + usb_transfers(TALK))), "--to", port.path)
             port.expect(b"U")
             self.assertEqual(port.baud, baud)
             player.stop()
-            self.assertEqual("9600 baud is assumed" in player.errors, not requests)
+            self.assertEqual("9600 baud is assumed" in player.errors, requests != coding)
 
     def test_ftdis_status_bytes_are_events(self):
         status = talk("< 11 60 | < 11 64 41 42 | < 11 64 | < 11 68 43 | < 11 62 44 | < 11 78 45 00 | < 11 60 | < 01 70 | < 01 70")

@@ -20,7 +20,7 @@ static bool open_connection(Target *target, const OledProtocol *protocol, int si
 /* Captures are untrusted, their line settings too. */
 static bool is_usable(OledLine line)
 {
-    return line.baud && line.data_bits >= 5 && line.data_bits <= 8 && line.parity &&
+    return oled_real_rate(line.baud) && line.data_bits >= 5 && line.data_bits <= 8 && line.parity &&
            strchr("NEOMS", line.parity) && (line.stop_bits == 1 || line.stop_bits == 2);
 }
 

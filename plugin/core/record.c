@@ -8,6 +8,8 @@
 /* From Wireshark's wsutil/exported_pdu_tlvs.h. */
 enum { TAG_END = 0, TAG_DISSECTOR_NAME = 12, TAG_ORIGINAL_FRAME = 30, TAG_DIRECTION = 35 };
 #define TAG_HEAD 4
+#define SLOWEST_RATE 45       /* of a teleprinter */
+#define FASTEST_RATE 12000000 /* of an FT232H */
 #define RATE_SLACK 0.035
 
 static void put_be(uint8_t *at, uint32_t value, int size)
@@ -266,15 +268,26 @@ int64_t oled_line_time(OledLine line, uint64_t bytes)
     return line.baud ? (int64_t)((double)bytes * bits * (double)OLED_SECOND / line.baud) : 0;
 }
 
+const uint32_t oled_usual_rates[] = {110,    300,     600,     1200,    2400,   4800,   9600,
+                                     14400,  19200,   28800,   31250,   38400,  57600,  76800,
+                                     115200, 128000,  230400,  250000,  256000, 460800, 500000,
+                                     921600, 1000000, 2000000, 3000000, 0};
+
+uint32_t oled_real_rate(double rate)
+{
+    return rate >= SLOWEST_RATE && rate <= FASTEST_RATE ? (uint32_t)(rate + 0.5) : 0;
+}
+
+uint32_t oled_nearest_rate(double rate)
+{
+    uint32_t nearest = oled_usual_rates[0];
+    for (const uint32_t *usual = oled_usual_rates; *usual; usual++)
+        nearest = ABS(*usual - rate) < ABS(nearest - rate) ? *usual : nearest;
+    return nearest;
+}
+
 uint32_t oled_usual_rate(double rate)
 {
-    static const uint32_t usual[] = {110,    300,     600,     1200,   2400,   4800,   9600,
-                                     14400,  19200,   28800,   31250,  38400,  57600,  76800,
-                                     115200, 128000,  230400,  250000, 256000, 460800, 500000,
-                                     921600, 1000000, 2000000, 3000000};
-    double nearest = usual[0];
-    for (size_t i = 0; i < G_N_ELEMENTS(usual); i++)
-        nearest = ABS(usual[i] - rate) < ABS(nearest - rate) ? usual[i] : nearest;
-    rate = ABS(rate - nearest) <= RATE_SLACK * nearest ? nearest : rate;
-    return (uint32_t)CLAMP(rate + 0.5, 1, 1e9);
+    double nearest = oled_nearest_rate(rate);
+    return oled_real_rate(ABS(rate - nearest) <= RATE_SLACK * nearest ? nearest : rate);
 }

@@ -72,7 +72,12 @@ static inline OledLine oled_line_overlay(OledLine line, OledLine given)
     return line;
 }
 
-/* The usual rate that this is within a few percent of, or else itself. */
+/* In rising order, and ended by 0. */
+extern const uint32_t oled_usual_rates[];
+/* The rate, rounded; or 0 if no serial port can run at it. */
+uint32_t oled_real_rate(double rate);
+uint32_t oled_nearest_rate(double rate);
+/* The usual rate that this is within a few percent of, or else as oled_real_rate(). */
 uint32_t oled_usual_rate(double rate);
 /* The time that bytes take on the wire. */
 int64_t oled_line_time(OledLine line, uint64_t bytes);

@@ -130,7 +130,7 @@ static void tell_hosts_lines(const UsbDevice *device, UsbPort *port, OledSteps *
 static void follow_transfer(tvbuff_t *tvb, packet_info *pinfo, const usb_conv_info_t *info,
                             UsbDevice *device, const OledProtocol *protocol)
 {
-    OledDir dir = usb_is_from_host(pinfo) ? OLED_HOST : OLED_DISPLAY;
+    OledDir dir = usb_direction(tvb, pinfo);
     unsigned len = whole_length(tvb, pinfo);
     if (dir == OLED_DISPLAY && device->framing == USB_FRAMING_UNKNOWN) {
         bool bare = has_bare_vendor(device) || is_class(info, IF_CLASS_CDC_DATA) ||
@@ -141,7 +141,7 @@ static void follow_transfer(tvbuff_t *tvb, packet_info *pinfo, const usb_conv_in
     device->foreign |= prospect == NO_ADAPTER || (prospect != ADAPTER && is_disks(tvb, len));
     if (device->foreign && prospect != ADAPTER)
         return;
-    UsbPort *port = usb_port_of(device, pinfo, info);
+    UsbPort *port = usb_port_of(device, dir, pinfo, info);
     if (!device->named && (port->abandoned || (port->abandoned = is_hopeless(port, prospect, len))))
         return;
     if (!port->link)
@@ -197,16 +197,8 @@ static ws_bool detect(tvbuff_t *tvb, packet_info *pinfo, proto_tree *tree, void 
     return oled_steps_dissect(tvb, pinfo, tree);
 }
 
-static void follow_request(tvbuff_t *tvb, packet_info *pinfo, UsbDevice *device, uint8_t type)
+static void follow_request(tvbuff_t *tvb, packet_info *pinfo, UsbDevice *device, UsbRequest request)
 {
-    unsigned len = tvb_captured_length(tvb);
-    const uint8_t *setup = tvb_get_ptr(tvb, 0, (int)len);
-    UsbRequest request = {type,
-                          setup[0],
-                          tvb_get_letohs(tvb, 1),
-                          tvb_get_letohs(tvb, 3),
-                          setup + SETUP_REST,
-                          len - SETUP_REST};
     if (!device->settings)
         device->settings = wmem_new0(wmem_file_scope(), UsbSettings);
     bool breaks;
@@ -225,18 +217,45 @@ static void follow_request(tvbuff_t *tvb, packet_info *pinfo, UsbDevice *device,
     }
 }
 
+/* A submission has the request and then its data. On macOS the data is in the completion. */
+static bool read_request(tvbuff_t *tvb, const packet_info *pinfo, const usb_trans_info_t *transfer,
+                         UsbRequest *request)
+{
+    unsigned len = tvb_captured_length(tvb);
+    const uint8_t *data = tvb_get_ptr(tvb, 0, (int)len);
+    request->type = transfer->setup.requesttype;
+    if (usb_is_submission(pinfo) && len >= SETUP_REST) {
+        *request = (UsbRequest){request->type,
+                                data[0],
+                                tvb_get_letohs(tvb, 1),
+                                tvb_get_letohs(tvb, 3),
+                                data + SETUP_REST,
+                                len - SETUP_REST,
+                                request->id};
+        return true;
+    }
+    *request = (UsbRequest){request->type,
+                            transfer->setup.request,
+                            transfer->setup.wValue,
+                            transfer->setup.wIndex,
+                            data,
+                            len,
+                            request->id};
+    return !usb_is_submission(pinfo) && len && !(request->type & USB_TO_HOST);
+}
+
 /* Requests are only watched, and stay with their own dissectors. */
 static ws_bool watch_request(tvbuff_t *tvb, packet_info *pinfo, proto_tree *tree, void *data)
 {
     const usb_transfer *transfer = data;
-    UsbDevice *device =
-        transfer && transfer->usb_trans_info && tvb_captured_length(tvb) >= SETUP_REST
-            ? usb_device_of(pinfo, NULL)
-            : NULL;
-    if (device && usb_is_from_host(pinfo) && !PINFO_FD_VISITED(pinfo))
-        follow_request(tvb, pinfo, device, transfer->usb_trans_info->setup.requesttype);
-    if (device)
-        oled_steps_dissect(tvb, pinfo, tree);
+    UsbDevice *device = transfer && transfer->usb_trans_info ? usb_device_of(pinfo, NULL) : NULL;
+    if (!device)
+        return false;
+    const usb_conv_info_t *info = USB_CONVERSATION(transfer);
+    UsbRequest request = {.id = device->id ? device->id : usb_id_of(info)};
+    if (!PINFO_FD_VISITED(pinfo) && read_request(tvb, pinfo, transfer->usb_trans_info, &request))
+        follow_request(tvb, pinfo, device, request);
+    oled_steps_dissect(tvb, pinfo, tree);
     return false;
 }
 
@@ -247,8 +266,13 @@ static int dissect_ftdi(tvbuff_t *tvb, packet_info *pinfo, proto_tree *tree, voi
     /* On a transfer that is cut short it would throw, and our turn would never come. */
     int held = (int)tvb_captured_length(tvb);
     bool cut = held < (int)tvb_reported_length(tvb);
-    int len = call_dissector_only(builtin_ftdi, cut ? tvb_new_subset_length(tvb, 0, held) : tvb,
-                                  pinfo, tree, data);
+    /* It also takes every completion for the device's bytes, which is wrong on macOS. */
+    bool misread = ((const usb_transfer *)data)->transfer_type == URB_BULK &&
+                   !usb_is_submission(pinfo) && usb_direction(tvb, pinfo) == OLED_HOST;
+    int len =
+        misread ? held
+                : call_dissector_only(builtin_ftdi, cut ? tvb_new_subset_length(tvb, 0, held) : tvb,
+                                      pinfo, tree, data);
     if (!len || !proto_is_protocol_enabled(find_protocol_by_id(proto_oled)))
         return len;
     if (((const usb_transfer *)data)->transfer_type == URB_CONTROL)

@@ -32,7 +32,8 @@ static void set_line(Telnet *telnet, const uint8_t *option, unsigned len)
     if (!line->data_bits)
         *line = (OledLine){0, 8, 'N', 1};
     if (command == SET_RATE && len == 6 && (option[2] | option[3] | option[4] | option[5]))
-        line->baud = (uint32_t)option[2] << 24 | option[3] << 16 | option[4] << 8 | option[5];
+        line->baud = oled_real_rate((uint32_t)option[2] << 24 | option[3] << 16 | option[4] << 8 |
+                                    option[5]);
     else if (command == SET_SIZE && value >= 5 && value <= 8)
         line->data_bits = (uint8_t)value;
     else if (command == SET_PARITY && value >= 1 && value <= 5)

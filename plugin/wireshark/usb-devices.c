@@ -1,7 +1,10 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 #include "usb-devices.h"
 
+#include <wiretap/wtap.h>
+
 #define FTDI_VENDOR 0x0403
+#define DARWIN_AT_ENDPOINT 30
 
 static wmem_map_t *devices;
 
@@ -11,14 +14,31 @@ void usb_devices_register(void)
         wmem_map_new_autoreset(wmem_epan_scope(), wmem_file_scope(), g_direct_hash, g_direct_equal);
 }
 
-bool usb_is_from_host(const packet_info *pinfo)
+bool usb_is_submission(const packet_info *pinfo)
 {
     return ((const usb_address_t *)pinfo->src.data)->device == UINT32_MAX;
 }
 
+/* macOS puts the data of both directions in the completion. */
+OledDir usb_direction(tvbuff_t *tvb, const packet_info *pinfo)
+{
+    if (pinfo->rec->rec_header.packet_header.pkt_encap != WTAP_ENCAP_USB_DARWIN)
+        return usb_is_submission(pinfo) ? OLED_HOST : OLED_DISPLAY;
+    uint8_t endpoint;
+    tvb_memcpy(tvb_get_ds_tvb(tvb), &endpoint, DARWIN_AT_ENDPOINT, 1);
+    return endpoint & USB_TO_HOST ? OLED_DISPLAY : OLED_HOST;
+}
+
 static const usb_address_t *address_of(const packet_info *pinfo)
 {
-    return usb_is_from_host(pinfo) ? pinfo->dst.data : pinfo->src.data;
+    return usb_is_submission(pinfo) ? pinfo->dst.data : pinfo->src.data;
+}
+
+uint32_t usb_id_of(const usb_conv_info_t *info)
+{
+    return info && info->deviceVendor != DEV_VENDOR_UNKNOWN
+               ? (uint32_t)info->deviceVendor << 16 | (info->deviceProduct & 0xFFFF)
+               : 0;
 }
 
 UsbDevice *usb_device_of(const packet_info *pinfo, const usb_conv_info_t *info)
@@ -27,9 +47,7 @@ UsbDevice *usb_device_of(const packet_info *pinfo, const usb_conv_info_t *info)
         return NULL;
     unsigned bus = GUINT16_FROM_LE(address_of(pinfo)->bus_id);
     unsigned place = GUINT32_FROM_LE(address_of(pinfo)->device) & 0xFFFF;
-    uint32_t id = info && info->deviceVendor != DEV_VENDOR_UNKNOWN
-                      ? (uint32_t)info->deviceVendor << 16 | (info->deviceProduct & 0xFFFF)
-                      : 0;
+    uint32_t id = usb_id_of(info);
     void *key = GUINT_TO_POINTER(bus << 16 | place);
     UsbDevice *device = wmem_map_lookup(devices, key);
     if (!device || (id && device->id && id != device->id)) { /* an address is used again */
@@ -71,9 +89,9 @@ static UsbPort *partner_of(const UsbDevice *device, OledDir dir, unsigned endpoi
     return lacks(above, dir) ? above : NULL;
 }
 
-UsbPort *usb_port_of(UsbDevice *device, const packet_info *pinfo, const usb_conv_info_t *info)
+UsbPort *usb_port_of(UsbDevice *device, OledDir dir, const packet_info *pinfo,
+                     const usb_conv_info_t *info)
 {
-    OledDir dir = usb_is_from_host(pinfo) ? OLED_HOST : OLED_DISPLAY;
     unsigned endpoint = GUINT32_FROM_LE(address_of(pinfo)->endpoint) % USB_ENDPOINTS;
     int interface = info && info->interfaceClass != IF_CLASS_UNKNOWN ? info->interfaceNum : -1;
     UsbPort *port = device->ports[dir][endpoint];

@@ -35,9 +35,15 @@ typedef struct {
 } UsbDevice;
 
 void usb_devices_register(void);
-bool usb_is_from_host(const packet_info *pinfo);
+/* Whether the packet is a transfer's submission, and not its completion. */
+bool usb_is_submission(const packet_info *pinfo);
+/* Which way the data in `tvb` went. */
+OledDir usb_direction(tvbuff_t *tvb, const packet_info *pinfo);
+/* The vendor and the product; 0 if they are unknown. */
+uint32_t usb_id_of(const usb_conv_info_t *info);
 /* NULL if the packet has no USB addresses. `info` may be NULL. */
 UsbDevice *usb_device_of(const packet_info *pinfo, const usb_conv_info_t *info);
-UsbPort *usb_port_of(UsbDevice *device, const packet_info *pinfo, const usb_conv_info_t *info);
+UsbPort *usb_port_of(UsbDevice *device, OledDir dir, const packet_info *pinfo,
+                     const usb_conv_info_t *info);
 /* NULL if the capture does not show how the port was set up. */
 const UsbPortSettings *usb_port_settings(const UsbDevice *device, const UsbPort *port);

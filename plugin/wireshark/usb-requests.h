@@ -6,12 +6,14 @@
 #include "core/record.h"
 
 #define USB_MAX_PORTS 16
+#define USB_TO_HOST 0x80 /* in an endpoint's address, and in a request's type */
 
 typedef struct {
     uint8_t type, request;
     uint16_t value, index;
     const uint8_t *data;
     size_t len;
+    uint32_t id; /* the device's vendor and product; 0 if unknown */
 } UsbRequest;
 
 typedef struct {
@@ -23,7 +25,7 @@ typedef struct {
 typedef struct {
     /* By interface. FTDI's requests look like any vendor's, so they are kept apart, by port. */
     UsbPortSettings interfaces[USB_MAX_PORTS], ftdi[USB_MAX_PORTS];
-    bool ftdi_ports; /* its requests name a port */
+    bool ftdi_ports; /* its requests have named a second port, or a rate's has named any */
     bool adapter;    /* it has had a request that only an adapter would get */
 } UsbSettings;
 

@@ -180,6 +180,16 @@ def usbmon(transfers):
     return pcap(220, [packet for number, transfer in enumerate(transfers, 1) for packet in usbmon_transfer(number, *transfer)])
 
 
+def darwin(transfers):
+    """macOS. A submission has only a request's setup; all data is in the completion."""
+    packets = []
+    for number, (direction, setup, data) in enumerate(transfers, 1):
+        endpoint = 0x80 * (direction == "<") if setup else 0x02 if direction == ">" else 0x81
+        for back, body in enumerate((setup, data)):
+            packets.append(struct.pack("<HBBIIIQIBBBB", 0x100, 32, back, len(data), 0, 0, number, 0x14100000, 1, 5, endpoint, 0 if setup else 2) + body)
+    return pcap(266, packets)
+
+
 def disk(files, device=7):
     """A mass storage device being written, with no descriptors."""
     return [transfer for i, data in enumerate(files) for transfer in (

@@ -65,6 +65,7 @@ static const OledProgram program = {
     "Records a display's serial line or Tinkerforge connection, for Wireshark.",
     "Examples:\n"
     "  oledcap --port /dev/ttyUSB0 --protocol cy7031 -w bus.pcap\n"
+    "  oledcap --port /dev/ttyUSB0 --baud auto --print\n"
     "  oledcap --proxy /dev/ttyUSB0 --link /tmp/oled --protocol goldelox --print\n"
     "  oledcap --proxy /dev/ttyUSB0 -w app.pcap -- python3 app.py\n"
     "  oledcap --host /dev/ttyUSB0 --display /dev/ttyUSB1 --baud 38400 -w - | wireshark -k -i -\n",
@@ -212,7 +213,13 @@ Config config_read(int argc, char **argv)
     if (options.extcap.capture)
         adopt_extcap();
 
+    bool auto_baud = g_strcmp0(options.line.baud, "auto") == 0;
+    if (auto_baud && !options.port && !options.host)
+        oled_die("--baud auto goes with --port or --host, which only listen; trying rates would "
+                 "disturb a line that is passed on");
+    options.line.baud = auto_baud ? NULL : options.line.baud;
     Config config = {
+        .auto_baud = auto_baud,
         .port = oled_port_settings(&options.line, oled_default_line(arguments.protocol)),
         .command = arguments.command,
         .follow_rate = !options.fixed_rate,

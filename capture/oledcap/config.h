@@ -23,7 +23,7 @@ typedef struct {
     OledDir direction;   /* for MODE_PORT */
     OledPortSettings port;
     char **command; /* to run behind the proxy; NULL for none */
-    bool follow_rate;
+    bool follow_rate, auto_baud;
     bool strip_echo;
 
     const char *network; /* the interface; Windows has a macro of that name */

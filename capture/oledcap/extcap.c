@@ -107,7 +107,8 @@ static void add_line_fields(const char *group)
             g_strdup_printf("%s (%u baud)", oled_protocols[i]->title, oled_protocols[i]->baud);
         add_choice(oled_protocols[i]->name, label, false);
     }
-    add_field("baud", "Baud rate", "string", "Any rate that the port can do", baud);
+    add_field("baud", "Baud rate", "string",
+              "Any rate that the port can do, or auto when only listening", baud);
     add_field("format", "Character format", "string",
               "Data bits, parity (N, E, O, M or S) and stop bits", format);
 }

@@ -30,8 +30,9 @@ typedef struct {
     const Config *config;
     Recorder *recorder;
     Side sides[2];
-    Rates *rates;  /* NULL if none are followed */
-    uint32_t baud; /* to go over to, once the command is out */
+    Rates *rates;       /* NULL if none are followed */
+    Autobaud *autobaud; /* NULL if the rate is given */
+    uint32_t baud;      /* to go over to, once the command is out */
 } Line;
 
 G_STATIC_ASSERT(WIRE_POLLFDS <= PROXY_POLLFDS);
@@ -88,6 +89,19 @@ static void follow_rate(Line *line)
             wire_set_line(&side->wire, settings);
     if (!line->config->quiet)
         oled_say("following the host to %u baud", settings.baud);
+}
+
+/* The ports can at least run at the rate that they were opened with. */
+static void try_rates(Line *line)
+{
+    for (Side *side = line->sides; side < line->sides + 2;) {
+        if (!side->used || wire_try_rate(&side->wire, autobaud_rate(line->autobaud))) {
+            side++;
+        } else {
+            autobaud_skip(line->autobaud);
+            side = line->sides;
+        }
+    }
 }
 
 static void empty_outbox(Side *side)
@@ -154,6 +168,8 @@ static bool turn(Line *line, OledWait *fds, int64_t deadline)
     advance_proxy(&line->sides[OLED_HOST]);
     if (line->rates)
         follow_rate(line);
+    if (line->autobaud)
+        try_rates(line);
     return more;
 }
 
@@ -185,7 +201,9 @@ static void announce(const Config *config)
 {
     OledLine line = config->port.line;
     g_autofree char *settings =
-        g_strdup_printf("%u %u%c%u", line.baud, line.data_bits, line.parity, line.stop_bits);
+        config->auto_baud
+            ? g_strdup("a rate that is yet to be found")
+            : g_strdup_printf("%u %u%c%u", line.baud, line.data_bits, line.parity, line.stop_bits);
     if (config->command)
         oled_say("recording %s for %s", config->display, config->command[0]);
     else if (config->mode == MODE_PROXY)
@@ -211,9 +229,13 @@ static bool open_line(Line *line, GError **error)
     recorder_start(line->recorder);
     if (output_first && !open_sides(line, error))
         return false;
-    line->rates = host->proxy ? NULL : rates_new(line->config->protocol, line->config->settings);
     Queue *queue = recorder_queue(line->recorder);
+    if (line->config->auto_baud)
+        line->autobaud = autobaud_new(line->config, queue);
+    else if (!host->proxy)
+        line->rates = rates_new(line->config->protocol, line->config->settings);
     for (Side *side = line->sides; side < line->sides + 2; side++) {
+        side->wire.autobaud = line->autobaud;
         if (side == host && line->rates)
             wire_start(&side->wire, queue, hear_host, line);
         else if (side->used && !side->proxy)
@@ -236,6 +258,7 @@ static int close_line(Line *line, int signals)
         g_byte_array_unref(side->outbox);
     }
     g_clear_pointer(&line->rates, rates_free);
+    g_clear_pointer(&line->autobaud, autobaud_free);
     return status;
 }
 

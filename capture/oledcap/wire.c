@@ -18,7 +18,10 @@ static void record(Wire *wire, OledDir dir, QueueItem item, const uint8_t *data)
 {
     item.line = wire->settings.line;
     item.dir = dir;
-    queue_push(wire->queue, &item, data, wire->settings.listen_only);
+    if (wire->autobaud)
+        autobaud_hear(wire->autobaud, &item, data);
+    else
+        queue_push(wire->queue, &item, data, wire->settings.listen_only);
 }
 
 static void record_port(Wire *wire, OledEvent event)
@@ -37,7 +40,7 @@ static void count_bytes(Wire *wire, size_t len)
 
 static bool suspects_rate(Wire *wire)
 {
-    if (wire->recent_errors < SUSPECT_ERRORS || wire->blamed_rate)
+    if (wire->recent_errors < SUSPECT_ERRORS || wire->blamed_rate || wire->autobaud)
         return false;
     wire->blamed_rate = true;
     OledLine line = wire->settings.line;
@@ -221,6 +224,18 @@ size_t wire_write(Wire *wire, const uint8_t *data, size_t len)
     if ((size_t)done == len)
         oled_port_end_write(wire->port);
     return (size_t)done;
+}
+
+bool wire_try_rate(Wire *wire, uint32_t baud)
+{
+    OledLine line = wire->settings.line;
+    if (line.baud == baud)
+        return true;
+    line.baud = baud;
+    if (wire->port && !oled_port_set_line(wire->port, line, NULL))
+        return false;
+    wire->settings.line = line;
+    return true;
 }
 
 void wire_set_line(Wire *wire, OledLine line)

@@ -4,7 +4,7 @@
 #pragma once
 
 #include "common/echo.h"
-#include "oledcap/config.h"
+#include "oledcap/autobaud.h"
 #include "oledcap/finder.h"
 #include "oledcap/input.h"
 #include "oledcap/queue.h"
@@ -19,6 +19,7 @@ typedef void (*WireRelay)(const uint8_t *data, size_t len, void *user);
 typedef struct {
     const Config *config;
     Queue *queue;
+    Autobaud *autobaud; /* stands before the queue, if it is not NULL */
     WireRelay relay;
     void *user;
     OledDir dir;
@@ -53,6 +54,9 @@ bool wire_service(Wire *wire, const OledWait *fds);
 
 /* Returns how many bytes were taken: all, while the port is lost. */
 size_t wire_write(Wire *wire, const uint8_t *data, size_t len);
+
+/* False if the port cannot run at that rate. */
+bool wire_try_rate(Wire *wire, uint32_t baud);
 
 /* What an application does to the port. It is recorded as the host's doing, and all but the break
  * lasts through a replugging. */

@@ -146,7 +146,8 @@ bool oled_record_has_bytes(const OledRecord *record)
 
 bool oled_record_is_gap(const OledRecord *record)
 {
-    return record->event == OLED_EVENT_OVERRUN || record->event == OLED_EVENT_PORT_LOST;
+    return record->event == OLED_EVENT_OVERRUN || record->event == OLED_EVENT_PORT_LOST ||
+           (record->event == OLED_EVENT_SEARCH && record->detail & OLED_SEARCH_AGAIN);
 }
 
 uint64_t oled_record_lost(const OledRecord *record)
@@ -176,6 +177,8 @@ const OledFault *oled_record_fault(const OledRecord *record)
         return &oled_faults[OLED_FAULT_LOST];
     case OLED_EVENT_PORT_LOST:
         return &oled_faults[OLED_FAULT_PORT_LOST];
+    case OLED_EVENT_SEARCH:
+        return oled_record_is_gap(record) ? &oled_faults[OLED_FAULT_LOST] : NULL;
     default:
         return NULL;
     }
@@ -242,6 +245,11 @@ void oled_record_describe(GString *out, const OledRecord *record)
     case OLED_EVENT_PORT_LOST:
     case OLED_EVENT_PORT_BACK:
         describe_port(out, record);
+        break;
+    case OLED_EVENT_SEARCH:
+        g_string_append_printf(out, "%zu byte%s heard at %u baud, while searching for the rate%s",
+                               record->len, record->len == 1 ? "" : "s", record->line.baud,
+                               oled_record_is_gap(record) ? " again" : "");
         break;
     default:
         g_string_append_printf(out, "Unknown event %u", (unsigned)record->event);

@@ -35,6 +35,7 @@ typedef enum {
     OLED_EVENT_OVERRUN,
     OLED_EVENT_PORT_LOST,
     OLED_EVENT_PORT_BACK,
+    OLED_EVENT_SEARCH, /* for the rate; its bytes are no part of the stream */
 } OledEvent;
 
 /* OledRecord.flags */
@@ -48,6 +49,7 @@ enum {
 /* OledRecord.detail, for each event that has one */
 enum { OLED_ERROR_FRAMING = 1, OLED_ERROR_PARITY = 2, OLED_ERROR_BAUD = 4 };
 enum { OLED_CTS = 1, OLED_DCD = 2, OLED_DSR = 4, OLED_RTS = 8, OLED_DTR = 16, OLED_RI = 32 };
+enum { OLED_SEARCH_AGAIN = 1 };
 enum { OLED_LOST_IN_PORT, OLED_LOST_IN_QUEUE, OLED_LOST_IN_CAPTURE };
 
 typedef struct {

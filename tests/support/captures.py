@@ -5,7 +5,7 @@ from collections import namedtuple
 
 DIRECTIONS = "><?"
 BOTH_WIRES = 1
-DATA, LINE_ERROR, BREAK, MODEM, OVERRUN, PORT_LOST, PORT_BACK = range(7)
+DATA, LINE_ERROR, BREAK, MODEM, OVERRUN, PORT_LOST, PORT_BACK, SEARCH = range(8)
 Record = namedtuple("Record", "time dir event detail flags line hint data")
 
 

@@ -94,7 +94,18 @@ def tinkerforge(dice: Dice, number: int) -> Exchange:
                         (tfp.packet(5, seq=sequence, reply=True), tfp.packet(5, B("8f 00"), seq=sequence, reply=True))])
 
 
+def off_screen(host: Callable[[Dice, int], Exchange], line: Callable[[int, int], bytes]) -> Callable[[Dice, int], Exchange]:
+    """The same host, but its first two messages after the start, and three in four of the later ones, are lines that end past the right edge."""
+    def careless(dice: Dice, number: int) -> Exchange:
+        if number in (1, 2) or (number > 5 and dice.randrange(4)):
+            return line(dice.randrange(96), dice.randrange(128, 256)), b"\6"
+        return host(dice, max(number - 2, 0))
+    return careless
+
+
 HOSTS: dict[str, Callable[[Dice, int], Exchange]] = {host.__name__: host for host in (drpc100, oledicd, goldelox, spe, cy7031, tinkerforge)}
+CARELESS = {"goldelox": off_screen(goldelox, lambda x, far: bytes([0x4C, x, 24, far, 56, 7, 224])),
+            "spe": off_screen(spe, lambda x, far: spe_words(0xFFD2, x, 24, 300 * far, 56, 2016))}
 
 
 @dataclass
@@ -134,20 +145,23 @@ class Trial:
                 f"{self.mispaired} mispaired, {self.beyond} beyond the pause, ends on {self.ends_on or 'nothing'}")
 
 
-def at_the_wrong_rate(data: bytes, ratio: float) -> bytes:
-    """What a UART reads whose bits last `ratio` times the sender's."""
+def resample(data: bytes, ratio: float) -> Iterator[tuple[int, bool]]:
+    """Each byte that a UART reads whose bits last `ratio` times the sender's, and whether its stop bit is there."""
     bits = [bit for byte in data for bit in (0, *(byte >> i & 1 for i in range(8)), 1)]
-    out, at = bytearray(), 0
+    at = 0
     while at < len(bits):
         if bits[at]:
             at += 1
             continue
-        samples = [int(at + (i + 1.5) * ratio) for i in range(8)]
-        out.append(sum((bits[place] if place < len(bits) else 1) << i for i, place in enumerate(samples)))
+        samples = [bits[place] if place < len(bits) else 1 for i in range(9) for place in [int(at + (i + 1.5) * ratio)]]
+        yield sum(bit << i for i, bit in enumerate(samples[:8])), bool(samples[8])
         at = max(at + 1, int(at + 9.5 * ratio))
         while at < len(bits) and not bits[at] and not bits[at - 1]:  # a start bit needs an edge
             at += 1
-    return bytes(out)
+
+
+def at_the_wrong_rate(data: bytes, ratio: float) -> bytes:
+    return bytes(byte for byte, _ in resample(data, ratio))
 
 
 def spoil(trial: Trial, dice: Dice) -> None:
@@ -178,10 +192,10 @@ def spoil(trial: Trial, dice: Dice) -> None:
             victim.data, victim.whole, trial.last_burst = at_the_wrong_rate(victim.data[:4096], ratio), False, victim.burst
 
 
-def make(protocol: str, fault: str, view: str, seed: int, requests: int) -> Trial:
+def make(protocol: str, fault: str, view: str, seed: int, requests: int, careless: bool = False) -> Trial:
     trial, dice = Trial(protocol, fault, view, seed), random.Random(f"{protocol} {fault} {view} {seed}")
     for number in range(requests):
-        request, reply = HOSTS[protocol](dice, number)
+        request, reply = (CARELESS if careless else HOSTS)[protocol](dice, number)
         trial.sent.append(Sent(">", request, number // BURST))
         if reply:
             trial.sent.append(Sent("<", reply, number // BURST, trial.sent[-1]))

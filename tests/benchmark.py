@@ -184,14 +184,14 @@ def logs() -> None:
 
 
 def recovery() -> None:
-    print(f"{'':<28}{'trials':>7}{'lost: mean, most':>19}{'false: mean, most':>19}{'mispaired: mean, most':>23}")
+    print(f"{'':<32}{'trials':>7}{'lost: mean, most':>19}{'false: mean, most':>19}{'mispaired: mean, most':>23}")
     failed = []
-    for protocol in damage.HOSTS:
+    for protocol, careless in [(name, hosts is damage.CARELESS) for hosts in (damage.HOSTS, damage.CARELESS) for name in hosts]:
         for fault in damage.FAULTS:
-            trials = [damage.make(protocol, fault, view, seed, 2000) for view in damage.VIEWS for seed in range(SEEDS)]
+            trials = [damage.make(protocol, fault, view, seed, 2000, careless) for view in damage.VIEWS for seed in range(SEEDS)]
             damage.judge(trials, HOME / "damaged.pcap")
             columns = zip(*[(trial.lost, trial.false, trial.mispaired) for trial in trials])
-            print(f"{protocol + ', ' + fault:<28}{len(trials):>7}" + "".join(f"{statistics.mean(c):>15.2f}{max(c):>5}" for c in columns), flush=True)
+            print(f"{'careless ' * careless + protocol + ', ' + fault:<32}{len(trials):>7}" + "".join(f"{statistics.mean(c):>15.2f}{max(c):>5}" for c in columns), flush=True)
             failed += [trial for trial in trials if trial.failed]
     for trial in failed:
         print(trial)

@@ -68,6 +68,14 @@ class Framing(Damaged):
             self.assertLess(len(found.messages), 30, name)
             self.assertEqual(found.traffic[-2:], tail, name)
 
+    def test_a_host_that_draws_off_the_screen_is_found_again(self):
+        lines = [bytes([0x4C, 0x90 + i, 24, 0x90 + i, 56, 7, 224]) for i in range(40)]
+        for seen_before in (10, 0):
+            sent = lines[10 - seen_before:10] + [lines[10][1:]] + lines[11:]
+            times = [0.012 * i + 3 * (i >= len(sent) - 20) for i in range(len(sent))]
+            found = self.dissect(native([(">", data) for data in sent], "goldelox", times))
+            self.assertEqual([data for _, data in found.traffic[-20:]], lines[20:])
+
     def test_enter_on_a_wire_of_unknown_direction(self):
         found = self.read("? FC | ? 5E | @1 ? FD | ? 06 00 01 | ? 5E | @1.5 ? FF | @2 ? FD | ? FC | ? 5E | @2.5 ? FF | @3 ? FD | ? 44", "drpc100")
         self.assertEqual(found.names[2:], ["key_report", "display_page", "done", "key_report",
@@ -213,6 +221,10 @@ class Undamaged(Case):
                 single = cut(pieces, 1)
                 found = self.raw(native(single, protocol, [3 * i for i in range(len(single))]))
                 self.assertEqual(found, [data for _, data in pieces], protocol)
+
+    def test_a_typed_command_whose_arguments_look_like_commands(self):
+        traffic = [(">", b"U"), ("<", b"\6"), (">", B("4C 45 55 45 55 45 55")), ("<", b"\6")]
+        self.assertEqual(self.raw(native(cut(traffic, 1), "goldelox", [0, 0.01, *range(5, 30, 4), 29.01])), [data for _, data in traffic])
 
     def test_cuts_and_pauses_anywhere(self):
         for protocol in damage.HOSTS:

@@ -38,7 +38,7 @@ OledMatch oled_frame_as(OledMessage *message, const OledSpec *spec, bool valid_o
 
 static OledMatch frame_warily(const OledCue *cue, OledMessage *message, const OledSpec *spec)
 {
-    if (cue->strict)
+    if (cue->strict && !oled_is_excused(cue, spec))
         return oled_frame_as(message, spec, true);
     if (!cue->at_start || message->body_at || (cue->flags & OLED_DECODE_EXACT))
         return oled_frame_as(message, spec, false);

@@ -11,24 +11,40 @@ typedef struct {
 
 void oled_opcode_index_init(OledOpcodeIndex *index, const OledTable *table);
 
+/* The last few kinds of message that a sender has sent with values out of range. Zeroed at first.
+ */
+typedef struct {
+    const OledSpec *specs[4];
+    uint8_t next;
+} OledExcused;
+
 /* All that a framer may know besides the bytes. */
 struct OledCue {
     const OledProtocol *protocol;
     OledContext *context;
     const void *state; /* the protocol's own */
     const OledOpcodeIndex *opcodes;
-    const OledSpec *awaited;  /* the reply that is due next */
-    const OledSpec *after;    /* and the one after that */
-    const OledSpec *claimant; /* bare data that a recent request awaits */
-    unsigned pending;         /* requests that await replies, counted up to a few */
-    unsigned flags;           /* OLED_DECODE_* */
-    bool heard[2];            /* by OledDir */
-    bool prompt;              /* by habit, replies come in time and the host waits for them */
-    bool host_wire;           /* the host has a wire of its own in the capture */
-    bool strict;              /* only a message whose values are all in range will do */
-    bool at_start;            /* the wire has had no message yet */
-    bool astray;              /* since its last message, bytes were skipped or lost */
+    const OledSpec *awaited;    /* the reply that is due next */
+    const OledSpec *after;      /* and the one after that */
+    const OledSpec *claimant;   /* bare data that a recent request awaits */
+    unsigned pending;           /* requests that await replies, counted up to a few */
+    unsigned flags;             /* OLED_DECODE_* */
+    const OledExcused *excused; /* count as valid, even when `strict`; may be NULL */
+    bool heard[2];              /* by OledDir */
+    bool prompt;                /* by habit, replies come in time and the host waits for them */
+    bool host_wire;             /* the host has a wire of its own in the capture */
+    bool strict;                /* only a message whose values are all in range will do */
+    bool at_start;              /* the wire has had no message yet */
+    bool astray;                /* since its last message, bytes were skipped or lost */
 };
+
+static inline bool oled_is_excused(const OledCue *cue, const OledSpec *spec)
+{
+    for (size_t i = 0; cue->excused && i < G_N_ELEMENTS(cue->excused->specs); i++)
+        if (cue->excused->specs[i] == spec)
+            return true;
+    return false;
+}
 
 /* By the protocol's framer, or else by its table. */
 OledMatch oled_frame(const OledCue *cue, OledMessage *message);

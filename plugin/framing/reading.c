@@ -77,8 +77,11 @@ OledMatch oled_reading_step(OledReading *reading, uint32_t end, OledSeam barrier
                               : 0);
     follow(reading);
     reading->count++;
-    if (!oled_is_dull(&reading->memory, &reading->message))
-        reading->bits += oled_evidence(reading->cue.protocol, &reading->message) +
-                         (reading->answers ? ANSWER_BITS : 0);
+    if (oled_is_dull(&reading->memory, &reading->message))
+        return OLED_YES;
+    int bits = oled_evidence(reading->cue.protocol, &reading->message);
+    if (oled_is_excused(&reading->cue, reading->message.spec))
+        bits = MAX(bits, OLED_OPCODE_BITS);
+    reading->bits += bits + (reading->answers ? ANSWER_BITS : 0);
     return OLED_YES;
 }

@@ -29,6 +29,7 @@
 #define TRIAL 8
 #define FALSE_START 4 /* added to the bar */
 #define MAX_BAR 20
+#define HABIT_BYTES 64
 #define MAX_CONFIRMING 16 /* messages read ahead to clear the bar */
 
 OledSeam oled_recovery_seam(const OledRecovery *recovery, int64_t gap)
@@ -51,6 +52,7 @@ typedef struct {
     bool may_wait;    /* for more bytes, though the plain reading's message is whole */
     bool plain_fails; /* it has run into junk */
     bool may_be_true; /* the device would have answered, had the capture alone lost bytes */
+    bool unanswered;  /* the last fresh message is a request whose reply we would hear */
     unsigned streak, silences;
     bool substantial; /* the fresh reading is more than single bytes, as a person types them */
 } Contest;
@@ -66,6 +68,7 @@ static Winner advance_plain(Contest *contest, uint32_t end, bool fresh_ends_ther
         if (plain->count == 1) {
             const OledSpec *spec = plain->message.spec;
             plain->bits = oled_evidence_after(&plain->message, contest->offset);
+            plain->bits = oled_is_excused(&plain->cue, spec) ? MAX(plain->bits, 0) : plain->bits;
             contest->may_be_true =
                 plain->message.dir == OLED_HOST && spec->reply && plain->cue.heard[OLED_DISPLAY];
             if (plain->bits > 0 || plain->at <= contest->offset ||
@@ -103,6 +106,11 @@ static Winner weigh_message(Contest *contest)
         !(message->spec->flags & OLED_UNSOLICITED) && !(message->flags & OLED_ECHO) &&
         message->spec->flags & OLED_FROM_DISPLAY)
         return PLAIN;
+    /* The display would have answered the fresh reading's last request, so it read them as one. */
+    if (contest->unanswered && fresh->before == OLED_SEAM_SILENCE && !contest->plain_fails)
+        return PLAIN;
+    contest->unanswered = message->wire == OLED_HOST && fresh->cue.heard[OLED_DISPLAY] &&
+                          message->spec->reply && !(message->spec->flags & OLED_REPLY_OPTIONAL);
     if (contest->plain_fails || (contest->seam == OLED_SEAM_TURN && message->wire == OLED_HOST))
         return FRESH;
     if (contest->plain.at == fresh->at)
@@ -195,6 +203,48 @@ static bool is_inside(const OledWire *wire, const OledCue *cue, unsigned origin,
                : cue->heard[OLED_DISPLAY] && !oled_layout_has_literal(cue->awaited->layout);
 }
 
+static bool is_out_of_range(const OledMessage *message)
+{
+    OledMessage copy = *message;
+    return oled_frame_as(&copy, message->spec, true) == OLED_NO;
+}
+
+static void excuse(OledRecovery *recovery, const OledSpec *spec)
+{
+    OledExcused *excused = &recovery->excused;
+    if (!oled_is_excused(&(OledCue){.excused = excused}, spec))
+        excused->specs[excused->next++ % G_N_ELEMENTS(excused->specs)] = spec;
+}
+
+/* A host may be seen first in the midst of damage. If a burst has two requests of one kind that
+ * are out of range, and no junk before them, that is its habit. Unless there is doubt already, they
+ * must stand apart, which pixels do not. Returns false if more bytes are needed to tell. */
+static bool look_for_habit(OledRecovery *recovery, const OledWire *wire, const OledCue *cue,
+                           unsigned origin)
+{
+    OledReading reading = oled_reading(wire, cue, origin);
+    reading.cue.strict = false;
+    if (wire->dir != OLED_HOST)
+        oled_reading_pass_reply(&reading);
+    uint32_t most = reading.at + HABIT_BYTES;
+    const OledSpec *first = NULL;
+    OledMatch match;
+    while ((match = oled_reading_step(&reading, MIN(wire->len, most), OLED_SEAM_SILENCE)) ==
+           OLED_YES) {
+        const OledMessage *message = &reading.message;
+        if (!cue->strict && reading.before <= reading.within && message->dir == OLED_HOST)
+            return true;
+        if (message->dir != OLED_HOST || !is_out_of_range(message))
+            continue;
+        if (first == message->spec)
+            excuse(recovery, first);
+        if (oled_is_excused(cue, message->spec))
+            return true;
+        first = message->spec;
+    }
+    return match == OLED_NO || wire->len >= most || !(first || reading.count == 0);
+}
+
 static unsigned first_unweighed(const OledRecovery *recovery, const OledWire *wire)
 {
     uint64_t from = MAX(recovery->weighed, wire->position);
@@ -210,6 +260,11 @@ static OledVerdict weigh_seams(OledRecovery *recovery, const OledWire *wire, con
         bool inside = origin->seam && is_inside(wire, cue, i, &beyond);
         if (beyond)
             break;
+        bool starts_burst = origin->seam >= OLED_SEAM_SILENCE && wire->dir != OLED_DISPLAY;
+        OledMessage whole = *message;
+        if (starts_burst && (cue->strict || (inside && oled_frame(cue, &whole) == OLED_MORE)) &&
+            !look_for_habit(recovery, wire, cue, i) && !closing)
+            return OLED_WAIT;
         Winner winner = inside ? weigh_seam(recovery, wire, cue, i, closing) : PLAIN;
         if (winner == UNDECIDED)
             return OLED_WAIT;
@@ -299,8 +354,10 @@ OledVerdict oled_recovery_read(OledRecovery *recovery, const OledWire *wire, Ole
     bool exact = cue->flags & OLED_DECODE_EXACT;
     cue->strict = !exact && (recovery->junk >= JUNK_STRICT || recovery->bar >= MAX_BAR);
     cue->at_start = !recovery->started;
+    cue->excused = &recovery->excused;
     *message = oled_unframed(wire->dir, wire->data, wire->len);
-    bool seams = wire->count - wire->first > 1 || (wire->dir != OLED_HOST && cue->awaited);
+    bool seams =
+        cue->strict || wire->count - wire->first > 1 || (wire->dir != OLED_HOST && cue->awaited);
     OledVerdict verdict = seams ? weigh_seams(recovery, wire, cue, closing, message) : OLED_MESSAGE;
     if (verdict != OLED_MESSAGE)
         return verdict;
@@ -367,6 +424,8 @@ void oled_recovery_learn(OledRecovery *recovery, OledVerdict verdict, const Oled
         recovery->trial = TRIAL;
     } else {
         learn_habits(recovery, message, passage);
+        if (!recovery->trial && oled_note_count(message) && is_out_of_range(message))
+            excuse(recovery, message->spec);
         recovery->junk /= 2;
         recovery->trial -= recovery->trial > 0;
         if (!recovery->trial || (passage->before >= OLED_SEAM_SILENCE && message->len > 1))

@@ -19,8 +19,9 @@ typedef struct {
     uint8_t unbroken; /* messages in a row without a seam */
     uint8_t unpaused; /* and without a silence */
     uint8_t pauses;   /* silences between those */
-    bool proven;      /* there has been a valid message that was not dull */
-    bool started;     /* there has been a message since the start or the last gap */
+    OledExcused excused;
+    bool proven;  /* there has been a valid message that was not dull */
+    bool started; /* there has been a message since the start or the last gap */
 
     /* Doubt. */
     uint8_t junk;      /* rises with each junk byte, and halves with each message */

@@ -19,7 +19,7 @@ typedef struct {
     const OledTail *tail;
     char **names, **decode_as;
     int signals;
-    int bell; /* rung when there is news for read_source(), which may have a thread of its own */
+    int wakeup; /* sent when there is news for read_source(), which may have a thread of its own */
     bool stopped;
     bool has_keys;
     gint finished; /* tshark has ended */
@@ -58,7 +58,7 @@ static void take(Source *source, const OledRecord *record, bool converted)
     g_mutex_lock(&source->lock);
     source->tail->take(record, converted, source->tail->user);
     if (!source->stale)
-        oled_bell_ring(source->bell);
+        oled_wakeup_send(source->wakeup);
     source->stale = true;
     g_mutex_unlock(&source->lock);
 }
@@ -71,7 +71,7 @@ static void take_converted(const OledRecord *record, void *user)
         return;
     }
     g_atomic_int_set(&source->finished, true);
-    oled_bell_ring(source->bell);
+    oled_wakeup_send(source->wakeup);
 }
 
 static bool asks_to_quit(const Source *source)
@@ -87,14 +87,14 @@ static gssize read_source(void *user, char *buffer, size_t size)
 {
     Source *source = user;
     for (int64_t look_at = 0;; look_at = oled_now() + LOOK) {
-        oled_bell_silence(source->bell);
+        oled_wakeup_clear(source->wakeup);
         if (g_atomic_int_get(&source->finished) || g_atomic_int_get(&source->file_ended))
             return 0;
         int64_t deadline = refresh_if_due(source, false);
         int64_t keys_at = source->has_keys ? oled_now() + RING_LOOK : OLED_NEVER;
         OledWait fds[] = {{source->signals, OLED_READABLE, 0},
                           {source->grows ? -1 : source->fd, OLED_READABLE, 0},
-                          {source->bell, OLED_READABLE, 0}};
+                          {source->wakeup, OLED_READABLE, 0}};
         oled_poll_until(fds, G_N_ELEMENTS(fds), source->grows ? look_at : MIN(deadline, keys_at));
         source->stopped = fds[0].revents || asks_to_quit(source);
         gssize len = !source->stopped && (source->grows || fds[1].revents)
@@ -188,7 +188,7 @@ static bool read_file(Source *source, GError **error)
                     ? read_records(source, pcap, error)
                     : source->stopped || oled_fail(error, "%s is not a capture: %s", path, problem);
     g_atomic_int_set(&source->file_ended, true);
-    oled_bell_ring(source->bell);
+    oled_wakeup_send(source->wakeup);
     oled_pcap_end_pull(pcap);
     oled_close(source->fd);
     return read;
@@ -200,7 +200,7 @@ bool oled_tail(char **names, char **decode_as, const OledTail *tail, GError **er
                      names,
                      decode_as,
                      .signals = oled_stop_signals(),
-                     .bell = oled_bell_new(),
+                     .wakeup = oled_wakeup_new(),
                      .next = g_strdup(*names),
                      .linktype = -1};
     bool read = true;
@@ -217,7 +217,7 @@ bool oled_tail(char **names, char **decode_as, const OledTail *tail, GError **er
         !source.stopped && !oled_take_signal(source.signals))
         read = oled_fail(error, "%s", failure->message);
     refresh_if_due(&source, true);
-    oled_close(source.bell);
+    oled_close(source.wakeup);
     g_free(source.path);
     g_free(source.next);
     return read;

@@ -18,8 +18,8 @@ struct Proxy {
     const Config *config;
     OledPty *pty;
     OledCommand *command;
-    Wire *display;
-    WireRelay relay;
+    Listener *display;
+    ListenerRelay relay;
     void *user;
     GQueue actions;
     int64_t retry_at; /* when to see whether the port has drained */
@@ -39,7 +39,7 @@ Proxy *proxy_new(const Config *config, GError **error)
     return proxy;
 }
 
-bool proxy_start(Proxy *proxy, Wire *display, WireRelay relay, void *user, GError **error)
+bool proxy_start(Proxy *proxy, Listener *display, ListenerRelay relay, void *user, GError **error)
 {
     const Config *config = proxy->config;
     proxy->display = display;
@@ -176,11 +176,11 @@ static void carry_out(Proxy *proxy, OledCall call)
         call.raise &=
             (asked->dtr == OLED_OFF ? 0 : OLED_DTR) | (asked->rts == OLED_OFF ? 0 : OLED_RTS);
     if (call.raise || call.lower)
-        wire_switch_lines(proxy->display, call.raise, call.lower);
+        listener_switch_lines(proxy->display, call.raise, call.lower);
     if (call.ask == OLED_ASK_BREAK)
-        wire_set_break(proxy->display, call.on);
+        listener_set_break(proxy->display, call.on);
     else if (call.ask == OLED_ASK_FORMAT)
-        wire_set_flow_control(proxy->display, call.on);
+        listener_set_flow_control(proxy->display, call.on);
     oled_command_answer(proxy->command, &call);
 }
 
@@ -194,7 +194,7 @@ static bool needs_drain(const Action *action)
 bool proxy_step(Proxy *proxy)
 {
     Action *action = g_queue_peek_head(&proxy->actions);
-    Wire *display = proxy->display;
+    Listener *display = proxy->display;
     proxy->retry_at = OLED_NEVER;
     if (!action)
         return false;
@@ -213,11 +213,11 @@ bool proxy_step(Proxy *proxy)
         QueueItem item = {oled_wall_time(), .line = display->settings.line, .dir = OLED_HOST};
         proxy->relay(data, len, proxy->user);
         for (size_t at = 0; at < len; at += item.len) {
-            item.len = (uint32_t)MIN(len - at, WIRE_READ_SIZE);
+            item.len = (uint32_t)MIN(len - at, LISTENER_READ_SIZE);
             queue_push(display->queue, &item, data + at, false);
         }
     } else if (action->kind == SET_LINE) {
-        wire_set_line(display, action->line);
+        listener_set_line(display, action->line);
     } else {
         carry_out(proxy, action->call);
     }

@@ -3,14 +3,14 @@
  * a new rate, a break or a drain waits until the bytes before it have left. */
 #pragma once
 
-#include "oledcap/wire.h"
+#include "oledcap/listener.h"
 #include "platform/platform.h"
 
 typedef struct Proxy Proxy;
 
 Proxy *proxy_new(const Config *config, GError **error);
 /* Starts the command, if there is one. Bytes for the display go to `relay`. */
-bool proxy_start(Proxy *proxy, Wire *display, WireRelay relay, void *user, GError **error);
+bool proxy_start(Proxy *proxy, Listener *display, ListenerRelay relay, void *user, GError **error);
 /* Waits for the command. Returns its exit status; 0 without one. */
 int proxy_finish(Proxy *proxy, int signals);
 

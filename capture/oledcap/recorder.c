@@ -19,7 +19,7 @@ struct Recorder {
     const Config *config;
     Queue *queue;
     GThread *thread;
-    int done; /* a bell */
+    int done; /* a wakeup */
     int pipe;
     int64_t stop_at;
 
@@ -172,7 +172,7 @@ static void *run(void *user)
     }
     g_clear_pointer(&recorder->segments, segments_free);
     g_clear_pointer(&recorder->printer, printer_free);
-    oled_bell_ring(recorder->done);
+    oled_wakeup_send(recorder->done);
     return NULL;
 }
 
@@ -185,7 +185,7 @@ Recorder *recorder_new(const Config *config, int linktype, GError **error)
     *recorder = (Recorder){
         .config = config,
         .queue = queue_new(config->queue_size, !config->holds_nothing),
-        .done = oled_bell_new(),
+        .done = oled_wakeup_new(),
         .pipe = ring ? ring_pipe(ring) : OLED_STDOUT,
         .stop_at = config->stop.duration ? oled_now() + config->stop.duration : OLED_NEVER,
         .ring = ring,

@@ -18,8 +18,8 @@
 #define DRIVER_BUFFER 4096 /* room in it is reported only when most has gone out */
 
 typedef struct Side {
-    Wire wire;
-    Proxy *proxy; /* in place of the wire, for the application */
+    Listener listener;
+    Proxy *proxy; /* in place of the listener, for the application */
     bool used;
     struct Side *peer;  /* where its bytes go; NULL when only listening */
     GByteArray *outbox; /* bytes for this side that it has not taken yet */
@@ -35,13 +35,13 @@ typedef struct {
     uint32_t baud;      /* to go over to, once the command is out */
 } Line;
 
-G_STATIC_ASSERT(WIRE_POLLFDS <= PROXY_POLLFDS);
+G_STATIC_ASSERT(LISTENER_POLLFDS <= PROXY_POLLFDS);
 enum { SIDE_POLLFDS = PROXY_POLLFDS, LINE_POLLFDS = RECORDER_POLLFDS + 2 * SIDE_POLLFDS };
 
 static size_t side_write(Side *side, const uint8_t *data, size_t len)
 {
     return side->proxy ? oled_pty_write(proxy_pty(side->proxy), data, len)
-                       : wire_write(&side->wire, data, len);
+                       : listener_write(&side->listener, data, len);
 }
 
 static bool is_deaf(const Side *side)
@@ -70,14 +70,14 @@ static void hear_host(const uint8_t *data, size_t len, void *user)
     Side *host = &line->sides[OLED_HOST];
     if (host->peer)
         relay(data, len, host->peer);
-    uint32_t baud = rates_hear(line->rates, host->wire.dir, data, len);
+    uint32_t baud = rates_hear(line->rates, host->listener.dir, data, len);
     line->baud = baud ? baud : line->baud;
 }
 
 /* A restart brings the first rate back, and shows only by the errors. */
 static void follow_rate(Line *line)
 {
-    const Wire *host = &line->sides[OLED_HOST].wire;
+    const Listener *host = &line->sides[OLED_HOST].listener;
     OledLine settings = line->config->port.line;
     bool restarted = host->blamed_rate && host->settings.line.baud != settings.baud;
     if ((!line->baud && !restarted) || line->sides[OLED_DISPLAY].outbox->len)
@@ -86,7 +86,7 @@ static void follow_rate(Line *line)
     line->baud = 0;
     for (Side *side = line->sides; side < line->sides + 2; side++)
         if (side->used)
-            wire_set_line(&side->wire, settings);
+            listener_set_line(&side->listener, settings);
     if (!line->config->quiet)
         oled_say("following the host to %u baud", settings.baud);
 }
@@ -95,7 +95,7 @@ static void follow_rate(Line *line)
 static void try_rates(Line *line)
 {
     for (Side *side = line->sides; side < line->sides + 2;) {
-        if (!side->used || wire_try_rate(&side->wire, autobaud_rate(line->autobaud))) {
+        if (!side->used || listener_try_rate(&side->listener, autobaud_rate(line->autobaud))) {
             side++;
         } else {
             autobaud_skip(line->autobaud);
@@ -127,8 +127,8 @@ static int64_t prepare_side(const Side *side, OledWait *fds)
     short events =
         (short)((may_read(side) ? OLED_READABLE : 0) | (side->outbox->len ? OLED_WRITABLE : 0));
     if (!side->proxy) {
-        wire_pollfds(&side->wire, events, fds);
-        return wire_deadline(&side->wire);
+        listener_pollfds(&side->listener, events, fds);
+        return listener_deadline(&side->listener);
     }
     int64_t deadline = proxy_pollfds(side->proxy, events, fds);
     return side->outbox->len && !is_deaf(side) ? MIN(side->deaf_at, deadline) : deadline;
@@ -139,8 +139,9 @@ static bool serve_side(Side *side, const OledWait *fds)
 {
     if (!side->used)
         return false;
-    bool more = side->proxy ? proxy_service(side->proxy, fds) : wire_service(&side->wire, fds);
-    if (side->proxy ? !oled_pty_is_open(proxy_pty(side->proxy)) : !side->wire.port)
+    bool more =
+        side->proxy ? proxy_service(side->proxy, fds) : listener_service(&side->listener, fds);
+    if (side->proxy ? !oled_pty_is_open(proxy_pty(side->proxy)) : !side->listener.port)
         g_byte_array_set_size(side->outbox, 0);
     else if (side->outbox->len && (fds[side->proxy ? 1 : 0].revents & OLED_WRITABLE))
         empty_outbox(side);
@@ -185,7 +186,8 @@ static bool open_sides(Line *line, GError **error)
     if (config->command && !oled_port_is_unlocked(config->display, error))
         return false;
     display->used = config->display != NULL;
-    if (display->used && !wire_open(&display->wire, config, config->display, OLED_DISPLAY, error))
+    if (display->used &&
+        !listener_open(&display->listener, config, config->display, OLED_DISPLAY, error))
         return false;
     if (config->mode == MODE_PROXY) {
         host->proxy = proxy_new(config, error);
@@ -193,8 +195,8 @@ static bool open_sides(Line *line, GError **error)
         return host->used;
     }
     host->used = true;
-    return wire_open(&host->wire, config, config->host,
-                     config->mode == MODE_PORT ? config->direction : OLED_HOST, error);
+    return listener_open(&host->listener, config, config->host,
+                         config->mode == MODE_PORT ? config->direction : OLED_HOST, error);
 }
 
 static void announce(const Config *config)
@@ -235,15 +237,15 @@ static bool open_line(Line *line, GError **error)
     else if (!host->proxy)
         line->rates = rates_new(line->config->protocol, line->config->settings);
     for (Side *side = line->sides; side < line->sides + 2; side++) {
-        side->wire.autobaud = line->autobaud;
+        side->listener.autobaud = line->autobaud;
         if (side == host && line->rates)
-            wire_start(&side->wire, queue, hear_host, line);
+            listener_start(&side->listener, queue, hear_host, line);
         else if (side->used && !side->proxy)
-            wire_start(&side->wire, queue, side->peer ? relay : NULL, side->peer);
+            listener_start(&side->listener, queue, side->peer ? relay : NULL, side->peer);
     }
     if (!line->config->quiet)
         announce(line->config);
-    return !host->proxy || proxy_start(host->proxy, &display->wire, relay, display, error);
+    return !host->proxy || proxy_start(host->proxy, &display->listener, relay, display, error);
 }
 
 /* Returns the command's exit status. */
@@ -254,7 +256,7 @@ static int close_line(Line *line, int signals)
         if (side->proxy)
             status = proxy_finish(side->proxy, signals);
         else if (side->used)
-            wire_close(&side->wire);
+            listener_close(&side->listener);
         g_byte_array_unref(side->outbox);
     }
     g_clear_pointer(&line->rates, rates_free);
@@ -295,7 +297,7 @@ static void send_the_rest(Line *line, OledWait *fds)
         bool waiting = proxy_is_busy(line->sides[OLED_HOST].proxy) || display->outbox->len;
         if (!waiting || display->outbox->len != left)
             give_up = oled_now() + CLOSING_WAIT +
-                      oled_line_time(display->wire.settings.line, DRIVER_BUFFER);
+                      oled_line_time(display->listener.settings.line, DRIVER_BUFFER);
         left = display->outbox->len;
         if (oled_now() >= give_up) {
             oled_say("warning: %s has stopped taking bytes; the last were not sent",

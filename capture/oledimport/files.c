@@ -1,10 +1,10 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 #include "oledimport/files.h"
 
+#include "oledimport/directions.h"
 #include "oledimport/formats.h"
 #include "oledimport/signals/sigrok.h"
 #include "oledimport/text/labels.h"
-#include "oledimport/wires.h"
 #include "platform/platform.h"
 
 #include <string.h>

@@ -1,9 +1,9 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 #include "oledimport/formats.h"
 
+#include "oledimport/directions.h"
 #include "oledimport/explain.h"
 #include "oledimport/logs/pattern.h"
-#include "oledimport/wires.h"
 
 #include <string.h>
 

@@ -4,12 +4,12 @@
 #include "common/convert.h"
 #include "common/files.h"
 #include "common/terminal.h"
+#include "oledimport/directions.h"
 #include "oledimport/files.h"
 #include "oledimport/logs/pattern.h"
 #include "oledimport/output.h"
 #include "oledimport/records.h"
 #include "oledimport/text/text.h"
-#include "oledimport/wires.h"
 
 #include <string.h>
 

@@ -1,8 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /* All that the programs ask of the operating system. linux/ and windows/ each provide it.
  *
- * A descriptor is a file, a port, a socket, a bell or the stop signals. Paths are UTF-8 on Windows.
- * What fails without a GError sets errno. */
+ * A descriptor is a file, a port, a socket, a wakeup or the stop signals. Paths are UTF-8 on
+ * Windows. What fails without a GError sets errno. */
 #pragma once
 
 #include "core/record.h"
@@ -67,9 +67,9 @@ int oled_stop_signals(void);
 bool oled_take_signal(int fd);
 
 /* A descriptor by which one thread wakes another: readable from a ring until it is silenced. */
-int oled_bell_new(void);
-void oled_bell_ring(int bell);
-void oled_bell_silence(int bell);
+int oled_wakeup_new(void);
+void oled_wakeup_send(int wakeup);
+void oled_wakeup_clear(int wakeup);
 
 /* ---- Descriptors and files ---- */
 

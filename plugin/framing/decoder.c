@@ -14,7 +14,7 @@ typedef struct {
     OledWire wire;
     OledRecovery recovery;
     OledMessage junk; /* the run that has yet to be given out */
-    bool astray;      /* since its last message, bytes were skipped or lost */
+    bool out_of_sync; /* since its last message, bytes were skipped or lost */
 } Side;
 
 struct OledDecoder {
@@ -23,8 +23,8 @@ struct OledDecoder {
     OledSink sink;
     void *user;
     OledExchange *exchange;
-    uint8_t place;  /* of the protocol */
-    bool has_seams; /* bytes can be lost without a trace */
+    uint8_t place;       /* of the protocol */
+    bool has_boundaries; /* bytes can be lost without a trace */
     Side sides[OLED_WIRES];
 };
 
@@ -32,13 +32,14 @@ OledDecoder *oled_decoder_new(const OledProtocol *protocol, OledContext *context
                               OledSink sink, void *user)
 {
     OledDecoder *decoder = g_new(OledDecoder, 1);
-    *decoder = (OledDecoder){protocol,
-                             context,
-                             sink,
-                             user,
-                             oled_exchange_new(protocol, context, flags),
-                             .place = (uint8_t)oled_place_in(context->protocols, protocol),
-                             .has_seams = !(flags & (OLED_DECODE_EXACT | OLED_DECODE_NETWORK))};
+    *decoder =
+        (OledDecoder){protocol,
+                      context,
+                      sink,
+                      user,
+                      oled_exchange_new(protocol, context, flags),
+                      .place = (uint8_t)oled_place_in(context->protocols, protocol),
+                      .has_boundaries = !(flags & (OLED_DECODE_EXACT | OLED_DECODE_NETWORK))};
     for (OledDir dir = OLED_HOST; dir < OLED_WIRES; dir++)
         oled_wire_init(&decoder->sides[dir].wire, dir);
     return decoder;
@@ -85,11 +86,11 @@ static void give_junk(OledDecoder *decoder, Side *side)
 
 static void skip(OledDecoder *decoder, Side *side, OledMessage *byte)
 {
-    OledPassage passage = oled_wire_take(&side->wire, byte);
-    oled_recovery_learn(&side->recovery, OLED_JUNK, byte, &passage);
+    OledTiming timing = oled_wire_take(&side->wire, byte);
+    oled_recovery_learn(&side->recovery, OLED_JUNK, byte, &timing);
     oled_pairing_damage(decoder->exchange, side->wire.dir, byte->time,
                         oled_recovery_is_lost(&side->recovery));
-    side->astray = true;
+    side->out_of_sync = true;
     if (side->junk.len == 0) {
         side->junk = *byte;
         return;
@@ -104,45 +105,46 @@ static int64_t front_time(const Side *side)
     return side->wire.origins[side->wire.first].time;
 }
 
-static OledCue cue_for(const OledDecoder *decoder, const Side *side)
+static OledSituation situation_of(const OledDecoder *decoder, const Side *side)
 {
-    OledCue cue = oled_pairing_cue(decoder->exchange, side->wire.dir, front_time(side));
-    cue.host_wire = decoder->sides[OLED_HOST].recovery.started;
-    cue.astray = side->astray;
-    return cue;
+    OledSituation situation =
+        oled_pairing_situation(decoder->exchange, side->wire.dir, front_time(side));
+    situation.host_wire = decoder->sides[OLED_HOST].recovery.started;
+    situation.out_of_sync = side->out_of_sync;
+    return situation;
 }
 
 /* For OLED_CUT_BY_PAUSE, the gap after the bytes says whether it was rather a turn. */
-static void cut(OledDecoder *decoder, Side *side, const OledCue *cue, uint32_t len,
+static void cut(OledDecoder *decoder, Side *side, const OledSituation *situation, uint32_t len,
                 OledCutReason reason)
 {
     OledWire *wire = &side->wire;
     if (len == 0)
         return;
     OledMessage run = oled_unframed(wire->dir, wire->data, len);
-    OledPassage passage = oled_wire_take(wire, &run);
-    oled_recovery_learn(&side->recovery, OLED_CUT, &run, &passage);
-    side->astray = true;
-    if (reason == OLED_CUT_BY_PAUSE && oled_wire_front(wire) == OLED_SEAM_TURN)
+    OledTiming timing = oled_wire_take(wire, &run);
+    oled_recovery_learn(&side->recovery, OLED_CUT, &run, &timing);
+    side->out_of_sync = true;
+    if (reason == OLED_CUT_BY_PAUSE && oled_wire_front(wire) == OLED_BOUNDARY_TURN)
         reason = OLED_CUT_BY_TURN;
     run.index = decoder->context->next_index++;
-    oled_explain_unfinished(cue, &run, reason);
+    oled_explain_unfinished(situation, &run, reason);
     hand_over(decoder, &run);
 }
 
 static void deliver(OledDecoder *decoder, Side *side, OledMessage *message)
 {
     Side *host = &decoder->sides[OLED_HOST];
-    OledPassage passage = oled_wire_take(&side->wire, message);
+    OledTiming timing = oled_wire_take(&side->wire, message);
     message->index = decoder->context->next_index++;
-    message->flags |=
-        (message->dir != message->wire ? OLED_INFERRED : 0) | (side->astray ? OLED_RESUMED : 0);
-    side->astray = false;
+    message->flags |= (message->dir != message->wire ? OLED_INFERRED : 0) |
+                      (side->out_of_sync ? OLED_RESUMED : 0);
+    side->out_of_sync = false;
     bool from_display = message->wire == OLED_DISPLAY;
     oled_pairing_hear(decoder->exchange, message,
-                      (OledArrival){passage.began, passage.answered,
+                      (OledArrival){timing.began, timing.answered,
                                     .interrupts = from_display && host->wire.next.answered});
-    oled_recovery_learn(&side->recovery, OLED_MESSAGE, message, &passage);
+    oled_recovery_learn(&side->recovery, OLED_MESSAGE, message, &timing);
     if (from_display && message->peer != OLED_NONE && !oled_is_data(message->spec))
         oled_recovery_confirm(&host->recovery);
     hand_over(decoder, message);
@@ -151,8 +153,8 @@ static void deliver(OledDecoder *decoder, Side *side, OledMessage *message)
 static OledVerdict read_front(OledDecoder *decoder, Side *side, OledClosing closing,
                               OledMessage *message)
 {
-    OledCue cue = cue_for(decoder, side);
-    return oled_recovery_read(&side->recovery, &side->wire, &cue, closing, message);
+    OledSituation situation = situation_of(decoder, side);
+    return oled_recovery_read(&side->recovery, &side->wire, &situation, closing, message);
 }
 
 static void carry_out(OledDecoder *decoder, Side *side, OledVerdict verdict, OledMessage *message)
@@ -166,9 +168,9 @@ static void carry_out(OledDecoder *decoder, Side *side, OledVerdict verdict, Ole
         deliver(decoder, side, message);
         return;
     }
-    OledCue cue = cue_for(decoder, side);
+    OledSituation situation = situation_of(decoder, side);
     oled_pairing_cut(decoder->exchange, side->wire.dir, front_time(side));
-    cut(decoder, side, &cue, message->len, OLED_CUT_BY_PAUSE);
+    cut(decoder, side, &situation, message->len, OLED_CUT_BY_PAUSE);
 }
 
 /* Returns whether that gave anything out. */
@@ -190,7 +192,7 @@ static bool display_takes_turn(OledDecoder *decoder, Side *display, const OledMe
 {
     Side *host = &decoder->sides[OLED_HOST];
     const OledSpec *spec = message->spec;
-    if ((!host->wire.len && !host->astray) || (spec && (spec->flags & OLED_UNSOLICITED)) ||
+    if ((!host->wire.len && !host->out_of_sync) || (spec && (spec->flags & OLED_UNSOLICITED)) ||
         message->dir != OLED_DISPLAY ||
         oled_pairing_expects(decoder->exchange, front_time(display)))
         return false;
@@ -198,7 +200,8 @@ static bool display_takes_turn(OledDecoder *decoder, Side *display, const OledMe
     if (close_side(decoder, host, OLED_TURN_TAKEN))
         return true;
     if ((spec || host->wire.len) && !oled_pairing_is_open(decoder->exchange))
-        oled_wire_mark(&host->wire, spec ? OLED_SEAM_TURN : OLED_SEAM_SILENCE, spec != NULL);
+        oled_wire_mark(&host->wire, spec ? OLED_BOUNDARY_TURN : OLED_BOUNDARY_SILENCE,
+                       spec != NULL);
     return false;
 }
 
@@ -211,7 +214,7 @@ static void host_takes_turn(OledDecoder *decoder, Side *host)
         close_side(decoder, display, OLED_TURN_TAKEN);
     }
     if (oled_pairing_host_waits(decoder->exchange) && oled_pairing_is_open(decoder->exchange))
-        oled_wire_mark(&display->wire, OLED_SEAM_TURN, false);
+        oled_wire_mark(&display->wire, OLED_BOUNDARY_TURN, false);
 }
 
 static void drain(OledDecoder *decoder, Side *side)
@@ -219,7 +222,8 @@ static void drain(OledDecoder *decoder, Side *side)
     OledMessage message;
     for (OledVerdict verdict;
          side->wire.len && (verdict = read_front(decoder, side, OLED_OPEN, &message));) {
-        OledDir dir = decoder->has_seams && verdict != OLED_CUT ? side->wire.dir : OLED_UNKNOWN;
+        OledDir dir =
+            decoder->has_boundaries && verdict != OLED_CUT ? side->wire.dir : OLED_UNKNOWN;
         if (dir == OLED_DISPLAY && display_takes_turn(decoder, side, &message))
             continue;
         if (dir == OLED_HOST && verdict == OLED_MESSAGE)
@@ -237,10 +241,11 @@ void oled_decoder_feed(OledDecoder *decoder, const OledChunk *chunk)
     for (size_t at = 0; at < chunk->len; at += piece.len) {
         piece.data = chunk->data + at;
         piece.len = MIN(chunk->len - at, MAX_PIECE);
-        bool timed = decoder->has_seams && wire->position + wire->len > 0;
+        bool timed = decoder->has_boundaries && wire->position + wire->len > 0;
         oled_wire_push(wire, &piece,
-                       timed ? oled_recovery_seam(&side->recovery, chunk->time - wire->next.time)
-                             : OLED_SEAMLESS);
+                       timed
+                           ? oled_recovery_boundary(&side->recovery, chunk->time - wire->next.time)
+                           : OLED_NO_BOUNDARY);
         drain(decoder, side);
         oled_wire_keep(wire);
     }
@@ -252,8 +257,8 @@ static void end_side(OledDecoder *decoder, Side *side, OledCutReason reason)
     close_side(decoder, side, OLED_ENDED);
     if (side->wire.len == 0)
         return;
-    OledCue cue = cue_for(decoder, side);
-    cut(decoder, side, &cue, side->wire.len, reason);
+    OledSituation situation = situation_of(decoder, side);
+    cut(decoder, side, &situation, side->wire.len, reason);
 }
 
 OledMessage oled_decoder_unfinished(const OledDecoder *decoder, OledDir wire)
@@ -261,9 +266,9 @@ OledMessage oled_decoder_unfinished(const OledDecoder *decoder, OledDir wire)
     const Side *side = &decoder->sides[wire];
     OledMessage run = oled_unframed(wire, side->wire.data, side->wire.len);
     OledMessage whole = run;
-    OledCue cue = run.len ? cue_for(decoder, side) : (OledCue){0};
-    if (run.len && oled_frame(&cue, &whole) == OLED_MORE)
-        oled_explain_unfinished(&cue, &run, OLED_CUT_BY_END);
+    OledSituation situation = run.len ? situation_of(decoder, side) : (OledSituation){0};
+    if (run.len && oled_frame(&situation, &whole) == OLED_MORE)
+        oled_explain_unfinished(&situation, &run, OLED_CUT_BY_END);
     return run;
 }
 
@@ -272,7 +277,7 @@ void oled_decoder_gap(OledDecoder *decoder, OledDir wire)
     Side *side = &decoder->sides[wire];
     end_side(decoder, side, OLED_CUT_BY_LOSS);
     oled_recovery_gap(&side->recovery);
-    side->astray = true;
+    side->out_of_sync = true;
     oled_pairing_gap(decoder->exchange);
 }
 

@@ -1,18 +1,18 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /* Runs every protocol on the stream and weighs its messages, in rough bits of evidence. Junk counts
- * against a protocol and also raises its bar, since a long foreign stream will hold a few lucky
- * matches somewhere. */
+ * against a protocol and also raises its threshold, since a long foreign stream will hold a few
+ * lucky matches somewhere. */
 #include "framing/detect.h"
 
 #include "framing/evidence.h"
 
-#define BAR 16           /* for a stream that has been clean from its first byte */
-#define BAR_JUNK 16      /* added once there has been junk */
-#define BAR_DOUBLING 2   /* added for each doubling of the junk */
-#define BAR_DOUBTFUL 12  /* added for OLED_DECODE_DOUBTFUL */
-#define BAR_CHALLENGE 48 /* the least, to replace another protocol */
-#define BAR_SURE 160     /* and one that has fitted for long */
-#define LEAD 8           /* over every other protocol */
+#define THRESHOLD 16           /* for a stream that has been clean from its first byte */
+#define THRESHOLD_JUNK 16      /* added once there has been junk */
+#define THRESHOLD_DOUBLING 2   /* added for each doubling of the junk */
+#define THRESHOLD_DOUBTFUL 12  /* added for OLED_DECODE_DOUBTFUL */
+#define THRESHOLD_CHALLENGE 48 /* the least, to replace another protocol */
+#define THRESHOLD_SURE 160     /* and one that has fitted for long */
+#define LEAD 8                 /* over every other protocol */
 #define MAX_SCORE 200
 #define ANSWER 10 /* a reply with fixed bytes, where one was awaited */
 #define INFERRED_ANSWER 4
@@ -33,7 +33,7 @@ struct OledDetector {
     OledContext *context;
     unsigned flags;
     const OledProtocol *incumbent;
-    int least_bar;
+    int least_threshold;
     bool changed; /* some score has */
     Candidate candidates[OLED_MAX_PROTOCOLS];
 };
@@ -49,7 +49,7 @@ static bool looks_like_prose(const OledMessage *message)
     return true;
 }
 
-static int evidence(Candidate *candidate, const OledMessage *message, bool dull)
+static int evidence(Candidate *candidate, const OledMessage *message, bool repetitive)
 {
     const OledProtocol *protocol = candidate->protocol;
     bool answers = message->peer != OLED_NONE && oled_layout_has_literal(message->layout) &&
@@ -61,30 +61,31 @@ static int evidence(Candidate *candidate, const OledMessage *message, bool dull)
     candidate->greeted = message->spec == protocol->greeting && candidate->position == message->len;
     if (candidate->greeted)
         return GREETING;
-    if (dull || looks_like_prose(message))
+    if (repetitive || looks_like_prose(message))
         return bits == ANSWER ? ANSWER + 2 : 0;
     return bits + oled_evidence(protocol, message);
 }
 
-static int bar(const Candidate *candidate)
+static int threshold(const Candidate *candidate)
 {
-    int bits = BAR + (candidate->detector->flags & OLED_DECODE_DOUBTFUL ? BAR_DOUBTFUL : 0);
+    int bits =
+        THRESHOLD + (candidate->detector->flags & OLED_DECODE_DOUBTFUL ? THRESHOLD_DOUBTFUL : 0);
     if (candidate->junk)
-        bits += BAR_JUNK + BAR_DOUBLING * (int)g_bit_storage(candidate->junk);
-    return MAX(bits, candidate->detector->least_bar);
+        bits += THRESHOLD_JUNK + THRESHOLD_DOUBLING * (int)g_bit_storage(candidate->junk);
+    return MAX(bits, candidate->detector->least_threshold);
 }
 
 static void weigh(const OledMessage *message, void *user)
 {
     Candidate *candidate = user;
     candidate->position += message->len;
-    bool dull = oled_is_dull(&candidate->memories[message->wire], message);
+    bool repetitive = oled_is_repetitive(&candidate->memories[message->wire], message);
     int against = oled_junk_evidence(message);
     if (against) {
         candidate->junk += message->len;
         candidate->score += against;
     } else {
-        candidate->score += evidence(candidate, message, dull);
+        candidate->score += evidence(candidate, message, repetitive);
     }
     candidate->score = CLAMP(candidate->score, 0, MAX_SCORE);
     candidate->best_score = MAX(candidate->best_score, candidate->score);
@@ -117,7 +118,7 @@ void oled_detector_free(OledDetector *detector)
 void oled_detector_challenge(OledDetector *detector, const OledProtocol *incumbent, bool sure)
 {
     detector->incumbent = incumbent;
-    detector->least_bar = sure ? BAR_SURE : BAR_CHALLENGE;
+    detector->least_threshold = sure ? THRESHOLD_SURE : THRESHOLD_CHALLENGE;
 }
 
 OledFit oled_detector_fit(const OledDetector *detector, const OledProtocol *protocol)
@@ -131,7 +132,7 @@ bool oled_detector_incumbent_fails(const OledDetector *detector)
 {
     const Candidate *candidate =
         &detector->candidates[oled_place_in(detector->context->protocols, detector->incumbent)];
-    return candidate->junk && candidate->score < BAR_CHALLENGE / 2;
+    return candidate->junk && candidate->score < THRESHOLD_CHALLENGE / 2;
 }
 
 /* Whether some protocol has had no junk, and is in the middle of a message. */
@@ -147,7 +148,7 @@ static bool one_is_clean(const OledDetector *detector)
 bool oled_detector_has_lead(const OledDetector *detector)
 {
     for (const Candidate *candidate = detector->candidates; candidate->protocol; candidate++)
-        if (!candidate->junk || candidate->score >= BAR)
+        if (!candidate->junk || candidate->score >= THRESHOLD)
             return true;
     return false;
 }
@@ -160,7 +161,7 @@ static const OledProtocol *winner(const OledDetector *detector)
         second = MAX(second, MIN(candidate->score, best->score));
         best = candidate->score > best->score ? candidate : best;
     }
-    bool proven = best->score >= bar(best) && best->score >= second + LEAD &&
+    bool proven = best->score >= threshold(best) && best->score >= second + LEAD &&
                   !(best->junk && one_is_clean(detector));
     return proven && best->protocol != detector->incumbent ? best->protocol : NULL;
 }

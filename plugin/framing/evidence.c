@@ -13,7 +13,7 @@
 #define JUNK_BYTE (-4)
 #define LONGEST_JUNK 1000 /* by when no credit is left */
 #define CHECKSUM 16
-#define LOOKED_AT 12 /* bytes of a message, to tell whether it is dull */
+#define LOOKED_AT 12 /* bytes of a message, to tell whether it is repetitive */
 
 static int arg_evidence(const OledArg *arg, bool first)
 {
@@ -70,7 +70,7 @@ int oled_evidence_after(const OledMessage *message, uint32_t offset)
     return bits;
 }
 
-bool oled_is_dull(OledMemory *memory, const OledMessage *message)
+bool oled_is_repetitive(OledMemory *memory, const OledMessage *message)
 {
     uint32_t len = MIN(message->len, LOOKED_AT);
     uint32_t hash = message->len;
@@ -84,9 +84,9 @@ bool oled_is_dull(OledMemory *memory, const OledMessage *message)
     if (!message->spec)
         return true;
     /* A header has its own evidence, whatever the payload looks like. */
-    bool dull = !message->body_at && (len > 2 ? 2 * smooth >= len : smooth == len);
+    bool repetitive = !message->body_at && (len > 2 ? 2 * smooth >= len : smooth == len);
     for (size_t i = 0; i < G_N_ELEMENTS(memory->messages); i++)
-        dull |= memory->messages[i] == hash;
+        repetitive |= memory->messages[i] == hash;
     memory->messages[memory->next++ % G_N_ELEMENTS(memory->messages)] = hash;
-    return dull;
+    return repetitive;
 }

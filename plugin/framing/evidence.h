@@ -21,4 +21,4 @@ typedef struct {
 
 /* Whether a message is more of the same, and so no evidence: it repeats a recent one, or its bytes
  * follow those two before as the pixels of a picture do. Remembers it, or skipped bytes. */
-bool oled_is_dull(OledMemory *memory, const OledMessage *message);
+bool oled_is_repetitive(OledMemory *memory, const OledMessage *message);

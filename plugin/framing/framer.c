@@ -36,11 +36,12 @@ OledMatch oled_frame_as(OledMessage *message, const OledSpec *spec, bool valid_o
     return match;
 }
 
-static OledMatch frame_warily(const OledCue *cue, OledMessage *message, const OledSpec *spec)
+static OledMatch frame_warily(const OledSituation *situation, OledMessage *message,
+                              const OledSpec *spec)
 {
-    if (cue->strict && !oled_is_excused(cue, spec))
+    if (situation->strict && !oled_is_excused(situation, spec))
         return oled_frame_as(message, spec, true);
-    if (!cue->at_start || message->body_at || (cue->flags & OLED_DECODE_EXACT))
+    if (!situation->at_start || message->body_at || (situation->flags & OLED_DECODE_EXACT))
         return oled_frame_as(message, spec, false);
 
     OledMessage start = *message;
@@ -51,19 +52,19 @@ static OledMatch frame_warily(const OledCue *cue, OledMessage *message, const Ol
     return oled_frame_as(message, spec, false);
 }
 
-OledMatch oled_frame_from(const OledCue *cue, OledMessage *message, OledDir dir)
+OledMatch oled_frame_from(const OledSituation *situation, OledMessage *message, OledDir dir)
 {
     if (message->len <= message->body_at)
         return OLED_MORE;
-    const OledSpec *specs = cue->protocol->tables->specs;
+    const OledSpec *specs = situation->protocol->tables->specs;
     uint8_t opcode = message->data[message->body_at];
-    const OledSpec *end = specs + cue->opcodes->end[opcode];
-    for (const OledSpec *spec = specs + cue->opcodes->first[opcode]; spec < end; spec++) {
+    const OledSpec *end = specs + situation->opcodes->end[opcode];
+    for (const OledSpec *spec = specs + situation->opcodes->first[opcode]; spec < end; spec++) {
         if (spec->layout->literal ? (uint8_t)*spec->layout->literal != opcode : oled_is_data(spec))
             continue;
         if ((dir == OLED_DISPLAY) != ((spec->flags & OLED_FROM_DISPLAY) != 0))
             continue;
-        OledMatch match = frame_warily(cue, message, spec);
+        OledMatch match = frame_warily(situation, message, spec);
         if (match != OLED_NO)
             return match;
     }
@@ -71,18 +72,18 @@ OledMatch oled_frame_from(const OledCue *cue, OledMessage *message, OledDir dir)
 }
 
 /* Bare data means something only as the answer to a request. */
-static OledMatch frame_data_reply(const OledCue *cue, OledMessage *message)
+static OledMatch frame_data_reply(const OledSituation *situation, OledMessage *message)
 {
-    if (cue->claimant) {
-        OledMatch match = oled_frame_as(message, cue->claimant, false);
-        bool other = match == OLED_NO && oled_is_data(cue->after);
-        return other ? oled_frame_as(message, cue->after, false) : match;
+    if (situation->awaited_data) {
+        OledMatch match = oled_frame_as(message, situation->awaited_data, false);
+        bool other = match == OLED_NO && oled_is_data(situation->after);
+        return other ? oled_frame_as(message, situation->after, false) : match;
     }
-    if (cue->pending)
+    if (situation->pending)
         return OLED_NO;
 
     /* With no request in sight, only data that has a terminator can be recognised. */
-    const OledTable *table = cue->protocol->tables;
+    const OledTable *table = situation->protocol->tables;
     for (const OledSpec *spec = table->specs; spec < table->specs + table->count; spec++) {
         if (!(spec->flags & OLED_FROM_DISPLAY) || !oled_is_data(spec) ||
             !oled_layout_has_literal(spec->layout))
@@ -94,54 +95,55 @@ static OledMatch frame_data_reply(const OledCue *cue, OledMessage *message)
     return OLED_NO;
 }
 
-static OledMatch frame_display(const OledCue *cue, OledMessage *message)
+static OledMatch frame_display(const OledSituation *situation, OledMessage *message)
 {
-    OledMatch match = oled_frame_from(cue, message, OLED_DISPLAY);
-    return match == OLED_NO ? frame_data_reply(cue, message) : match;
+    OledMatch match = oled_frame_from(situation, message, OLED_DISPLAY);
+    return match == OLED_NO ? frame_data_reply(situation, message) : match;
 }
 
 /* On a wire of unknown direction, whether the oldest request may claim the next bytes. The wire
  * may be the host's alone, where waiting for data would eat the following commands. */
-static bool may_claim(const OledCue *cue, const OledSpec *reply)
+static bool may_claim(const OledSituation *situation, const OledSpec *reply)
 {
-    if (cue->heard[OLED_DISPLAY] || !oled_is_data(reply))
+    if (situation->heard[OLED_DISPLAY] || !oled_is_data(reply))
         return true;
-    return oled_layout_has_literal(reply->layout) && cue->pending == 1;
+    return oled_layout_has_literal(reply->layout) && situation->pending == 1;
 }
 
-OledMatch oled_frame_by_table(const OledCue *cue, OledMessage *message)
+OledMatch oled_frame_by_table(const OledSituation *situation, OledMessage *message)
 {
     if (message->wire == OLED_HOST)
-        return oled_frame_from(cue, message, OLED_HOST);
+        return oled_frame_from(situation, message, OLED_HOST);
 
-    const OledSpec *awaited = cue->awaited;
+    const OledSpec *awaited = situation->awaited;
     OledMatch match = OLED_NO;
-    if (awaited && (message->wire == OLED_DISPLAY || may_claim(cue, awaited)))
+    if (awaited && (message->wire == OLED_DISPLAY || may_claim(situation, awaited)))
         match = oled_frame_as(message, awaited, false);
     if (match != OLED_NO)
         return match;
     if (message->wire == OLED_DISPLAY)
-        return frame_display(cue, message);
+        return frame_display(situation, message);
 
-    bool display_alone = cue->heard[OLED_DISPLAY] && !cue->heard[OLED_HOST];
-    if (display_alone && !cue->pending) {
+    bool display_alone = situation->heard[OLED_DISPLAY] && !situation->heard[OLED_HOST];
+    if (display_alone && !situation->pending) {
         /* Only a longer message wins over the host's: !SLEEP over !S, but not EE over EE. */
         OledMessage reply = *message;
-        match = oled_frame_from(cue, &reply, OLED_DISPLAY);
+        match = oled_frame_from(situation, &reply, OLED_DISPLAY);
         if (match == OLED_MORE || (match == OLED_YES && reply.len > 1)) {
             *message = reply;
             return match;
         }
     }
-    match = oled_frame_from(cue, message, OLED_HOST);
+    match = oled_frame_from(situation, message, OLED_HOST);
     if (match != OLED_NO)
         return match;
-    if (!cue->heard[OLED_DISPLAY] && cue->pending > 1)
-        return oled_frame_from(cue, message, OLED_DISPLAY);
-    return frame_display(cue, message);
+    if (!situation->heard[OLED_DISPLAY] && situation->pending > 1)
+        return oled_frame_from(situation, message, OLED_DISPLAY);
+    return frame_display(situation, message);
 }
 
-OledMatch oled_frame(const OledCue *cue, OledMessage *message)
+OledMatch oled_frame(const OledSituation *situation, OledMessage *message)
 {
-    return (cue->protocol->frame ? cue->protocol->frame : oled_frame_by_table)(cue, message);
+    return (situation->protocol->frame ? situation->protocol->frame
+                                       : oled_frame_by_table)(situation, message);
 }

@@ -19,38 +19,38 @@ typedef struct {
 } OledExcused;
 
 /* All that a framer may know besides the bytes. */
-struct OledCue {
+struct OledSituation {
     const OledProtocol *protocol;
     OledContext *context;
     const void *state; /* the protocol's own */
     const OledOpcodeIndex *opcodes;
-    const OledSpec *awaited;    /* the reply that is due next */
-    const OledSpec *after;      /* and the one after that */
-    const OledSpec *claimant;   /* bare data that a recent request awaits */
-    unsigned pending;           /* requests that await replies, counted up to a few */
-    unsigned flags;             /* OLED_DECODE_* */
-    const OledExcused *excused; /* count as valid, even when `strict`; may be NULL */
-    bool heard[2];              /* by OledDir */
-    bool prompt;                /* by habit, replies come in time and the host waits for them */
-    bool host_wire;             /* the host has a wire of its own in the capture */
-    bool strict;                /* only a message whose values are all in range will do */
-    bool at_start;              /* the wire has had no message yet */
-    bool astray;                /* since its last message, bytes were skipped or lost */
+    const OledSpec *awaited;      /* the reply that is due next */
+    const OledSpec *after;        /* and the one after that */
+    const OledSpec *awaited_data; /* bare data that a recent request awaits */
+    unsigned pending;             /* requests that await replies, counted up to a few */
+    unsigned flags;               /* OLED_DECODE_* */
+    const OledExcused *excused;   /* count as valid, even when `strict`; may be NULL */
+    bool heard[2];                /* by OledDir */
+    bool prompt;                  /* by habit, replies come in time and the host waits for them */
+    bool host_wire;               /* the host has a wire of its own in the capture */
+    bool strict;                  /* only a message whose values are all in range will do */
+    bool at_start;                /* the wire has had no message yet */
+    bool out_of_sync;             /* since its last message, bytes were skipped or lost */
 };
 
-static inline bool oled_is_excused(const OledCue *cue, const OledSpec *spec)
+static inline bool oled_is_excused(const OledSituation *situation, const OledSpec *spec)
 {
-    for (size_t i = 0; cue->excused && i < G_N_ELEMENTS(cue->excused->specs); i++)
-        if (cue->excused->specs[i] == spec)
+    for (size_t i = 0; situation->excused && i < G_N_ELEMENTS(situation->excused->specs); i++)
+        if (situation->excused->specs[i] == spec)
             return true;
     return false;
 }
 
 /* By the protocol's framer, or else by its table. */
-OledMatch oled_frame(const OledCue *cue, OledMessage *message);
-OledMatch oled_frame_by_table(const OledCue *cue, OledMessage *message);
+OledMatch oled_frame(const OledSituation *situation, OledMessage *message);
+OledMatch oled_frame_by_table(const OledSituation *situation, OledMessage *message);
 /* Tries the first table's messages from one side on the bytes from message->body_at on. */
-OledMatch oled_frame_from(const OledCue *cue, OledMessage *message, OledDir dir);
+OledMatch oled_frame_from(const OledSituation *situation, OledMessage *message, OledDir dir);
 /* Tries one message on those bytes. */
 OledMatch oled_frame_as(OledMessage *message, const OledSpec *spec, bool valid_only);
 

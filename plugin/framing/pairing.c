@@ -232,31 +232,31 @@ void oled_pairing_gap(OledExchange *exchange)
     oled_exchange_drop_all(exchange, NULL);
 }
 
-OledCue oled_pairing_cue(const OledExchange *exchange, OledDir wire, int64_t time)
+OledSituation oled_pairing_situation(const OledExchange *exchange, OledDir wire, int64_t time)
 {
-    OledCue cue = {exchange->protocol,
-                   exchange->context,
-                   exchange->state,
-                   &exchange->opcodes,
-                   .flags = exchange->flags,
-                   .heard = {exchange->heard_host, exchange->display_credit > 0},
-                   .prompt = exchange->waits == FIRM_HABIT};
+    OledSituation situation = {exchange->protocol,
+                               exchange->context,
+                               exchange->state,
+                               &exchange->opcodes,
+                               .flags = exchange->flags,
+                               .heard = {exchange->heard_host, exchange->display_credit > 0},
+                               .prompt = exchange->waits == FIRM_HABIT};
     const OledPending *due =
         wire == OLED_HOST || !oldest_of(exchange) ? NULL : expected(exchange, time);
     if (!due)
-        return cue;
+        return situation;
     /* On one wire, where a reply can look like a request, a late one is the less likely. */
     bool late = time > due->deadline && !oled_is_data(due->request.spec->reply);
-    cue.awaited =
+    situation.awaited =
         late && wire == OLED_UNKNOWN && exchange->waits >= HABIT ? NULL : due->request.spec->reply;
-    cue.after = next_of(exchange, due) ? next_of(exchange, due)->request.spec->reply : NULL;
+    situation.after = next_of(exchange, due) ? next_of(exchange, due)->request.spec->reply : NULL;
     const OledPending *pending = newest_of(exchange);
-    for (bool reached = false; pending && cue.pending < RECENT_REQUESTS && !reached;
-         cue.pending++) {
+    for (bool reached = false; pending && situation.pending < RECENT_REQUESTS && !reached;
+         situation.pending++) {
         if (oled_is_data(pending->request.spec->reply))
-            cue.claimant = pending->request.spec->reply;
+            situation.awaited_data = pending->request.spec->reply;
         reached = pending == due;
         pending = previous_of(exchange, pending);
     }
-    return cue;
+    return situation;
 }

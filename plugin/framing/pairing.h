@@ -10,7 +10,7 @@ void oled_pairing_hear(OledExchange *exchange, OledMessage *message, OledArrival
 /* Lets the protocol's rules see a run of skipped bytes. */
 void oled_pairing_hear_junk(OledExchange *exchange, OledMessage *run);
 /* For a message whose first byte came at that time. */
-OledCue oled_pairing_cue(const OledExchange *exchange, OledDir wire, int64_t time);
+OledSituation oled_pairing_situation(const OledExchange *exchange, OledDir wire, int64_t time);
 /* Whether some request may yet be answered in time. */
 bool oled_pairing_expects(const OledExchange *exchange, int64_t time);
 /* Whether some request still explains a reply. */

@@ -5,7 +5,7 @@
 #include "core/text.h"
 #include "screen/model.h"
 
-typedef struct OledCue OledCue;
+typedef struct OledSituation OledSituation;
 typedef struct OledExchange OledExchange;
 typedef struct OledBehaviour OledBehaviour;
 
@@ -112,13 +112,13 @@ typedef struct {
     size_t state_size;
     /* Says what the message's bytes begin with, and on OLED_YES sets its spec, layout, len and
      * dir. The answer must not change when more bytes follow. NULL means oled_frame_by_table(). */
-    OledMatch (*frame)(const OledCue *cue, OledMessage *message);
+    OledMatch (*frame)(const OledSituation *situation, OledMessage *message);
     /* Pairs a message with its request or reply. NULL means first in, first out. */
     void (*pair)(OledExchange *exchange, OledMessage *message);
     /* Applies the manual's rules to a paired message. `request` is set for a reply to one. */
     void (*observe)(OledExchange *exchange, OledMessage *message, const OledMessage *request);
     /* Optional: sees each run of skipped bytes. Where a run ends depends on how the bytes were cut,
-     * so a framer must go by its cue's `astray` instead. */
+     * so a framer must go by its situation's `out_of_sync` instead. */
     void (*observe_junk)(OledExchange *exchange, OledMessage *run);
     /* Optional: why the host must keep quiet just now, or NULL. */
     const char *(*not_ready)(const OledExchange *exchange);

@@ -5,14 +5,14 @@
 
 #include <string.h>
 
-/* The shortest gaps that make seams. A slow sender's are longer. */
-#define BREAK (3 * OLED_MS)
+/* The shortest gaps that make boundaries. A slow sender's are longer. */
+#define PAUSE (3 * OLED_MS)
 #define SILENCE (400 * OLED_MS)
-/* Unbroken messages after which a seam inside the next is worth a wait, and settles a tie. */
+/* Unbroken messages after which a boundary inside the next is worth a wait, and settles a tie. */
 #define HABIT 8
 #define FIRM_HABIT 16
 
-/* What a fresh reading needs to win by itself: this many messages in a row set apart by seams,
+/* What a fresh reading needs to win by itself: this many messages in a row set apart by boundaries,
  * with these bits; or a whole burst up to the next silence. */
 #define STREAK 3
 #define STREAK_BITS 14
@@ -21,33 +21,33 @@
 #define LEAD 6
 #define CLEAR_LEAD 32
 #define TERMINATOR_BITS 8
-#define MAX_WEIGHED 256 /* messages read ahead from a seam */
+#define MAX_WEIGHED 256 /* messages read ahead from a boundary */
 
 #define JUNK_STRICT 2   /* from here on, messages must be valid throughout */
 #define JUNK_SKIPPING 4 /* from here on, junk is skipped, not taken for unknown opcodes */
 #define MAX_JUNK 8
 #define TRIAL 8
-#define FALSE_START 4 /* added to the bar */
-#define MAX_BAR 20
+#define FALSE_START 4 /* added to the threshold */
+#define MAX_THRESHOLD 20
 #define HABIT_BYTES 64
-#define MAX_CONFIRMING 16 /* messages read ahead to clear the bar */
+#define MAX_CONFIRMING 16 /* messages read ahead to clear the threshold */
 
-OledSeam oled_recovery_seam(const OledRecovery *recovery, int64_t gap)
+OledBoundary oled_recovery_boundary(const OledRecovery *recovery, int64_t gap)
 {
-    if (gap <= BREAK || gap / 2 <= recovery->pace)
-        return OLED_SEAMLESS;
-    return gap > SILENCE && gap / 4 > recovery->pace ? OLED_SEAM_SILENCE : OLED_SEAM_BREAK;
+    if (gap <= PAUSE || gap / 2 <= recovery->pace)
+        return OLED_NO_BOUNDARY;
+    return gap > SILENCE && gap / 4 > recovery->pace ? OLED_BOUNDARY_SILENCE : OLED_BOUNDARY_PAUSE;
 }
 
-/* Seams */
+/* Boundaries */
 
 typedef enum { UNDECIDED, PLAIN, FRESH } Winner;
 
-/* The plain reading of a wire against a fresh one from a seam inside its first message. */
+/* The plain reading of a wire against a fresh one from a boundary inside its first message. */
 typedef struct {
     const OledRecovery *recovery;
     OledReading plain, fresh;
-    OledSeam seam;
+    OledBoundary boundary;
     uint32_t offset;
     bool may_wait;    /* for more bytes, though the plain reading's message is whole */
     bool plain_fails; /* it has run into junk */
@@ -61,20 +61,21 @@ static Winner advance_plain(Contest *contest, uint32_t end, bool fresh_ends_ther
 {
     OledReading *plain = &contest->plain;
     while (!contest->plain_fails) {
-        OledMatch match = oled_reading_step(plain, end, OLED_SEAMLESS);
+        OledMatch match = oled_reading_step(plain, end, OLED_NO_BOUNDARY);
         contest->plain_fails = match == OLED_NO;
         if (match != OLED_YES)
             break;
         if (plain->count == 1) {
             const OledSpec *spec = plain->message.spec;
             plain->bits = oled_evidence_after(&plain->message, contest->offset);
-            plain->bits = oled_is_excused(&plain->cue, spec) ? MAX(plain->bits, 0) : plain->bits;
-            contest->may_be_true =
-                plain->message.dir == OLED_HOST && spec->reply && plain->cue.heard[OLED_DISPLAY];
+            plain->bits =
+                oled_is_excused(&plain->situation, spec) ? MAX(plain->bits, 0) : plain->bits;
+            contest->may_be_true = plain->message.dir == OLED_HOST && spec->reply &&
+                                   plain->situation.heard[OLED_DISPLAY];
             if (plain->bits > 0 || plain->at <= contest->offset ||
                 (!contest->may_wait && !(fresh_ends_there && plain->at == end)))
                 return PLAIN;
-            contest->plain_fails = plain->bits < 0 && contest->seam >= OLED_SEAM_SILENCE;
+            contest->plain_fails = plain->bits < 0 && contest->boundary >= OLED_BOUNDARY_SILENCE;
             if (oled_layout_has_terminator(plain->message.layout))
                 plain->bits += TERMINATOR_BITS;
         }
@@ -89,42 +90,45 @@ static Winner settle_tie(const Contest *contest)
 {
     const OledReading *fresh = &contest->fresh;
     int lead = fresh->bits - contest->plain.bits;
-    if (contest->seam == OLED_SEAM_TURN && contest->offset)
+    if (contest->boundary == OLED_BOUNDARY_TURN && contest->offset)
         return UNDECIDED; /* the host's next request will tell */
-    bool greets = fresh->message.spec == fresh->cue.protocol->greeting;
+    bool greets = fresh->message.spec == fresh->situation.protocol->greeting;
     bool out_of_habit = contest->recovery->unpaused >= FIRM_HABIT &&
                         (!contest->may_be_true || greets || contest->recovery->pauses > 1);
     int needed = !contest->may_wait ? CLEAR_LEAD : out_of_habit ? 1 : LEAD;
-    return contest->seam == OLED_SEAM_SILENCE && lead >= needed ? FRESH : PLAIN;
+    return contest->boundary == OLED_BOUNDARY_SILENCE && lead >= needed ? FRESH : PLAIN;
 }
 
 static Winner weigh_message(Contest *contest)
 {
     const OledReading *fresh = &contest->fresh;
     const OledMessage *message = &fresh->message;
-    if (message->wire == OLED_DISPLAY && !fresh->answers && fresh->cue.heard[OLED_HOST] &&
+    if (message->wire == OLED_DISPLAY && !fresh->answers && fresh->situation.heard[OLED_HOST] &&
         !(message->spec->flags & OLED_UNSOLICITED) && !(message->flags & OLED_ECHO) &&
         message->spec->flags & OLED_FROM_DISPLAY)
         return PLAIN;
     /* The display would have answered the fresh reading's last request, so it read them as one. */
-    if (contest->unanswered && fresh->before == OLED_SEAM_SILENCE && !contest->plain_fails)
+    if (contest->unanswered && fresh->before == OLED_BOUNDARY_SILENCE && !contest->plain_fails)
         return PLAIN;
-    contest->unanswered = message->wire == OLED_HOST && fresh->cue.heard[OLED_DISPLAY] &&
+    contest->unanswered = message->wire == OLED_HOST && fresh->situation.heard[OLED_DISPLAY] &&
                           message->spec->reply && !(message->spec->flags & OLED_REPLY_OPTIONAL);
-    if (contest->plain_fails || (contest->seam == OLED_SEAM_TURN && message->wire == OLED_HOST))
+    if (contest->plain_fails ||
+        (contest->boundary == OLED_BOUNDARY_TURN && message->wire == OLED_HOST))
         return FRESH;
     if (contest->plain.at == fresh->at)
         return settle_tie(contest);
 
     bool apart = fresh->before > fresh->within || message->dir == OLED_DISPLAY;
-    if (!apart && contest->seam == OLED_SEAM_BREAK && !contest->plain.count)
+    if (!apart && contest->boundary == OLED_BOUNDARY_PAUSE && !contest->plain.count)
         return PLAIN;
     contest->streak = apart ? contest->streak + 1 : 0;
-    contest->silences += fresh->count > 1 && fresh->before >= OLED_SEAM_SILENCE;
+    contest->silences += fresh->count > 1 && fresh->before >= OLED_BOUNDARY_SILENCE;
     contest->substantial |= message->len > 1 || fresh->answers;
     /* A sender that has paused in this message before may well do so again. */
-    unsigned times =
-        contest->seam >= OLED_SEAM_SILENCE && contest->recovery->passed < OLED_SEAM_SILENCE ? 1 : 2;
+    unsigned times = contest->boundary >= OLED_BOUNDARY_SILENCE &&
+                             contest->recovery->passed < OLED_BOUNDARY_SILENCE
+                         ? 1
+                         : 2;
     if (contest->streak >= times * STREAK && fresh->bits >= STREAK_BITS && contest->substantial)
         return FRESH;
     return contest->silences >= times && fresh->bits >= BURST_BITS ? FRESH : UNDECIDED;
@@ -141,36 +145,37 @@ static Winner close_contest(const Contest *contest, OledClosing closing)
     return closing == OLED_ENDED || (closing && plain->at == end) ? PLAIN : UNDECIDED;
 }
 
-static bool starts_badly(const OledWire *wire, const OledCue *cue, uint32_t len)
+static bool starts_badly(const OledWire *wire, const OledSituation *situation, uint32_t len)
 {
-    OledCue strict = *cue;
+    OledSituation strict = *situation;
     strict.strict = true;
     OledMessage start = oled_unframed(wire->dir, wire->data, len);
     return oled_frame(&strict, &start) == OLED_NO;
 }
 
-static Winner weigh_seam(const OledRecovery *recovery, const OledWire *wire, const OledCue *cue,
-                         unsigned origin, OledClosing closing)
+static Winner weigh_boundary(const OledRecovery *recovery, const OledWire *wire,
+                             const OledSituation *situation, unsigned origin, OledClosing closing)
 {
-    Contest contest = {recovery, oled_reading(wire, cue, wire->first),
-                       oled_reading(wire, cue, origin), wire->origins[origin].seam,
+    Contest contest = {recovery, oled_reading(wire, situation, wire->first),
+                       oled_reading(wire, situation, origin), wire->origins[origin].boundary,
                        .offset = oled_wire_offset(wire, origin)};
     if (contest.offset == 0)
-        contest.may_wait = contest.seam == OLED_SEAM_SILENCE && cue->prompt;
-    else if (contest.seam == OLED_SEAM_BREAK)
-        contest.may_wait = recovery->passed == OLED_SEAMLESS && recovery->unbroken >= HABIT;
+        contest.may_wait = contest.boundary == OLED_BOUNDARY_SILENCE && situation->prompt;
+    else if (contest.boundary == OLED_BOUNDARY_PAUSE)
+        contest.may_wait = recovery->passed == OLED_NO_BOUNDARY && recovery->unbroken >= HABIT;
     else
-        contest.may_wait = contest.seam == OLED_SEAM_TURN || recovery->passed < OLED_SEAM_SILENCE;
-    contest.plain_fails = contest.offset && contest.seam >= OLED_SEAM_SILENCE &&
-                          starts_badly(wire, cue, contest.offset) &&
+        contest.may_wait =
+            contest.boundary == OLED_BOUNDARY_TURN || recovery->passed < OLED_BOUNDARY_SILENCE;
+    contest.plain_fails = contest.offset && contest.boundary >= OLED_BOUNDARY_SILENCE &&
+                          starts_badly(wire, situation, contest.offset) &&
                           (contest.may_wait || recovery->unpaused >= FIRM_HABIT);
-    contest.fresh.cue.strict = true;
+    contest.fresh.situation.strict = true;
     if (wire->dir != OLED_HOST)
         oled_reading_pass_reply(&contest.fresh);
 
     while (contest.fresh.work < MAX_WEIGHED) {
         int earlier_bits = contest.fresh.bits;
-        OledMatch match = oled_reading_step(&contest.fresh, wire->len, OLED_SEAM_SILENCE);
+        OledMatch match = oled_reading_step(&contest.fresh, wire->len, OLED_BOUNDARY_SILENCE);
         if (match == OLED_NO)
             break;
         int bits = contest.fresh.bits;
@@ -188,19 +193,21 @@ static Winner weigh_seam(const OledRecovery *recovery, const OledWire *wire, con
 }
 
 /* A reply that is bare data may be missing altogether, so even its front counts as inside it. */
-static bool is_inside(const OledWire *wire, const OledCue *cue, unsigned origin, bool *beyond)
+static bool is_inside(const OledWire *wire, const OledSituation *situation, unsigned origin,
+                      bool *beyond)
 {
     uint32_t offset = oled_wire_offset(wire, origin);
     if (offset) {
         OledMessage start = oled_unframed(wire->dir, wire->data, offset);
-        *beyond = oled_frame(cue, &start) != OLED_MORE;
+        *beyond = oled_frame(situation, &start) != OLED_MORE;
         return !*beyond;
     }
-    if (wire->dir == OLED_HOST || !oled_is_data(cue->awaited) || !oled_wire_front(wire))
+    if (wire->dir == OLED_HOST || !oled_is_data(situation->awaited) || !oled_wire_front(wire))
         return false;
     return wire->dir == OLED_DISPLAY
-               ? cue->after && oled_wire_front(wire) == OLED_SEAM_TURN
-               : cue->heard[OLED_DISPLAY] && !oled_layout_has_literal(cue->awaited->layout);
+               ? situation->after && oled_wire_front(wire) == OLED_BOUNDARY_TURN
+               : situation->heard[OLED_DISPLAY] &&
+                     !oled_layout_has_literal(situation->awaited->layout);
 }
 
 static bool is_out_of_range(const OledMessage *message)
@@ -212,33 +219,33 @@ static bool is_out_of_range(const OledMessage *message)
 static void excuse(OledRecovery *recovery, const OledSpec *spec)
 {
     OledExcused *excused = &recovery->excused;
-    if (!oled_is_excused(&(OledCue){.excused = excused}, spec))
+    if (!oled_is_excused(&(OledSituation){.excused = excused}, spec))
         excused->specs[excused->next++ % G_N_ELEMENTS(excused->specs)] = spec;
 }
 
 /* A host may be seen first in the midst of damage. If a burst has two requests of one kind that
  * are out of range, and no junk before them, that is its habit. Unless there is doubt already, they
  * must stand apart, which pixels do not. Returns false if more bytes are needed to tell. */
-static bool look_for_habit(OledRecovery *recovery, const OledWire *wire, const OledCue *cue,
-                           unsigned origin)
+static bool look_for_habit(OledRecovery *recovery, const OledWire *wire,
+                           const OledSituation *situation, unsigned origin)
 {
-    OledReading reading = oled_reading(wire, cue, origin);
-    reading.cue.strict = false;
+    OledReading reading = oled_reading(wire, situation, origin);
+    reading.situation.strict = false;
     if (wire->dir != OLED_HOST)
         oled_reading_pass_reply(&reading);
     uint32_t most = reading.at + HABIT_BYTES;
     const OledSpec *first = NULL;
     OledMatch match;
-    while ((match = oled_reading_step(&reading, MIN(wire->len, most), OLED_SEAM_SILENCE)) ==
+    while ((match = oled_reading_step(&reading, MIN(wire->len, most), OLED_BOUNDARY_SILENCE)) ==
            OLED_YES) {
         const OledMessage *message = &reading.message;
-        if (!cue->strict && reading.before <= reading.within && message->dir == OLED_HOST)
+        if (!situation->strict && reading.before <= reading.within && message->dir == OLED_HOST)
             return true;
         if (message->dir != OLED_HOST || !is_out_of_range(message))
             continue;
         if (first == message->spec)
             excuse(recovery, first);
-        if (oled_is_excused(cue, message->spec))
+        if (oled_is_excused(situation, message->spec))
             return true;
         first = message->spec;
     }
@@ -251,21 +258,23 @@ static unsigned first_unweighed(const OledRecovery *recovery, const OledWire *wi
     return oled_wire_find(wire, wire->first, (uint32_t)(from - wire->position));
 }
 
-static OledVerdict weigh_seams(OledRecovery *recovery, const OledWire *wire, const OledCue *cue,
-                               OledClosing closing, OledMessage *message)
+static OledVerdict weigh_boundaries(OledRecovery *recovery, const OledWire *wire,
+                                    const OledSituation *situation, OledClosing closing,
+                                    OledMessage *message)
 {
     for (unsigned i = first_unweighed(recovery, wire); i < wire->count; i++) {
         const OledOrigin *origin = &wire->origins[i];
         bool beyond = false;
-        bool inside = origin->seam && is_inside(wire, cue, i, &beyond);
+        bool inside = origin->boundary && is_inside(wire, situation, i, &beyond);
         if (beyond)
             break;
-        bool starts_burst = origin->seam >= OLED_SEAM_SILENCE && wire->dir != OLED_DISPLAY;
+        bool starts_burst = origin->boundary >= OLED_BOUNDARY_SILENCE && wire->dir != OLED_DISPLAY;
         OledMessage whole = *message;
-        if (starts_burst && (cue->strict || (inside && oled_frame(cue, &whole) == OLED_MORE)) &&
-            !look_for_habit(recovery, wire, cue, i) && !closing)
+        if (starts_burst &&
+            (situation->strict || (inside && oled_frame(situation, &whole) == OLED_MORE)) &&
+            !look_for_habit(recovery, wire, situation, i) && !closing)
             return OLED_WAIT;
-        Winner winner = inside ? weigh_seam(recovery, wire, cue, i, closing) : PLAIN;
+        Winner winner = inside ? weigh_boundary(recovery, wire, situation, i, closing) : PLAIN;
         if (winner == UNDECIDED)
             return OLED_WAIT;
         recovery->weighed = origin->start + 1;
@@ -274,7 +283,7 @@ static OledVerdict weigh_seams(OledRecovery *recovery, const OledWire *wire, con
             return OLED_CUT;
         }
         if (inside && oled_wire_offset(wire, i))
-            recovery->passed = MAX(recovery->passed, origin->seam);
+            recovery->passed = MAX(recovery->passed, origin->boundary);
     }
     return OLED_MESSAGE;
 }
@@ -283,92 +292,97 @@ static OledVerdict weigh_seams(OledRecovery *recovery, const OledWire *wire, con
 
 bool oled_recovery_is_lost(const OledRecovery *recovery)
 {
-    return recovery->junk >= JUNK_SKIPPING || recovery->bar >= MAX_BAR;
+    return recovery->junk >= JUNK_SKIPPING || recovery->threshold >= MAX_THRESHOLD;
 }
 
-static void raise_bar(OledRecovery *recovery, int bits)
+static void raise_threshold(OledRecovery *recovery, int bits)
 {
-    recovery->bar = (uint8_t)MIN(recovery->bar + bits, MAX_BAR);
+    recovery->threshold = (uint8_t)MIN(recovery->threshold + bits, MAX_THRESHOLD);
 }
 
-static int seam_bits(const OledReading *reading)
+static int boundary_bits(const OledReading *reading)
 {
     if (reading->before <= reading->within)
         return 0;
-    if (reading->before >= OLED_SEAM_SILENCE)
-        return MAX_BAR - OLED_OPCODE_BITS;
+    if (reading->before >= OLED_BOUNDARY_SILENCE)
+        return MAX_THRESHOLD - OLED_OPCODE_BITS;
     return reading->message.len > 1 ? OLED_OPCODE_BITS : 0;
 }
 
 /* Whether enough follows the message at the front to believe in it. */
-static OledMatch clears_bar(const OledRecovery *recovery, const OledWire *wire, const OledCue *cue,
-                            OledClosing closing)
+static OledMatch clears_threshold(const OledRecovery *recovery, const OledWire *wire,
+                                  const OledSituation *situation, OledClosing closing)
 {
-    OledReading reading = oled_reading(wire, cue, wire->first);
+    OledReading reading = oled_reading(wire, situation, wire->first);
     memcpy(reading.memory.bytes, recovery->memory.bytes, sizeof reading.memory.bytes);
-    OledSeam barrier = OLED_SEAMLESS;
+    OledBoundary barrier = OLED_NO_BOUNDARY;
     while (reading.work < MAX_CONFIRMING) {
         OledMatch match = oled_reading_step(&reading, wire->len, barrier);
         if (match == OLED_MORE && closing == OLED_TURN_TAKEN && reading.at == wire->len)
             return OLED_YES;
         if (match != OLED_YES)
             return closing == OLED_ENDED ? OLED_NO : match;
-        reading.bits += seam_bits(&reading);
-        if (reading.bits >= recovery->bar)
+        reading.bits += boundary_bits(&reading);
+        if (reading.bits >= recovery->threshold)
             return OLED_YES;
         if (reading.count == 1)
-            barrier = reading.within >= OLED_SEAM_SILENCE ? OLED_SEAM_TURN : OLED_SEAM_SILENCE;
+            barrier = reading.within >= OLED_BOUNDARY_SILENCE ? OLED_BOUNDARY_TURN
+                                                              : OLED_BOUNDARY_SILENCE;
     }
     return OLED_NO;
 }
 
 /* Whether a byte that begins no message is an unknown opcode, or junk. */
 static OledMatch frame_unknown(const OledRecovery *recovery, const OledWire *wire,
-                               const OledCue *cue, OledClosing closing, OledMessage *message)
+                               const OledSituation *situation, OledClosing closing,
+                               OledMessage *message)
 {
-    const OledSpec *unknown = cue->protocol->unknown;
+    const OledSpec *unknown = situation->protocol->unknown;
     *message = oled_unframed(wire->dir, wire->data, wire->len);
     if (!unknown || wire->dir == OLED_DISPLAY)
         return OLED_NO;
-    if (cue->flags & OLED_DECODE_EXACT)
+    if (situation->flags & OLED_DECODE_EXACT)
         return oled_frame_as(message, unknown, false);
     if (oled_recovery_is_lost(recovery) || (!recovery->started && recovery->junk))
         return OLED_NO;
     if (!recovery->started && !(closing && wire->len == 1)) {
         /* At the start, a lone stray byte is an opcode, and a run is the tail of a message. */
         OledMessage next = oled_unframed(wire->dir, wire->data + 1, MIN(wire->len - 1, 64));
-        OledMatch match = next.len ? oled_frame(cue, &next) : OLED_MORE;
+        OledMatch match = next.len ? oled_frame(situation, &next) : OLED_MORE;
         if (match == OLED_NO || (match == OLED_MORE && wire->len <= 64))
             return match;
     }
     OledMatch match = oled_frame_as(message, unknown, false);
     /* What looks like an opcode of two bytes may be a stray byte, and a message's first. */
     OledMessage second = oled_unframed(wire->dir, wire->data + 1, 1);
-    bool overlaps = match == OLED_YES && message->len > 1 && oled_frame(cue, &second) != OLED_NO;
+    bool overlaps =
+        match == OLED_YES && message->len > 1 && oled_frame(situation, &second) != OLED_NO;
     return overlaps ? OLED_NO : match;
 }
 
-OledVerdict oled_recovery_read(OledRecovery *recovery, const OledWire *wire, OledCue *cue,
-                               OledClosing closing, OledMessage *message)
+OledVerdict oled_recovery_read(OledRecovery *recovery, const OledWire *wire,
+                               OledSituation *situation, OledClosing closing, OledMessage *message)
 {
-    bool exact = cue->flags & OLED_DECODE_EXACT;
-    cue->strict = !exact && (recovery->junk >= JUNK_STRICT || recovery->bar >= MAX_BAR);
-    cue->at_start = !recovery->started;
-    cue->excused = &recovery->excused;
+    bool exact = situation->flags & OLED_DECODE_EXACT;
+    situation->strict =
+        !exact && (recovery->junk >= JUNK_STRICT || recovery->threshold >= MAX_THRESHOLD);
+    situation->at_start = !recovery->started;
+    situation->excused = &recovery->excused;
     *message = oled_unframed(wire->dir, wire->data, wire->len);
-    bool seams =
-        cue->strict || wire->count - wire->first > 1 || (wire->dir != OLED_HOST && cue->awaited);
-    OledVerdict verdict = seams ? weigh_seams(recovery, wire, cue, closing, message) : OLED_MESSAGE;
+    bool boundaries = situation->strict || wire->count - wire->first > 1 ||
+                      (wire->dir != OLED_HOST && situation->awaited);
+    OledVerdict verdict =
+        boundaries ? weigh_boundaries(recovery, wire, situation, closing, message) : OLED_MESSAGE;
     if (verdict != OLED_MESSAGE)
         return verdict;
 
-    OledMatch match = oled_frame(cue, message);
-    if (match == OLED_YES && recovery->trial == TRIAL && recovery->bar && !exact &&
+    OledMatch match = oled_frame(situation, message);
+    if (match == OLED_YES && recovery->trial == TRIAL && recovery->threshold && !exact &&
         oled_recovery_is_lost(recovery)) {
-        match = clears_bar(recovery, wire, cue, closing);
-        raise_bar(recovery, match == OLED_NO ? FALSE_START / 2 : 0);
+        match = clears_threshold(recovery, wire, situation, closing);
+        raise_threshold(recovery, match == OLED_NO ? FALSE_START / 2 : 0);
     } else if (match == OLED_NO) {
-        match = frame_unknown(recovery, wire, cue, closing, message);
+        match = frame_unknown(recovery, wire, situation, closing, message);
     }
     if (match == OLED_NO)
         *message = oled_unframed(wire->dir, wire->data, 1);
@@ -376,26 +390,26 @@ OledVerdict oled_recovery_read(OledRecovery *recovery, const OledWire *wire, Ole
 }
 
 static void learn_habits(OledRecovery *recovery, const OledMessage *message,
-                         const OledPassage *passage)
+                         const OledTiming *timing)
 {
     recovery->started = true;
-    recovery->unbroken = passage->within ? 0 : MIN(recovery->unbroken + 1, HABIT);
+    recovery->unbroken = timing->within ? 0 : MIN(recovery->unbroken + 1, HABIT);
     recovery->unpaused =
-        passage->within >= OLED_SEAM_SILENCE ? 0 : MIN(recovery->unpaused + 1, FIRM_HABIT);
-    recovery->pauses = !recovery->unpaused
-                           ? 0
-                           : MIN(recovery->pauses + (passage->before == OLED_SEAM_SILENCE), HABIT);
+        timing->within >= OLED_BOUNDARY_SILENCE ? 0 : MIN(recovery->unpaused + 1, FIRM_HABIT);
+    recovery->pauses =
+        !recovery->unpaused
+            ? 0
+            : MIN(recovery->pauses + (timing->before == OLED_BOUNDARY_SILENCE), HABIT);
     if (message->len > 1)
-        recovery->pace = MAX(passage->longest_gap, recovery->pace - recovery->pace / 4);
+        recovery->pace = MAX(timing->longest_gap, recovery->pace - recovery->pace / 4);
 }
 
-static void learn_junk(OledRecovery *recovery, const OledMessage *message,
-                       const OledPassage *passage)
+static void learn_junk(OledRecovery *recovery, const OledMessage *message, const OledTiming *timing)
 {
     bool after_message = recovery->trial && recovery->trial < TRIAL && !recovery->in_step;
-    raise_bar(recovery, after_message && !passage->before ? FALSE_START : 0);
+    raise_threshold(recovery, after_message && !timing->before ? FALSE_START : 0);
     /* Breaks that fall amid junk again and again are an adapter's batches. */
-    if (passage->before == OLED_SEAM_BREAK && recovery->trial &&
+    if (timing->before == OLED_BOUNDARY_PAUSE && recovery->trial &&
         (++recovery->batches > 2 || recovery->junk == MAX_JUNK))
         recovery->pace = MAX(recovery->pace, message->time - recovery->last_time);
     recovery->junk = MIN(recovery->junk + 1, MAX_JUNK);
@@ -403,7 +417,7 @@ static void learn_junk(OledRecovery *recovery, const OledMessage *message,
 }
 
 void oled_recovery_learn(OledRecovery *recovery, OledVerdict verdict, const OledMessage *message,
-                         const OledPassage *passage)
+                         const OledTiming *timing)
 {
     unsigned flags = message->spec ? message->spec->flags : 0;
     bool junk = verdict == OLED_JUNK || oled_is_bare_opcode(message);
@@ -411,27 +425,28 @@ void oled_recovery_learn(OledRecovery *recovery, OledVerdict verdict, const Oled
         !recovery->proven && message->spec && (message->len > 2 || oled_message_is_valid(message));
     /* A capture can start in an area of one colour that reads as one command over and over. */
     bool unlikely = (flags & OLED_UNLIKELY) || (!recovery->proven && (message->len > 2 || !proves));
-    bool dull = (junk || unlikely || recovery->trial) && oled_is_dull(&recovery->memory, message) &&
-                passage->before <= passage->within && message->peer == OLED_NONE;
-    recovery->proven |= proves && !dull && !junk;
-    recovery->passed = OLED_SEAMLESS;
+    bool repetitive = (junk || unlikely || recovery->trial) &&
+                      oled_is_repetitive(&recovery->memory, message) &&
+                      timing->before <= timing->within && message->peer == OLED_NONE;
+    recovery->proven |= proves && !repetitive && !junk;
+    recovery->passed = OLED_NO_BOUNDARY;
     if (verdict == OLED_CUT) {
         oled_recovery_confirm(recovery);
     } else if (junk) {
-        learn_junk(recovery, message, passage);
-    } else if (dull && (unlikely || recovery->bar || recovery->junk >= JUNK_STRICT)) {
-        raise_bar(recovery, FALSE_START);
+        learn_junk(recovery, message, timing);
+    } else if (repetitive && (unlikely || recovery->threshold || recovery->junk >= JUNK_STRICT)) {
+        raise_threshold(recovery, FALSE_START);
         recovery->trial = TRIAL;
     } else {
-        learn_habits(recovery, message, passage);
+        learn_habits(recovery, message, timing);
         if (!recovery->trial && oled_note_count(message) && is_out_of_range(message))
             excuse(recovery, message->spec);
         recovery->junk /= 2;
         recovery->trial -= recovery->trial > 0;
-        if (!recovery->trial || (passage->before >= OLED_SEAM_SILENCE && message->len > 1))
+        if (!recovery->trial || (timing->before >= OLED_BOUNDARY_SILENCE && message->len > 1))
             oled_recovery_confirm(recovery);
     }
-    recovery->commanded |= message->spec && message->dir == OLED_HOST && !junk && !dull;
+    recovery->commanded |= message->spec && message->dir == OLED_HOST && !junk && !repetitive;
     recovery->in_step =
         recovery->commanded && message->peer != OLED_NONE && !oled_is_data(message->spec);
     recovery->last_time = message->time;
@@ -439,7 +454,7 @@ void oled_recovery_learn(OledRecovery *recovery, OledVerdict verdict, const Oled
 
 void oled_recovery_confirm(OledRecovery *recovery)
 {
-    recovery->junk = recovery->bar = recovery->trial = recovery->batches = 0;
+    recovery->junk = recovery->threshold = recovery->trial = recovery->batches = 0;
 }
 
 void oled_recovery_gap(OledRecovery *recovery)

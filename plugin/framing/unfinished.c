@@ -9,7 +9,7 @@
 #define LONG_FILLER (1U << 20)
 
 /* Its spec is NULL if that gives no message. */
-static OledMessage complete(const OledCue *cue, const OledMessage *run, uint8_t filler,
+static OledMessage complete(const OledSituation *situation, const OledMessage *run, uint8_t filler,
                             GByteArray *bytes)
 {
     static const unsigned sizes[] = {SHORT_FILLER, LONG_FILLER};
@@ -20,7 +20,7 @@ static OledMessage complete(const OledCue *cue, const OledMessage *run, uint8_t 
         memset(bytes->data + run->len, 0, sizes[i]);
         memset(bytes->data + run->len, filler, 2);
         OledMessage whole = oled_unframed(run->wire, bytes->data, bytes->len);
-        OledMatch match = oled_frame(cue, &whole);
+        OledMatch match = oled_frame(situation, &whole);
         if (match == OLED_YES)
             return whole;
         if (match == OLED_NO)
@@ -44,12 +44,12 @@ static const char *reason_text(OledCutReason reason, OledDir wire)
     }
 }
 
-void oled_explain_unfinished(const OledCue *cue, OledMessage *run, OledCutReason reason)
+void oled_explain_unfinished(const OledSituation *situation, OledMessage *run, OledCutReason reason)
 {
     g_autoptr(GByteArray) zeros = g_byte_array_new();
     g_autoptr(GByteArray) ones = g_byte_array_new();
-    OledMessage whole =
-        cue->flags & OLED_DECODE_QUIET ? (OledMessage){0} : complete(cue, run, 0, zeros);
+    OledMessage whole = situation->flags & OLED_DECODE_QUIET ? (OledMessage){0}
+                                                             : complete(situation, run, 0, zeros);
     bool named = whole.spec && whole.len > run->len && !(whole.spec->flags & OLED_NOT_UNDERSTOOD) &&
                  run->len >= whole.body_at + (whole.layout->literal ? whole.layout->size : 0U);
     g_autoptr(GString) text = g_string_new(NULL);
@@ -62,7 +62,7 @@ void oled_explain_unfinished(const OledCue *cue, OledMessage *run, OledCutReason
         g_string_append(text, "\" has no terminating 00");
         if (reason == OLED_CUT_BY_PAUSE || reason == OLED_CUT_BY_END)
             oled_add_fault(run, &oled_faults[OLED_FAULT_NO_TERMINATOR], "%s", text->str);
-    } else if (complete(cue, run, 1, ones).len == whole.len) {
+    } else if (complete(situation, run, 1, ones).len == whole.len) {
         g_string_printf(text, "%s lacks %u of its %u bytes", whole.spec->name, whole.len - run->len,
                         whole.len);
     } else {

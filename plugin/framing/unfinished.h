@@ -12,4 +12,5 @@ typedef enum {
 } OledCutReason;
 
 /* Adds the faults to a run of such bytes. The value of OLED_FAULT_TRUNCATED is the reason. */
-void oled_explain_unfinished(const OledCue *cue, OledMessage *run, OledCutReason reason);
+void oled_explain_unfinished(const OledSituation *situation, OledMessage *run,
+                             OledCutReason reason);

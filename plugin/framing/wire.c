@@ -29,7 +29,7 @@ static void add_origin(OledWire *wire, OledOrigin origin)
     wire->origins[wire->count++] = origin;
 }
 
-void oled_wire_push(OledWire *wire, const OledChunk *chunk, OledSeam seam)
+void oled_wire_push(OledWire *wire, const OledChunk *chunk, OledBoundary boundary)
 {
     uint64_t start = wire->position + wire->len;
     OledOrigin *next = &wire->next;
@@ -37,11 +37,11 @@ void oled_wire_push(OledWire *wire, const OledChunk *chunk, OledSeam seam)
     next->end = start + chunk->len;
     next->time = chunk->time;
     next->frame = chunk->frame;
-    next->seam = MAX(seam, next->seam);
-    for (int kind = 0; kind < next->seam; kind++)
-        next->seams[kind]++;
+    next->boundary = MAX(boundary, next->boundary);
+    for (int kind = 0; kind < next->boundary; kind++)
+        next->boundaries[kind]++;
     add_origin(wire, *next);
-    next->seam = OLED_SEAMLESS;
+    next->boundary = OLED_NO_BOUNDARY;
     next->answered = false;
     wire->chunk_start = MIN(wire->chunk_start, start);
     wire->borrowed = wire->len == 0;
@@ -64,16 +64,16 @@ void oled_wire_keep(OledWire *wire)
     wire->borrowed = false;
 }
 
-void oled_wire_mark(OledWire *wire, OledSeam seam, bool answered)
+void oled_wire_mark(OledWire *wire, OledBoundary boundary, bool answered)
 {
-    wire->next.seam = MAX(wire->next.seam, seam);
+    wire->next.boundary = MAX(wire->next.boundary, boundary);
     wire->next.answered |= answered;
 }
 
-OledPassage oled_wire_take(OledWire *wire, OledMessage *message)
+OledTiming oled_wire_take(OledWire *wire, OledMessage *message)
 {
     const OledOrigin *origin = &wire->origins[wire->first];
-    OledPassage passage = {origin->time, .before = oled_wire_front(wire)};
+    OledTiming timing = {origin->time, .before = oled_wire_front(wire)};
     message->offset = wire->position >= wire->chunk_start
                           ? (uint32_t)(wire->position - wire->chunk_start)
                           : OLED_NONE;
@@ -83,27 +83,27 @@ OledPassage oled_wire_take(OledWire *wire, OledMessage *message)
     wire->len -= message->len;
     while (origin->end < wire->position) {
         origin++;
-        passage.longest_gap = MAX(passage.longest_gap, origin->time - origin[-1].time);
-        passage.within = MAX(passage.within, origin->seam);
-        passage.answered |= origin->answered;
+        timing.longest_gap = MAX(timing.longest_gap, origin->time - origin[-1].time);
+        timing.within = MAX(timing.within, origin->boundary);
+        timing.answered |= origin->answered;
     }
     message->frame = origin->frame;
     message->time = origin->time;
     if (origin->end == wire->position) {
         origin++;
-        passage.answered |= wire->len ? origin->answered : wire->next.answered;
+        timing.answered |= wire->len ? origin->answered : wire->next.answered;
     }
     wire->first = (unsigned)(origin - wire->origins);
-    return passage;
+    return timing;
 }
 
 /* A message can span as many chunks as it has bytes, and is looked at again with each. */
-static unsigned bisect(const OledWire *wire, unsigned low, OledSeam seam, uint64_t least)
+static unsigned bisect(const OledWire *wire, unsigned low, OledBoundary boundary, uint64_t least)
 {
     for (unsigned high = wire->count; low < high;) {
         unsigned middle = low + (high - low) / 2;
         const OledOrigin *origin = &wire->origins[middle];
-        if (seam ? origin->seams[seam - 1] == least : origin->start < least)
+        if (boundary ? origin->boundaries[boundary - 1] == least : origin->start < least)
             low = middle + 1;
         else
             high = middle;
@@ -113,12 +113,12 @@ static unsigned bisect(const OledWire *wire, unsigned low, OledSeam seam, uint64
 
 unsigned oled_wire_find(const OledWire *wire, unsigned from, uint32_t offset)
 {
-    return bisect(wire, from, OLED_SEAMLESS, wire->position + offset);
+    return bisect(wire, from, OLED_NO_BOUNDARY, wire->position + offset);
 }
 
-unsigned oled_wire_find_seam(const OledWire *wire, unsigned from, OledSeam seam)
+unsigned oled_wire_find_boundary(const OledWire *wire, unsigned from, OledBoundary boundary)
 {
-    if (from == wire->count || wire->origins[from].seam >= seam)
+    if (from == wire->count || wire->origins[from].boundary >= boundary)
         return from;
-    return bisect(wire, from, seam, wire->origins[from].seams[seam - 1]);
+    return bisect(wire, from, boundary, wire->origins[from].boundaries[boundary - 1]);
 }

@@ -15,7 +15,7 @@ typedef struct {
 
 struct OledHistory {
     OledContext *context;
-    OledPile entries, bytes;
+    OledArena entries, bytes;
     GPtrArray *notes; /* of the entries that have any */
     GPtrArray *channels;
     GArray *events;
@@ -36,7 +36,7 @@ struct OledHistory {
 
 static OledEntry *entry_at(const OledHistory *history, uint32_t index)
 {
-    return oled_pile_at(&history->entries, sizeof(OledEntry), index);
+    return oled_arena_at(&history->entries, sizeof(OledEntry), index);
 }
 
 const OledEntry *oled_history_entry(const OledHistory *history, uint32_t index)
@@ -238,11 +238,11 @@ static void store(const OledMessage *message, void *user)
         trailer = follow_misreading(channel, &copy);
         message = &copy;
     }
-    OledEntry *entry = oled_pile_add(&history->entries, sizeof *entry);
+    OledEntry *entry = oled_arena_add(&history->entries, sizeof *entry);
     OledMessage *stored = &entry->message;
     *stored = *message;
     entry->channel = channel;
-    uint8_t *bytes = oled_pile_add(&history->bytes, message->len + (trailer ? trailer->len : 0));
+    uint8_t *bytes = oled_arena_add(&history->bytes, message->len + (trailer ? trailer->len : 0));
     stored->data = memcpy(bytes, message->data, message->len);
     if (trailer)
         memcpy(bytes + message->len, trailer->data, trailer->len);
@@ -275,12 +275,12 @@ static void free_channel(void *data)
     g_free(channel);
 }
 
-OledHistory *oled_history_new(OledContext *context, OledPileAdvisor advise)
+OledHistory *oled_history_new(OledContext *context, OledArenaAdvisor advise)
 {
     OledHistory *history = g_new0(OledHistory, 1);
     history->context = context;
-    oled_pile_init(&history->entries, advise);
-    oled_pile_init(&history->bytes, advise);
+    oled_arena_init(&history->entries, advise);
+    oled_arena_init(&history->bytes, advise);
     history->notes = g_ptr_array_new_with_free_func((GDestroyNotify)g_array_unref);
     history->events = g_array_new(FALSE, FALSE, sizeof(OledLineEvent));
     history->channels = g_ptr_array_new_with_free_func(free_channel);
@@ -294,8 +294,8 @@ void oled_history_free(OledHistory *history)
     g_ptr_array_unref(history->channels);
     g_ptr_array_unref(history->notes);
     g_array_unref(history->events);
-    oled_pile_clear(&history->entries);
-    oled_pile_clear(&history->bytes);
+    oled_arena_clear(&history->entries);
+    oled_arena_clear(&history->bytes);
     oled_context_free(history->context);
     g_free(history);
 }
@@ -388,9 +388,9 @@ void oled_history_retire(OledHistory *history, bool all, OledVisitor visit, void
         visit(entry_at(history, i), user);
     if (all || !history->streams)
         return;
-    oled_pile_forget(&history->entries,
-                     (unsigned)(gone.entries / oled_pile_per_block(sizeof(OledEntry))));
-    oled_pile_forget(&history->bytes, gone.blocks);
+    oled_arena_forget(&history->entries,
+                      (unsigned)(gone.entries / oled_arena_per_block(sizeof(OledEntry))));
+    oled_arena_forget(&history->bytes, gone.blocks);
     history->first_held = gone.entries;
     forget_events(history);
     g_ptr_array_remove_range(history->notes, 0, gone.notes);

@@ -3,7 +3,7 @@
  * asked for; checkpoints are laid down on the way there. */
 #pragma once
 
-#include "core/pile.h"
+#include "core/arena.h"
 #include "framing/autodecoder.h"
 #include "history/checkpoints.h"
 #include "history/misreading.h"
@@ -40,7 +40,7 @@ typedef struct {
 } OledLineEvent;
 
 /* Takes over the context. `advise` may be NULL. */
-OledHistory *oled_history_new(OledContext *context, OledPileAdvisor advise);
+OledHistory *oled_history_new(OledContext *context, OledArenaAdvisor advise);
 void oled_history_free(OledHistory *history);
 
 OledChannel *oled_history_add_channel(OledHistory *history, const OledProtocol *protocol,

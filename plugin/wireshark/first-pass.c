@@ -8,21 +8,21 @@
 
 static struct {
     OledHistory *history;
-    OledPile slices; /* in order of frame */
+    OledArena slices; /* in order of frame */
     GHashTable *links;
 } found;
 
 void oled_first_pass_open(OledContext *context)
 {
     found.history = oled_history_new(context, oled_prefer_large_pages);
-    oled_pile_init(&found.slices, oled_prefer_large_pages);
+    oled_arena_init(&found.slices, oled_prefer_large_pages);
     found.links = g_hash_table_new_full(oled_channel_hash, oled_channel_equal, g_free, NULL);
 }
 
 void oled_first_pass_close(void)
 {
     g_clear_pointer(&found.history, oled_history_free);
-    oled_pile_clear(&found.slices);
+    oled_arena_clear(&found.slices);
     g_clear_pointer(&found.links, g_hash_table_unref);
 }
 
@@ -51,17 +51,17 @@ OledLink *oled_first_pass_add(const OledRecord *record, const OledProtocol *prot
 
 static OledSlice *slice_at(uint32_t index)
 {
-    return oled_pile_at(&found.slices, sizeof(OledSlice), index);
+    return oled_arena_at(&found.slices, sizeof(OledSlice), index);
 }
 
 static uint32_t frame_of(const void *slices, uint32_t index)
 {
-    return ((const OledSlice *)oled_pile_at(slices, sizeof(OledSlice), index))->frame;
+    return ((const OledSlice *)oled_arena_at(slices, sizeof(OledSlice), index))->frame;
 }
 
 static uint32_t first_entry_of(const void *slices, uint32_t index)
 {
-    return ((const OledSlice *)oled_pile_at(slices, sizeof(OledSlice), index))->first_entry;
+    return ((const OledSlice *)oled_arena_at(slices, sizeof(OledSlice), index))->first_entry;
 }
 
 /* Points the earlier slices that hold parts of this message to the frame that shows it. */
@@ -120,7 +120,7 @@ const OledSlice *oled_first_pass_feed(packet_info *pinfo, OledLink *link, const 
     uint32_t index = found.slices.len;
     uint16_t ordinal =
         index && is_of(slice_at(index - 1), pinfo) ? slice_at(index - 1)->ordinal + 1 : 0;
-    OledSlice *slice = oled_pile_add(&found.slices, sizeof *slice);
+    OledSlice *slice = oled_arena_add(&found.slices, sizeof *slice);
     *slice = (OledSlice){
         .frame = pinfo->num,
         .file_offset = (uint32_t)pinfo->fd->file_off,

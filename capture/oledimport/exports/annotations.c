@@ -27,9 +27,9 @@ typedef struct {
     unsigned line;
 } Annotation;
 
-typedef struct Reading {
+typedef struct AnnotationReader {
     Import *import;
-    bool (*take)(struct Reading *reading, const Annotation *annotation, GError **error);
+    bool (*take)(struct AnnotationReader *reader, const Annotation *annotation, GError **error);
     char *foreign; /* the first decoder that is no UART */
     bool surveying;
 
@@ -40,7 +40,7 @@ typedef struct Reading {
 
     uint32_t last[IMPORT_MAX_SOURCES];
     double last_end[IMPORT_MAX_SOURCES];
-} Reading;
+} AnnotationReader;
 
 static GMatchInfo *match_line(const char *line)
 {
@@ -76,59 +76,59 @@ static bool is_lone_bit(const Annotation *annotation)
     return !annotation->has_row && (*annotation->text | 1) == '1' && !annotation->text[1];
 }
 
-static bool survey(Reading *reading, const Annotation *annotation, GError **error)
+static bool survey(AnnotationReader *reader, const Annotation *annotation, GError **error)
 {
     (void)error;
     if (annotation_kind(annotation->text) != ANNOTATION_VALUE)
         return true;
     if (is_lone_bit(annotation)) {
-        reading->lone_bits++;
+        reader->lone_bits++;
         return true;
     }
-    reading->values++;
-    reading->radixes &= annotation_radixes(annotation->text);
-    if (!reading->radixes && !reading->misfit)
-        reading->misfit = annotation->line;
+    reader->values++;
+    reader->radixes &= annotation_radixes(annotation->text);
+    if (!reader->radixes && !reader->misfit)
+        reader->misfit = annotation->line;
     if (annotation->end > annotation->start)
-        reading->import->samples_per_bit = (annotation->end - annotation->start) / DATA_BITS;
+        reader->import->samples_per_bit = (annotation->end - annotation->start) / DATA_BITS;
     return true;
 }
 
-static bool add(Reading *reading, const Annotation *annotation, GError **error)
+static bool add(AnnotationReader *reader, const Annotation *annotation, GError **error)
 {
-    Import *import = reading->import;
+    Import *import = reader->import;
     if (annotation_kind(annotation->text) == ANNOTATION_FRAMING ||
-        (reading->drops_bits && is_lone_bit(annotation)))
+        (reader->drops_bits && is_lone_bit(annotation)))
         return true;
     ImportPiece piece = {.time = annotation->time};
     unsigned known = import->sources->len;
     ImportSource source = {(char *)annotation->source, .dir = label_direction(annotation->source)};
     if (!import_source(import, source, &piece.source, error))
         return false;
-    double after = annotation->start - reading->last_end[piece.source];
+    double after = annotation->start - reader->last_end[piece.source];
     double bit = import->samples_per_bit;
     if (piece.source == known || after > 2 * bit || after < -DATA_BITS * bit)
-        reading->last[piece.source] = OLED_NONE;
-    reading->last_end[piece.source] = annotation->end;
-    annotation_add(import, piece, annotation->text, reading->radixes, &reading->last[piece.source]);
+        reader->last[piece.source] = OLED_NONE;
+    reader->last_end[piece.source] = annotation->end;
+    annotation_add(import, piece, annotation->text, reader->radixes, &reader->last[piece.source]);
     return true;
 }
 
-static void pass_over(Reading *reading, const char *decoder, unsigned number)
+static void pass_over(AnnotationReader *reader, const char *decoder, unsigned number)
 {
-    if (!reading->foreign && decoder)
-        reading->foreign = g_strdup(decoder);
-    if (!reading->surveying)
-        import_skip(reading->import, number);
+    if (!reader->foreign && decoder)
+        reader->foreign = g_strdup(decoder);
+    if (!reader->surveying)
+        import_skip(reader->import, number);
 }
 
-static bool take_line(Reading *reading, const char *line, unsigned number, GError **error)
+static bool take_line(AnnotationReader *reader, const char *line, unsigned number, GError **error)
 {
     g_autoptr(GMatchInfo) match = match_line(line);
     g_autofree char *decoder = match ? import_group(match, "decoder") : NULL;
     g_autofree char *wire = match ? import_group(match, "wire") : NULL;
     if (!decoder || (!wire && !import_find(decoder, "uart"))) {
-        pass_over(reading, decoder, number);
+        pass_over(reader, decoder, number);
         return true;
     }
     g_autofree char *row = import_group(match, "row");
@@ -148,10 +148,10 @@ static bool take_line(Reading *reading, const char *line, unsigned number, GErro
         annotation.end = g_ascii_strtod(end, NULL);
         annotation.time = (int64_t)annotation.end;
     }
-    return reading->take(reading, &annotation, error);
+    return reader->take(reader, &annotation, error);
 }
 
-static bool take_row(Reading *reading, char **titles, char separator, const char *line,
+static bool take_row(AnnotationReader *reader, char **titles, char separator, const char *line,
                      unsigned number, GError **error)
 {
     int columns = (int)g_strv_length(titles);
@@ -159,29 +159,29 @@ static bool take_row(Reading *reading, char **titles, char separator, const char
     char *end = NULL;
     double nanoseconds = cells[1] ? g_ascii_strtod(g_strdelimit(cells[1], ",", '.'), &end) : 0;
     if (!end || end == cells[1] || *end || !(nanoseconds >= 0 && nanoseconds < MAX_NANOSECONDS))
-        return import_fail(reading->import, number, error,
+        return import_fail(reader->import, number, error,
                            "the second cell is no time in nanoseconds");
     for (int i = 2; cells[i]; i++) {
         Annotation annotation = {titles[i], cells[i], true, .time = (int64_t)nanoseconds,
                                  .line = number};
         if (!import_find(titles[i], "uart"))
-            reading->foreign = reading->foreign ? reading->foreign : g_strdup(titles[i]);
+            reader->foreign = reader->foreign ? reader->foreign : g_strdup(titles[i]);
         else if (!*cells[i] && columns == 3)
-            return import_fail(reading->import, number, error,
+            return import_fail(reader->import, number, error,
                                "this row has no value; set the UART decoder's data format to hex");
         else if (!import_find(titles[i], "bits") && *cells[i] &&
-                 !reading->take(reading, &annotation, error))
+                 !reader->take(reader, &annotation, error))
             return false;
     }
     return true;
 }
 
-static bool walk(Reading *reading, const ImportText *text, GError **error)
+static bool walk(AnnotationReader *reader, const ImportText *text, GError **error)
 {
     g_auto(GStrv) titles = NULL;
     char separator = 0;
     for (unsigned number = 1; number <= text->lines->len; number++) {
-        import_at_line(reading->import, number, text->lines->len);
+        import_at_line(reader->import, number, text->lines->len);
         const char *line = import_line(text, number);
         if (!*line || *line == '#')
             continue;
@@ -190,9 +190,9 @@ static bool walk(Reading *reading, const ImportText *text, GError **error)
             separator = csv_separator(line);
             titles = csv_split(line, separator, MAX_COLUMNS);
         } else if (titles && titles[1] && g_ascii_isdigit(line[*line == '"'])) {
-            if (!take_row(reading, titles, separator, line, number, error))
+            if (!take_row(reader, titles, separator, line, number, error))
                 return false;
-        } else if (!take_line(reading, line, number, error)) {
+        } else if (!take_line(reader, line, number, error)) {
             return false;
         }
     }
@@ -200,26 +200,26 @@ static bool walk(Reading *reading, const ImportText *text, GError **error)
 }
 
 /* sigrok-cli prints each byte's bits too, as lone digits. */
-static bool choose_radix(Reading *reading, GError **error)
+static bool choose_radix(AnnotationReader *reader, GError **error)
 {
-    Import *import = reading->import;
+    Import *import = reader->import;
     static const char cure[] = "set the UART decoder's data format to hex, and export again";
-    if (reading->misfit)
-        return import_fail(import, reading->misfit, error,
+    if (reader->misfit)
+        return import_fail(import, reader->misfit, error,
                            "this is no byte in the format of those before it; %s", cure);
-    if (!reading->values && reading->foreign)
+    if (!reader->values && reader->foreign)
         return oled_fail(error,
                          "%s is an export of the decoder \"%.40s\"; these displays are on a UART, "
                          "so export that decoder's annotations",
-                         import->path, reading->foreign);
-    if (reading->radixes & RADIX_DECIMAL && reading->radixes & RADIX_HEX) {
+                         import->path, reader->foreign);
+    if (reader->radixes & RADIX_DECIMAL && reader->radixes & RADIX_HEX) {
         import_notice(import, "the bytes are read as hex, although they could all be decimal");
-        reading->radixes = RADIX_HEX;
+        reader->radixes = RADIX_HEX;
     }
-    bool may_be_bytes = reading->radixes & (RADIX_ASCII | RADIX_DECIMAL);
-    reading->drops_bits = !may_be_bytes || reading->lone_bits == DATA_BITS * reading->values;
-    bool mixed = !reading->drops_bits && reading->lone_bits >= DATA_BITS * reading->values;
-    if (mixed || (reading->radixes & (reading->radixes - 1)))
+    bool may_be_bytes = reader->radixes & (RADIX_ASCII | RADIX_DECIMAL);
+    reader->drops_bits = !may_be_bytes || reader->lone_bits == DATA_BITS * reader->values;
+    bool mixed = !reader->drops_bits && reader->lone_bits >= DATA_BITS * reader->values;
+    if (mixed || (reader->radixes & (reader->radixes - 1)))
         return oled_fail(error, "%s has values that can be read in several ways; %s", import->path,
                          cure);
     return true;
@@ -227,16 +227,16 @@ static bool choose_radix(Reading *reading, GError **error)
 
 static bool read_annotations(Import *import, const ImportText *text, GError **error)
 {
-    g_autofree Reading *reading = g_new0(Reading, 1);
-    reading->import = import;
-    reading->take = survey;
-    reading->surveying = true;
-    reading->radixes = 2 * RADIX_BINARY - 1;
-    bool read = walk(reading, text, error) && choose_radix(reading, error);
-    reading->take = add;
-    reading->surveying = false;
-    read = read && walk(reading, text, error);
-    g_free(reading->foreign);
+    g_autofree AnnotationReader *reader = g_new0(AnnotationReader, 1);
+    reader->import = import;
+    reader->take = survey;
+    reader->surveying = true;
+    reader->radixes = 2 * RADIX_BINARY - 1;
+    bool read = walk(reader, text, error) && choose_radix(reader, error);
+    reader->take = add;
+    reader->surveying = false;
+    read = read && walk(reader, text, error);
+    g_free(reader->foreign);
     import->recut = true;
     import_sort(import);
     return read;

@@ -72,18 +72,18 @@ void oled_sharpen_timers(void)
     prctl(PR_SET_TIMERSLACK, 1);
 }
 
-int oled_bell_new(void)
+int oled_wakeup_new(void)
 {
     return eventfd(0, EFD_CLOEXEC | EFD_NONBLOCK);
 }
 
-void oled_bell_ring(int bell)
+void oled_wakeup_send(int wakeup)
 {
-    eventfd_write(bell, 1);
+    eventfd_write(wakeup, 1);
 }
 
-void oled_bell_silence(int bell)
+void oled_wakeup_clear(int wakeup)
 {
     eventfd_t count;
-    eventfd_read(bell, &count);
+    eventfd_read(wakeup, &count);
 }

@@ -116,41 +116,42 @@ int oled_poll_until(OledWait *fds, size_t count, int64_t deadline)
     }
 }
 
-static short check_bell(Stream *bell, short events)
+static short check_wakeup(Stream *wakeup, short events)
 {
-    return (short)(WaitForSingleObject(bell->wakers[0], 0) == WAIT_OBJECT_0 ? events & OLED_READABLE
-                                                                            : 0);
+    return (short)(WaitForSingleObject(wakeup->wakers[0], 0) == WAIT_OBJECT_0
+                       ? events & OLED_READABLE
+                       : 0);
 }
 
-static void close_bell(Stream *bell)
+static void close_wakeup(Stream *wakeup)
 {
-    CloseHandle(bell->wakers[0]);
-    g_free(bell);
+    CloseHandle(wakeup->wakers[0]);
+    g_free(wakeup);
 }
 
-int oled_bell_new(void)
+int oled_wakeup_new(void)
 {
-    Stream bell = {check_bell, .close = close_bell,
-                   .wakers = {CreateEventW(NULL, TRUE, FALSE, NULL)}};
-    return oled_stream_add(g_memdup2(&bell, sizeof bell));
+    Stream wakeup = {check_wakeup, .close = close_wakeup,
+                     .wakers = {CreateEventW(NULL, TRUE, FALSE, NULL)}};
+    return oled_stream_add(g_memdup2(&wakeup, sizeof wakeup));
 }
 
-void oled_bell_ring(int bell)
+void oled_wakeup_send(int wakeup)
 {
-    SetEvent(oled_stream_at(bell)->wakers[0]);
+    SetEvent(oled_stream_at(wakeup)->wakers[0]);
 }
 
-void oled_bell_silence(int bell)
+void oled_wakeup_clear(int wakeup)
 {
-    ResetEvent(oled_stream_at(bell)->wakers[0]);
+    ResetEvent(oled_stream_at(wakeup)->wakers[0]);
 }
 
-static int stop_bell = -1;
+static int stop_wakeup = -1;
 
 /* Closing the console ends the program as soon as this returns, or after five seconds. */
 static BOOL WINAPI on_control(DWORD event)
 {
-    oled_bell_ring(stop_bell);
+    oled_wakeup_send(stop_wakeup);
     if (event != CTRL_C_EVENT && event != CTRL_BREAK_EVENT)
         Sleep(INFINITE);
     return TRUE;
@@ -158,20 +159,20 @@ static BOOL WINAPI on_control(DWORD event)
 
 int oled_stop_signals(void)
 {
-    stop_bell = oled_bell_new();
+    stop_wakeup = oled_wakeup_new();
     SetConsoleCtrlHandler(on_control, TRUE);
-    return stop_bell;
+    return stop_wakeup;
 }
 
 bool oled_take_signal(int fd)
 {
-    bool rung = check_bell(oled_stream_at(fd), OLED_READABLE);
+    bool rung = check_wakeup(oled_stream_at(fd), OLED_READABLE);
     if (rung)
-        oled_bell_silence(fd);
+        oled_wakeup_clear(fd);
     return rung;
 }
 
 bool oled_stop_is_asked(int64_t deadline)
 {
-    return oled_poll_until(&(OledWait){stop_bell, OLED_READABLE, 0}, 1, deadline) > 0;
+    return oled_poll_until(&(OledWait){stop_wakeup, OLED_READABLE, 0}, 1, deadline) > 0;
 }

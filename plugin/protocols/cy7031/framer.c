@@ -3,21 +3,21 @@
 
 #include <string.h>
 
-static OledMatch frame_reply(const OledCue *cue, OledMessage *message)
+static OledMatch frame_reply(const OledSituation *situation, OledMessage *message)
 {
-    OledMatch match = oled_frame_from(cue, message, OLED_DISPLAY);
+    OledMatch match = oled_frame_from(situation, message, OLED_DISPLAY);
     if (match != OLED_NO)
         return match;
     const OledSpec *info = &cy7031_messages[CY7031_INFO];
-    bool awaited = message->body_at && cue->awaited == info;
+    bool awaited = message->body_at && situation->awaited == info;
     if (awaited || message->data[message->body_at] == 'C')
         return oled_frame_as(message, info, true);
     return OLED_NO;
 }
 
-static OledMatch frame_request(const OledCue *cue, OledMessage *message)
+static OledMatch frame_request(const OledSituation *situation, OledMessage *message)
 {
-    OledMatch match = oled_frame_from(cue, message, OLED_HOST);
+    OledMatch match = oled_frame_from(situation, message, OLED_HOST);
     const uint8_t *body = message->data + CY7031_HEADER_SIZE;
     if (match == OLED_NO && cy7031_header_is_right(message->data) && *body != CY7031_START)
         return oled_frame_as(message, &cy7031_messages[CY7031_UNKNOWN], false);
@@ -28,13 +28,13 @@ static OledMatch frame_request(const OledCue *cue, OledMessage *message)
     return cut_short || !cy7031_header_is_right(message->data) ? OLED_NO : OLED_YES;
 }
 
-OledMatch cy7031_frame(const OledCue *cue, OledMessage *message)
+OledMatch cy7031_frame(const OledSituation *situation, OledMessage *message)
 {
     const uint8_t *data = message->data;
-    bool doubt = cue->strict;
+    bool doubt = situation->strict;
     if (data[0] != CY7031_START) {
-        bool awaited = message->wire != OLED_HOST && !doubt && cue->pending;
-        return awaited ? frame_reply(cue, message) : OLED_NO;
+        bool awaited = message->wire != OLED_HOST && !doubt && situation->pending;
+        return awaited ? frame_reply(situation, message) : OLED_NO;
     }
     if (message->len <= CY7031_HEADER_SIZE)
         return OLED_MORE;
@@ -46,12 +46,12 @@ OledMatch cy7031_frame(const OledCue *cue, OledMessage *message)
     /* The destination tells the direction, whichever wire the bytes were read from. */
     message->body_at = CY7031_HEADER_SIZE;
     if (data[1] == CY7031_HOST_ID)
-        return frame_reply(cue, message);
+        return frame_reply(situation, message);
     message->device = data[1];
     message->flags |= OLED_HAS_DEVICE;
-    if (message->wire == OLED_DISPLAY && cue->host_wire)
+    if (message->wire == OLED_DISPLAY && situation->host_wire)
         message->flags |= OLED_ECHO | OLED_NO_EFFECT;
-    return frame_request(cue, message);
+    return frame_request(situation, message);
 }
 
 int cy7031_evidence(const OledMessage *message)

@@ -18,5 +18,5 @@ void cy7031_observe(OledExchange *exchange, OledMessage *message, const OledMess
 
 /* framer.c */
 
-OledMatch cy7031_frame(const OledCue *cue, OledMessage *message);
+OledMatch cy7031_frame(const OledSituation *situation, OledMessage *message);
 int cy7031_evidence(const OledMessage *message);

@@ -8,10 +8,11 @@
 #define FIRST_KEY 0xF0
 
 /* What the display says next: the byte after this one, or after the command that follows. */
-static OledMatch next_from_display(const OledCue *cue, const OledMessage *message, uint8_t *byte)
+static OledMatch next_from_display(const OledSituation *situation, const OledMessage *message,
+                                   uint8_t *byte)
 {
     OledMessage command = oled_unframed(OLED_HOST, message->data + 1, message->len - 1);
-    OledMatch match = oled_frame_from(cue, &command, OLED_HOST);
+    OledMatch match = oled_frame_from(situation, &command, OLED_HOST);
     uint32_t at = match == OLED_YES ? 1 + command.len : 1;
     if (match == OLED_MORE || at == message->len)
         return OLED_MORE;
@@ -21,30 +22,30 @@ static OledMatch next_from_display(const OledCue *cue, const OledMessage *messag
 
 /* FC and FD are both commands and key reports. On a wire of unknown direction, a command shows by
  * its reply. A report changes one key. */
-static OledMatch is_key_report(const OledCue *cue, const OledMessage *message)
+static OledMatch is_key_report(const OledSituation *situation, const OledMessage *message)
 {
-    const Drpc100State *state = cue->state;
+    const Drpc100State *state = situation->state;
     uint8_t byte = message->data[0];
     if (byte != CLEAR_SCREEN && byte != GET_ID)
         return OLED_NO;
     unsigned change = (~byte & DRPC100_KEY_MASK) ^ state->keys_held;
-    if (!change || (change & (change - 1)) || !cue->heard[OLED_DISPLAY])
+    if (!change || (change & (change - 1)) || !situation->heard[OLED_DISPLAY])
         return OLED_NO;
     if (message->len < 2)
         return OLED_MORE;
     if (state->keys_held)
-        return message->data[1] == (byte == GET_ID ? ID : DONE) && !cue->pending ? OLED_NO
-                                                                                 : OLED_YES;
+        return message->data[1] == (byte == GET_ID ? ID : DONE) && !situation->pending ? OLED_NO
+                                                                                       : OLED_YES;
     uint8_t next;
-    if (next_from_display(cue, message, &next) == OLED_MORE)
+    if (next_from_display(situation, message, &next) == OLED_MORE)
         return OLED_MORE;
-    return next >= FIRST_KEY || (next == DONE && !cue->pending) ? OLED_YES : OLED_NO;
+    return next >= FIRST_KEY || (next == DONE && !situation->pending) ? OLED_YES : OLED_NO;
 }
 
-OledMatch drpc100_frame(const OledCue *cue, OledMessage *message)
+OledMatch drpc100_frame(const OledSituation *situation, OledMessage *message)
 {
-    OledMatch key = message->wire == OLED_UNKNOWN ? is_key_report(cue, message) : OLED_NO;
+    OledMatch key = message->wire == OLED_UNKNOWN ? is_key_report(situation, message) : OLED_NO;
     if (key == OLED_YES)
         return oled_frame_as(message, &drpc100_messages[DRPC100_KEY_REPORT], false);
-    return key == OLED_MORE ? OLED_MORE : oled_frame_by_table(cue, message);
+    return key == OLED_MORE ? OLED_MORE : oled_frame_by_table(situation, message);
 }

@@ -18,4 +18,4 @@ void drpc100_observe(OledExchange *exchange, OledMessage *message, const OledMes
 
 /* framer.c */
 
-OledMatch drpc100_frame(const OledCue *cue, OledMessage *message);
+OledMatch drpc100_frame(const OledSituation *situation, OledMessage *message);

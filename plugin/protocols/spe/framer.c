@@ -28,22 +28,22 @@ static OledMatch frame_alone(OledMessage *message)
     return oled_frame_as(message, &spe_messages[SPE_DATA_ALONE], false);
 }
 
-OledMatch spe_frame(const OledCue *cue, OledMessage *message)
+OledMatch spe_frame(const OledSituation *situation, OledMessage *message)
 {
-    const SpeState *state = cue->state;
+    const SpeState *state = situation->state;
     /* A module may take the lone byte of a resynchronisation for half an opcode. */
-    if ((cue->flags & OLED_DECODE_OTHER_WAY) && message->data[0] == 'X')
+    if ((situation->flags & OLED_DECODE_OTHER_WAY) && message->data[0] == 'X')
         return OLED_NO;
-    if (state->loose_words && !cue->astray && message->wire != OLED_HOST &&
-        !cue->heard[OLED_HOST]) {
+    if (state->loose_words && !situation->out_of_sync && message->wire != OLED_HOST &&
+        !situation->heard[OLED_HOST]) {
         OledMatch match = frame_alone(message);
         if (match != OLED_NO)
             return match;
     }
-    if (cue->awaited || !cue->pending)
-        return oled_frame_by_table(cue, message);
+    if (situation->awaited || !situation->pending)
+        return oled_frame_by_table(situation, message);
     /* No command begins like a reply, so one that is late is still no command. */
-    OledCue patient = *cue;
+    OledSituation patient = *situation;
     patient.awaited = state->due;
     return oled_frame_by_table(&patient, message);
 }

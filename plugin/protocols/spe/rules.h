@@ -25,5 +25,5 @@ const char *spe_writes_card(const OledMessage *request);
 
 /* framer.c */
 
-OledMatch spe_frame(const OledCue *cue, OledMessage *message);
+OledMatch spe_frame(const OledSituation *situation, OledMessage *message);
 int spe_evidence(const OledMessage *message);

@@ -52,10 +52,10 @@ static const OledSpec *common_function(const OledMessage *message)
     return NULL;
 }
 
-static void find_type(const OledCue *cue, OledMessage *message, bool may_guess)
+static void find_type(const OledSituation *situation, OledMessage *message, bool may_guess)
 {
     if (message->device <= TF_UID_DAEMON ||
-        tinkerforge_type_of(cue->context, message->device, &message->device_type) ==
+        tinkerforge_type_of(situation->context, message->device, &message->device_type) ==
             TF_TYPE_CERTAIN)
         return;
     if (may_guess)
@@ -77,7 +77,7 @@ static const OledSpec *device_function(const OledMessage *message)
     return &tinkerforge_common[TF_UNDECODED];
 }
 
-static void name_function(const OledCue *cue, OledMessage *message)
+static void name_function(const OledSituation *situation, OledMessage *message)
 {
     const uint8_t *packet = tinkerforge_packet(message);
     message->body_at = message->header_at + TF_HEADER_SIZE;
@@ -87,7 +87,7 @@ static void name_function(const OledCue *cue, OledMessage *message)
     message->spec = common_function(message);
     if (message->spec != &tinkerforge_common[TF_MODBUS_EMPTY])
         message->flags |= OLED_HAS_DEVICE;
-    find_type(cue, message, !message->spec && message->dir == OLED_HOST);
+    find_type(situation, message, !message->spec && message->dir == OLED_HOST);
     if (!message->spec)
         message->spec = device_function(message);
 
@@ -116,9 +116,9 @@ static void find_modbus_turn(const TinkerforgeState *state, OledMessage *message
         message->flags |= OLED_NO_EFFECT;
 }
 
-static OledMatch frame_modbus(const OledCue *cue, OledMessage *message)
+static OledMatch frame_modbus(const OledSituation *situation, OledMessage *message)
 {
-    const TinkerforgeState *state = cue->state;
+    const TinkerforgeState *state = situation->state;
     const uint8_t *data = message->data;
     const uint8_t *packet = data + TF_MODBUS_HEAD;
     if (data[1] != TF_MODBUS_FUNCTION || !length_is_valid(packet))
@@ -130,7 +130,7 @@ static OledMatch frame_modbus(const OledCue *cue, OledMessage *message)
     if (message->len < len)
         return OLED_MORE;
     bool intact = tinkerforge_crc(data, len) == 0;
-    if (!intact && cue->strict)
+    if (!intact && situation->strict)
         return OLED_NO;
     message->len = len;
     message->header_at = TF_MODBUS_HEAD;
@@ -141,30 +141,31 @@ static OledMatch frame_modbus(const OledCue *cue, OledMessage *message)
     return OLED_YES;
 }
 
-static OledMatch frame_bare(const OledCue *cue, OledMessage *message)
+static OledMatch frame_bare(const OledSituation *situation, OledMessage *message)
 {
     const uint8_t *packet = message->data;
-    bool trusted = (cue->flags & (OLED_DECODE_NETWORK | OLED_DECODE_EXACT)) && !cue->strict;
+    bool trusted =
+        (situation->flags & (OLED_DECODE_NETWORK | OLED_DECODE_EXACT)) && !situation->strict;
     if (!length_is_valid(packet) || (!trusted && !is_plausible(packet, message->wire)))
         return OLED_NO;
     if (message->len < packet[TF_AT_LENGTH])
         return OLED_MORE;
     message->len = packet[TF_AT_LENGTH];
     if (message->wire == OLED_UNKNOWN)
-        message->dir = infer_direction(cue->state, packet);
+        message->dir = infer_direction(situation->state, packet);
     return OLED_YES;
 }
 
-OledMatch tinkerforge_frame(const OledCue *cue, OledMessage *message)
+OledMatch tinkerforge_frame(const OledSituation *situation, OledMessage *message)
 {
-    const TinkerforgeState *state = cue->state;
+    const TinkerforgeState *state = situation->state;
     if (message->len < TF_HEADER_SIZE)
         return OLED_MORE;
-    OledMatch match = state->bare ? OLED_NO : frame_modbus(cue, message);
+    OledMatch match = state->bare ? OLED_NO : frame_modbus(situation, message);
     if (match == OLED_NO && !state->modbus)
-        match = frame_bare(cue, message);
+        match = frame_bare(situation, message);
     if (match == OLED_YES)
-        name_function(cue, message);
+        name_function(situation, message);
     return match;
 }
 

@@ -50,5 +50,5 @@ static inline uint16_t tinkerforge_stated_crc(const OledMessage *message)
 
 /* framer.c */
 
-OledMatch tinkerforge_frame(const OledCue *cue, OledMessage *message);
+OledMatch tinkerforge_frame(const OledSituation *situation, OledMessage *message);
 int tinkerforge_evidence(const OledMessage *message);

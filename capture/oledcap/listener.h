@@ -10,17 +10,17 @@
 #include "oledcap/queue.h"
 #include "platform/platform.h"
 
-#define WIRE_READ_SIZE 16384
-#define WIRE_POLLFDS 3
+#define LISTENER_READ_SIZE 16384
+#define LISTENER_POLLFDS 3
 
 /* Told of bytes before they are recorded, so that a relay is not held up. */
-typedef void (*WireRelay)(const uint8_t *data, size_t len, void *user);
+typedef void (*ListenerRelay)(const uint8_t *data, size_t len, void *user);
 
 typedef struct {
     const Config *config;
     Queue *queue;
     Autobaud *autobaud; /* stands before the queue, if it is not NULL */
-    WireRelay relay;
+    ListenerRelay relay;
     void *user;
     OledDir dir;
     OledPortSettings settings;
@@ -39,28 +39,29 @@ typedef struct {
     OledModemWatch *modem;
     int64_t look_at; /* at the modem lines, unasked */
     bool flow_control;
-} Wire;
+} Listener;
 
-bool wire_open(Wire *wire, const Config *config, const char *path, OledDir dir, GError **error);
+bool listener_open(Listener *listener, const Config *config, const char *path, OledDir dir,
+                   GError **error);
 /* Begins to record into the queue. `relay` may be NULL. */
-void wire_start(Wire *wire, Queue *queue, WireRelay relay, void *user);
-void wire_close(Wire *wire);
+void listener_start(Listener *listener, Queue *queue, ListenerRelay relay, void *user);
+void listener_close(Listener *listener);
 
-void wire_pollfds(const Wire *wire, short events, OledWait *fds);
-/* When wire_service() wants to run even if nothing is ready. */
-int64_t wire_deadline(const Wire *wire);
+void listener_pollfds(const Listener *listener, short events, OledWait *fds);
+/* When listener_service() wants to run even if nothing is ready. */
+int64_t listener_deadline(const Listener *listener);
 /* Handles what poll() found. Returns whether bytes were read. */
-bool wire_service(Wire *wire, const OledWait *fds);
+bool listener_service(Listener *listener, const OledWait *fds);
 
 /* Returns how many bytes were taken: all, while the port is lost. */
-size_t wire_write(Wire *wire, const uint8_t *data, size_t len);
+size_t listener_write(Listener *listener, const uint8_t *data, size_t len);
 
 /* False if the port cannot run at that rate. */
-bool wire_try_rate(Wire *wire, uint32_t baud);
+bool listener_try_rate(Listener *listener, uint32_t baud);
 
 /* What an application does to the port. It is recorded as the host's doing, and all but the break
  * lasts through a replugging. */
-void wire_set_line(Wire *wire, OledLine line);
-void wire_set_flow_control(Wire *wire, bool on);
-void wire_switch_lines(Wire *wire, uint8_t raise, uint8_t lower);
-void wire_set_break(Wire *wire, bool on);
+void listener_set_line(Listener *listener, OledLine line);
+void listener_set_flow_control(Listener *listener, bool on);
+void listener_switch_lines(Listener *listener, uint8_t raise, uint8_t lower);
+void listener_set_break(Listener *listener, bool on);

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-#include "oledimport/wires.h"
+#include "oledimport/directions.h"
 
 #include "framing/evidence.h"
 

@@ -66,7 +66,8 @@ int oled_stop_signals(void);
 /* Takes one such signal. False if there is none. */
 bool oled_take_signal(int fd);
 
-/* A descriptor by which one thread wakes another: readable from a ring until it is silenced. */
+/* A descriptor by which one thread wakes another: it is readable from a send until it is cleared.
+ */
 int oled_wakeup_new(void);
 void oled_wakeup_send(int wakeup);
 void oled_wakeup_clear(int wakeup);

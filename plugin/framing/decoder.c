@@ -244,7 +244,7 @@ void oled_decoder_feed(OledDecoder *decoder, const OledChunk *chunk)
         bool timed = decoder->has_boundaries && wire->position + wire->len > 0;
         oled_wire_push(wire, &piece,
                        timed
-                           ? oled_recovery_boundary(&side->recovery, chunk->time - wire->next.time)
+                           ? oled_boundary_of(&side->recovery.habits, chunk->time - wire->next.time)
                            : OLED_NO_BOUNDARY);
         drain(decoder, side);
         oled_wire_keep(wire);

@@ -1,18 +1,29 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
+/* Replies answer requests in order, unless the host has given up on one.
+ *
+ * An example, from a 4D host that has always waited for its replies, which take 2 ms:
+ *
+ *     0.000 s  > 45      Its ACK is lost.
+ *     0.500 s  > 50 ...  The host has waited for 250 usual replies, so it has given up on 45.
+ *     0.502 s  < 06      This answers 50. By order alone it would answer 45, and every later reply
+ *                        would be paired with the request before its own. */
 #include "framing/pairing.h"
 
 #include "framing/pending.h"
 
-/* How many of the oldest requests a reply may pass over to find its own. */
+/* How many of the oldest requests a reply may pass over. This bounds the work for each reply. */
 #define SEARCH_DEPTH 64
 /* How many of the newest requests may claim a reply when older ones have gone unanswered. */
 #define RECENT_REQUESTS 8
-/* Times that the host must have waited before that counts as its habit, and as a firm one. */
-#define HABIT 4
-#define FIRM_HABIT 8
-/* A host that pauses this long, and for many typical replies, has given up on the last. */
+/* A host that sends ahead can look as if it waited once or twice, when replies are fast. After four
+ * times it usually waits. After eight we rely on that enough to report a reply as lost. */
+#define USUALLY_WAITS 4
+#define ALWAYS_WAITS 8
+/* A host has given up if it pauses for three of an adapter's 16 ms batches, and for far longer than
+ * a reply takes. */
 #define SHORTEST_PATIENCE (50 * OLED_MS)
 #define PATIENCE_REPLIES 16
+/* A reply within one such batch counts as prompt, however fast the others were. */
 #define PROMPT (20 * OLED_MS)
 
 /* What a new request says of the earlier ones. */
@@ -23,7 +34,7 @@ static void review_requests(OledExchange *exchange, OledMessage *request)
     exchange->overtaken = false;
     OledPending *newest = newest_of(exchange);
     if (exchange->just_answered && exchange->in_time && !exchange->live.length)
-        exchange->waits = MIN(exchange->waits + 1, FIRM_HABIT);
+        exchange->waits = MIN(exchange->waits + 1, ALWAYS_WAITS);
     if (newest && (newest->request.flags & OLED_MAY_GET_REPLY))
         oled_exchange_drop(exchange, &newest->request, NULL);
     else if (newest && newest->deadline == OLED_NEVER)
@@ -31,7 +42,7 @@ static void review_requests(OledExchange *exchange, OledMessage *request)
     oled_exchange_expire(exchange, request);
 
     /* A host that always waits has had its reply, so the capture lacks one. */
-    if (exchange->just_answered && exchange->live.length == 1 && exchange->waits == FIRM_HABIT &&
+    if (exchange->just_answered && exchange->live.length == 1 && exchange->waits == ALWAYS_WAITS &&
         !exchange->pipelines) {
         oled_exchange_give_up(exchange, exchange->live.head->data, request);
         exchange->overtaken = true;
@@ -55,7 +66,7 @@ static void queue_request(OledExchange *exchange, OledMessage *request)
 
 /* Whether the host had stopped waiting for the earlier requests when it sent the newest, and a
  * reply at this time looks like that one's. */
-static bool went_on(const OledExchange *exchange, const OledPending *earliest, int64_t time)
+static bool has_given_up(const OledExchange *exchange, const OledPending *earliest, int64_t time)
 {
     const OledPending *newest = newest_of(exchange);
     int64_t pause = newest->request.time - previous_of(exchange, newest)->request.time;
@@ -64,7 +75,7 @@ static bool went_on(const OledExchange *exchange, const OledPending *earliest, i
     return exchange->latency && pause >= SHORTEST_PATIENCE &&
            pause / PATIENCE_REPLIES >= exchange->latency && latency >= 0 &&
            (latency <= PROMPT || latency / 4 <= exchange->latency) &&
-           (pause >= OLED_SECOND || exchange->waits >= (alike ? 1 : HABIT));
+           (pause >= OLED_SECOND || exchange->waits >= (alike ? 1 : USUALLY_WAITS));
 }
 
 /* The request that a reply which begins at this time answers, by order and time alone. */
@@ -73,12 +84,12 @@ static OledPending *expected(const OledExchange *exchange, int64_t time)
     OledPending *pending = oldest_of(exchange);
     OledPending *fresh = pending_of(exchange->live.head);
     if (fresh && fresh->request.time <= time &&
-        (time <= fresh->deadline || exchange->waits >= HABIT))
+        (time <= fresh->deadline || exchange->waits >= USUALLY_WAITS))
         pending = fresh;
     for (int i = 0; pending && pending->lost && i < SEARCH_DEPTH; i++)
         pending = next_of(exchange, pending);
     if (pending && pending != newest_of(exchange) && !pending->reported &&
-        went_on(exchange, pending, time))
+        has_given_up(exchange, pending, time))
         return newest_of(exchange);
     return pending;
 }
@@ -240,15 +251,16 @@ OledSituation oled_pairing_situation(const OledExchange *exchange, OledDir wire,
                                &exchange->opcodes,
                                .flags = exchange->flags,
                                .heard = {exchange->heard_host, exchange->display_credit > 0},
-                               .prompt = exchange->waits == FIRM_HABIT};
+                               .prompt = exchange->waits == ALWAYS_WAITS};
     const OledPending *due =
         wire == OLED_HOST || !oldest_of(exchange) ? NULL : expected(exchange, time);
     if (!due)
         return situation;
     /* On one wire, where a reply can look like a request, a late one is the less likely. */
     bool late = time > due->deadline && !oled_is_data(due->request.spec->reply);
-    situation.awaited =
-        late && wire == OLED_UNKNOWN && exchange->waits >= HABIT ? NULL : due->request.spec->reply;
+    situation.awaited = late && wire == OLED_UNKNOWN && exchange->waits >= USUALLY_WAITS
+                            ? NULL
+                            : due->request.spec->reply;
     situation.after = next_of(exchange, due) ? next_of(exchange, due)->request.spec->reply : NULL;
     const OledPending *pending = newest_of(exchange);
     for (bool reached = false; pending && situation.pending < RECENT_REQUESTS && !reached;

@@ -1,52 +1,44 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* Decides what the front of a wire is, when bytes may have been lost or spoilt.
+/* Decides what the next bytes of a wire are, when bytes may have been lost or damaged.
  *
- * The plain reading, by content alone, stands until the evidence is against it. Evidence is got by
- * reading ahead, in two cases. A boundary inside a message is weighed by reading afresh from there.
- * A message amid junk is believed if enough good ones follow; each false start raises that
- * threshold. No decision depends on how the bytes of one moment were cut. */
+ * The plain reading goes by content alone. It stands until the evidence is against it, and evidence
+ * comes from reading ahead. There are two cases:
+ *
+ * - A pause or a reply falls inside a message. boundaries.c weighs the plain reading against a
+ * fresh one that starts there.
+ * - The wire is out of sync. A message is then believed only if enough good ones follow it.
+ *
+ * An example, from a 4D host whose first line has lost its opcode:
+ *
+ *     0.00 s   95 18 95 38 00 00       Four unknown opcodes, and the wire is LOST. The rest is
+ * skipped. 0.01 s   4C 10 18 20 38 07 E0    A valid line gives 8 bits of evidence, and the pause
+ * before it 4. That passes the threshold, so it is believed. The wire is WARY. 0.02 s   45 More
+ * good messages make it DOUBTFUL, and the eighth IN_SYNC.
+ *
+ * No decision depends on how the bytes of one moment were cut into records. */
 #pragma once
 
+#include "framing/boundaries.h"
 #include "framing/evidence.h"
-#include "framing/framer.h"
-#include "framing/wire.h"
 
-/* What a wire has taught so far. Zeroed at first. */
+/* What a wire has shown so far. Zeroed at first. */
 typedef struct {
-    /* The sender's habits. */
-    int64_t pace; /* the longest gap of late inside a message */
+    OledHabits habits;
+    OledWeighed weighed;
     int64_t last_time;
-    uint8_t unbroken; /* messages in a row without a boundary */
-    uint8_t unpaused; /* and without a silence */
-    uint8_t pauses;   /* silences between those */
-    OledExcused excused;
     bool proven;  /* there has been a valid message that was not repetitive */
     bool started; /* there has been a message since the start or the last gap */
 
-    /* Doubt. */
+    /* How far out of sync it is. */
     uint8_t junk;      /* rises with each junk byte, and halves with each message */
-    uint8_t threshold; /* the bits of evidence that a message amid junk needs */
-    uint8_t trial;     /* messages that must yet follow the last junk before the doubt ends */
+    uint8_t threshold; /* the bits of evidence that a message needs while the wire is lost */
+    uint8_t trial;     /* messages that must still follow the last junk before the doubt ends */
     bool commanded;    /* there has been a request that was not repetitive */
-    bool in_step;      /* and the last message was an answer, so junk is no false start */
-    uint8_t batches;   /* breaks before junk */
-    OledMemory memory; /* kept up while there is doubt */
-
-    uint64_t weighed;    /* boundaries before this position are settled */
-    OledBoundary passed; /* the strongest of them in the message at the front */
+    bool answered;     /* and the last message was a reply, so junk now is no false start */
+    uint8_t batches;   /* pauses that junk followed */
+    OledMemory memory; /* of the last messages, kept while there is doubt */
 } OledRecovery;
 
-typedef enum { OLED_OPEN, OLED_TURN_TAKEN, OLED_ENDED } OledClosing;
-
-typedef enum {
-    OLED_WAIT,
-    OLED_MESSAGE,
-    OLED_JUNK, /* the first byte is */
-    OLED_CUT,  /* message->len bytes, perhaps none, are a message that lacks its end */
-} OledVerdict;
-
-/* The boundary that a gap in time makes. */
-OledBoundary oled_recovery_boundary(const OledRecovery *recovery, int64_t gap);
 /* Fills in the situation's part about the wire. `closing` says what follows the wire's last byte.
  */
 OledVerdict oled_recovery_read(OledRecovery *recovery, const OledWire *wire,

@@ -20,6 +20,7 @@ enum {
     OLED_SILENCE = 1 << 3,      /* a display that never answers explains it */
     OLED_EXPLAINS_ALL = 1 << 4, /* nothing else on its line means much */
     OLED_PER_COMMAND = 1 << 5,  /* on another command it is another finding */
+    OLED_NO_DISPLAY = 1 << 6,   /* what was taken for a display is none that we can draw */
 };
 
 /* Its name is the finding's id. In Wireshark it is the expert item PREFIX.expert.name. */
@@ -60,6 +61,7 @@ enum {
     OLED_FAULT_NO_TERMINATOR,
     OLED_FAULT_UNANSWERED,
     OLED_FAULT_NEVER_ANSWERS,
+    OLED_FAULT_NO_ACK,
     OLED_FAULT_WRONG_RATE,
     OLED_FAULT_INVISIBLE_TEXT,
     OLED_FAULT_OFF_SCREEN,

@@ -28,7 +28,7 @@ enum {
     OLED_FIELD_PADDED = 1 << 2,     /* text that ends at its first NUL */
     OLED_FIELD_PER_UNIT = 1 << 3,   /* differs between two healthy units, as an identity does */
     OLED_FIELD_ACTIVE_LOW = 1 << 4, /* a bit that means "yes" when clear */
-
+    OLED_FIELD_BY_BITS = 1 << 5,    /* described by the fields within it */
 };
 
 /* The value of a number whose digits are not digits. */

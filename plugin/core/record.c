@@ -251,6 +251,13 @@ void oled_record_describe(GString *out, const OledRecord *record)
                                record->len, record->len == 1 ? "" : "s", record->line.baud,
                                oled_record_is_gap(record) ? " again" : "");
         break;
+    case OLED_EVENT_I2C:
+    case OLED_EVENT_SPI:
+        g_string_append(out, record->event == OLED_EVENT_I2C ? "I2C transaction" : "SPI transfer");
+        break;
+    case OLED_EVENT_RESET:
+        g_string_append(out, "Reset by the reset pin");
+        break;
     default:
         g_string_append_printf(out, "Unknown event %u", (unsigned)record->event);
     }

@@ -36,6 +36,9 @@ typedef enum {
     OLED_EVENT_PORT_LOST,
     OLED_EVENT_PORT_BACK,
     OLED_EVENT_SEARCH, /* for the rate; its bytes are no part of the stream */
+    OLED_EVENT_I2C,    /* see transaction.h */
+    OLED_EVENT_SPI,
+    OLED_EVENT_RESET, /* of the display, by its reset pin */
 } OledEvent;
 
 /* OledRecord.flags */
@@ -115,6 +118,17 @@ const char *oled_record_parse(const uint8_t *data, size_t len, OledRecord *recor
 
 /* Whether the payload is bytes from the wire. */
 bool oled_record_has_bytes(const OledRecord *record);
+static inline bool oled_record_is_transaction(const OledRecord *record)
+{
+    return record->event == OLED_EVENT_I2C || record->event == OLED_EVENT_SPI;
+}
+
+/* Whether it is something other than the line's or the bus's ordinary traffic. */
+static inline bool oled_record_is_event(const OledRecord *record)
+{
+    return record->event != OLED_EVENT_DATA && !oled_record_is_transaction(record);
+}
+
 /* Whether bytes may be missing at this point. */
 bool oled_record_is_gap(const OledRecord *record);
 /* For an overrun: how many bytes were lost; 0 if unknown. */

@@ -217,6 +217,12 @@ static bool has_screen_text(const OledPart *layout)
 static void describe_arg(GString *out, const OledArg *arg)
 {
     const OledField *field = arg->field;
+    if (field && field->flags & OLED_FIELD_BY_BITS) {
+        for (const OledField *bits = field->bits; bits->name; bits++)
+            describe_arg(out,
+                         &(OledArg){.field = bits, .value = oled_bits_value(bits, arg->value)});
+        return;
+    }
     if (!field || (field->flags & OLED_FIELD_QUIET) || (field->type == OLED_BYTES && !arg->size))
         return;
     g_string_append_c(out, ' ');

@@ -1,6 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 #include "framing/autodecoder.h"
 
+#include "framing/bus.h"
 #include "framing/detect.h"
 #include "framing/evidence.h"
 
@@ -17,6 +18,7 @@ struct OledAutodecoder {
     OledSink sink;
     void *user;
     OledDecoder *decoder;
+    OledBus *bus; /* NULL until there is a transaction */
 
     OledDetector *detector;
     GArray *chunks; /* of OledChunk, without data; one of length 0 is a gap */
@@ -104,6 +106,7 @@ void oled_autodecoder_free(OledAutodecoder *autodecoder)
     stop_keeping(autodecoder);
     g_clear_pointer(&autodecoder->detector, oled_detector_free);
     g_clear_pointer(&autodecoder->decoder, oled_decoder_free);
+    g_clear_pointer(&autodecoder->bus, oled_bus_free);
     g_free(autodecoder->misfit);
     g_free(autodecoder);
 }
@@ -252,6 +255,8 @@ void oled_autodecoder_finish(OledAutodecoder *autodecoder)
 {
     if (autodecoder->decoder)
         oled_decoder_finish(autodecoder->decoder);
+    if (autodecoder->bus)
+        oled_bus_finish(autodecoder->bus);
 }
 
 const OledProtocol *oled_autodecoder_protocol(const OledAutodecoder *autodecoder)
@@ -276,8 +281,25 @@ unsigned oled_record_decoder_flags(const OledRecord *record)
            (record->flags & OLED_RECORD_DOUBTFUL ? OLED_DECODE_DOUBTFUL : 0);
 }
 
+/* A transaction leaves no doubt of the protocol, whatever was named. */
+static void start_bus(OledAutodecoder *autodecoder)
+{
+    oled_autodecoder_finish(autodecoder);
+    stop_keeping(autodecoder);
+    g_clear_pointer(&autodecoder->detector, oled_detector_free);
+    g_clear_pointer(&autodecoder->decoder, oled_decoder_free);
+    autodecoder->guessed = false;
+    start_decoder(autodecoder, oled_bus_protocol(autodecoder->context->protocols));
+    autodecoder->bus = oled_bus_new(autodecoder->context, autodecoder->sink, autodecoder->user);
+}
+
 void oled_record_feed(const OledRecord *record, OledAutodecoder *autodecoder)
 {
+    if (!autodecoder->bus &&
+        (oled_record_is_transaction(record) || record->event == OLED_EVENT_RESET))
+        start_bus(autodecoder);
+    if (autodecoder->bus)
+        oled_bus_feed(autodecoder->bus, record);
     if (oled_record_has_bytes(record)) {
         OledChunk chunk = {record->data, record->len, record->dir, record->frame, record->time};
         oled_autodecoder_feed(autodecoder, &chunk);

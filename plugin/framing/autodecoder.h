@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /* A decoder whose protocol may not be known yet. Until it is detected the bytes are kept, and
  * then all their messages are given out at once. A guess that stops fitting is given up for a
- * better; a named protocol is only reported. */
+ * better; a named protocol is only reported. The records of a bus go to bus.c instead. */
 #pragma once
 
 #include "core/record.h"

@@ -20,6 +20,17 @@ OledContext *oled_context_new(const OledContext *like)
     return context;
 }
 
+OledContext *oled_context_copy(const OledContext *like)
+{
+    OledContext *context = oled_context_for(like->protocols);
+    GHashTableIter all;
+    void *key;
+    void *value;
+    for (g_hash_table_iter_init(&all, like->options); g_hash_table_iter_next(&all, &key, &value);)
+        g_hash_table_insert(context->options, g_strdup(key), g_strdup(value));
+    return context;
+}
+
 void oled_context_free(OledContext *context)
 {
     for (unsigned i = 0; i < OLED_MAX_PROTOCOLS; i++)

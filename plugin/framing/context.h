@@ -18,6 +18,8 @@ typedef struct {
 OledContext *oled_context_for(const OledProtocol *const *protocols);
 /* A fresh context with the protocols and settings of another. */
 OledContext *oled_context_new(const OledContext *like);
+/* The same, but its settings can be changed without changing the other's. */
+OledContext *oled_context_copy(const OledContext *like);
 void oled_context_free(OledContext *context);
 
 /* Sets "PREFIX.name". Returns NULL, or what is wrong; the caller frees that. */

@@ -97,7 +97,8 @@ OledDetector *oled_detector_new(const OledContext *settings, unsigned decoder_fl
     OledDetector *detector = g_new0(OledDetector, 1);
     detector->context = oled_context_new(settings);
     detector->flags = decoder_flags;
-    for (unsigned i = 0; detector->context->protocols[i]; i++) {
+    for (unsigned i = 0; detector->context->protocols[i] && !detector->context->protocols[i]->bus;
+         i++) {
         Candidate *candidate = &detector->candidates[i];
         candidate->detector = detector;
         candidate->protocol = detector->context->protocols[i];
@@ -109,7 +110,7 @@ OledDetector *oled_detector_new(const OledContext *settings, unsigned decoder_fl
 
 void oled_detector_free(OledDetector *detector)
 {
-    for (unsigned i = 0; detector->context->protocols[i]; i++)
+    for (unsigned i = 0; detector->candidates[i].protocol; i++)
         oled_decoder_free(detector->candidates[i].decoder);
     oled_context_free(detector->context);
     g_free(detector);
@@ -132,7 +133,7 @@ bool oled_detector_incumbent_fails(const OledDetector *detector)
 {
     const Candidate *candidate =
         &detector->candidates[oled_place_in(detector->context->protocols, detector->incumbent)];
-    return candidate->junk && candidate->score < THRESHOLD_CHALLENGE / 2;
+    return (candidate->junk || !candidate->protocol) && candidate->score < THRESHOLD_CHALLENGE / 2;
 }
 
 /* Whether some protocol has had no junk, and is in the middle of a message. */

@@ -144,6 +144,8 @@ OledMatch oled_frame_by_table(const OledSituation *situation, OledMessage *messa
 
 OledMatch oled_frame(const OledSituation *situation, OledMessage *message)
 {
+    if (situation->protocol->bus) /* serial bytes do not say what is a command */
+        return OLED_NO;
     return (situation->protocol->frame ? situation->protocol->frame
                                        : oled_frame_by_table)(situation, message);
 }

@@ -8,6 +8,7 @@
 typedef struct OledSituation OledSituation;
 typedef struct OledExchange OledExchange;
 typedef struct OledBehaviour OledBehaviour;
+typedef struct OledBusRules OledBusRules;
 
 /* What is known of a line beforehand. */
 enum {
@@ -47,6 +48,8 @@ typedef struct {
     const char *help;
     /* Optional. NULL if the value is usable, else what is wrong with it; the caller frees that. */
     char *(*check)(const char *value);
+    /* Optional: the values that a reader may want to compare, ended by NULL. */
+    const char *const *choices;
 } OledOption;
 
 /* What to try for a general fault, on this kind of display. */
@@ -98,6 +101,9 @@ typedef struct {
     const OledAddressing *addressing;
     const OledModel *model;
     const OledBehaviour *behaviour; /* for the simulator; may be NULL */
+
+    /* For a protocol of I2C and SPI, which needs nothing below this but `greeting`; else NULL. */
+    const OledBusRules *bus;
 
     const OledSpec *unknown;  /* stands in for a byte that is no opcode; NULL to skip such bytes */
     const OledSpec *greeting; /* must open every session */

@@ -10,10 +10,9 @@
  *
  * An example, from a 4D host whose first line has lost its opcode:
  *
- *     0.00 s   95 18 95 38 00 00       Four unknown opcodes, and the wire is LOST. The rest is
- * skipped. 0.01 s   4C 10 18 20 38 07 E0    A valid line gives 8 bits of evidence, and the pause
- * before it 4. That passes the threshold, so it is believed. The wire is WARY. 0.02 s   45 More
- * good messages make it DOUBTFUL, and the eighth IN_SYNC.
+ *     95 18 95 38 00 00       Four unknown opcodes: the wire is LOST, and the rest is skipped.
+ *     4C 10 18 20 38 07 E0    A valid line after a pause passes the threshold: the wire is WARY.
+ *     45 ...                  The next good message makes it DOUBTFUL, and the eighth IN_SYNC.
  *
  * No decision depends on how the bytes of one moment were cut into records. */
 #pragma once

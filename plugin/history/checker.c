@@ -7,6 +7,7 @@
  *      answers, for the missing replies; silence.c finds that. */
 #include "history/checker.h"
 
+#include "history/absence.h"
 #include "history/hazards.h"
 #include "history/silence.h"
 #include "history/terminator.h"
@@ -31,6 +32,7 @@ struct OledChecker {
     OledModels *models;
     OledHazards *hazards;
     OledSilence *silence;
+    OledAbsence *absence;
     GArray *lines; /* by channel */
     uint64_t events;
     uint32_t counted; /* of the last event's repeats */
@@ -51,6 +53,7 @@ OledChecker *oled_checker_new(const OledHistory *history, OledMarkSink sink, voi
     checker->models = oled_models_new();
     checker->hazards = oled_hazards_new(checker->findings);
     checker->silence = oled_silence_new(checker->findings);
+    checker->absence = oled_absence_new(checker->findings);
     checker->lines = g_array_new(FALSE, FALSE, sizeof(Line));
     checker->last_frame = UINT32_MAX;
     checker->watch.trace.probe = (OledPoint){-1, -1};
@@ -59,6 +62,7 @@ OledChecker *oled_checker_new(const OledHistory *history, OledMarkSink sink, voi
 
 void oled_checker_free(OledChecker *checker)
 {
+    oled_absence_free(checker->absence);
     oled_silence_free(checker->silence);
     oled_hazards_free(checker->hazards);
     oled_models_free(checker->models);
@@ -284,7 +288,10 @@ static OledFinding *see_message(OledChecker *checker, const OledEntry *entry)
     line->has_messages = true;
     if (message->dir == OLED_HOST)
         line->text = oled_layout_has_terminator(message->layout) ? message->index : OLED_NONE;
-    oled_silence_see(checker->silence, entry, line->baud, line->out_of_step);
+    if (oled_entry_protocol(entry)->bus)
+        oled_absence_see(checker->absence, entry);
+    else
+        oled_silence_see(checker->silence, entry, line->baud, line->out_of_step);
     return own;
 }
 
@@ -326,6 +333,7 @@ GPtrArray *oled_checker_conclude(OledChecker *checker)
     oled_findings_reopen(checker->findings);
     take_events(checker, OLED_NONE);
     oled_hazards_conclude(checker->hazards, checker->end);
+    oled_absence_conclude(checker->absence);
     oled_silence_conclude(checker->silence, checker->last_frame == UINT32_MAX);
     for (unsigned i = 0; i < checker->lines->len; i++)
         if (g_array_index(checker->lines, Line, i).explains_all)

@@ -19,7 +19,8 @@ typedef struct {
 
 typedef struct {
     uint64_t place;
-    Unseen dark, buffered;
+    Unseen dark, buffered, hindered[OLED_MAX_OBSTACLES];
+    const OledObstacle *obstacles[OLED_MAX_OBSTACLES];
     OledFinding *discarded;
 
     /* A bit for each place drawn at, since the last clearing and in the round before that. */
@@ -35,14 +36,19 @@ struct OledHazards {
     GString *text;
 };
 
+static void clear_unseen(Unseen *unseen)
+{
+    g_string_free(unseen->subject, TRUE);
+    g_array_unref(unseen->others);
+}
+
 static void free_display(void *data)
 {
     Display *display = data;
-    Unseen *both[] = {&display->dark, &display->buffered};
-    for (size_t i = 0; i < G_N_ELEMENTS(both); i++) {
-        g_string_free(both[i]->subject, TRUE);
-        g_array_unref(both[i]->others);
-    }
+    clear_unseen(&display->dark);
+    clear_unseen(&display->buffered);
+    for (int i = 0; i < OLED_MAX_OBSTACLES; i++)
+        clear_unseen(&display->hindered[i]);
     g_free(display);
 }
 
@@ -76,6 +82,8 @@ static Display *display_of(OledHazards *hazards, const OledEntry *entry)
     if (!hazards->latest) {
         hazards->latest =
             g_memdup2(&(Display){place, new_unseen(), .buffered = new_unseen()}, sizeof(Display));
+        for (int i = 0; i < OLED_MAX_OBSTACLES; i++)
+            hazards->latest->hindered[i] = new_unseen();
         g_hash_table_insert(hazards->displays, &hazards->latest->place, hazards->latest);
     }
     return hazards->latest;
@@ -181,23 +189,22 @@ static bool flickers(Display *display, const OledMessage *message, const OledEff
     return display->redraws >= FLICKER_REDRAWS;
 }
 
-static void hide(OledHazards *hazards, Unseen *unseen, int kind, const OledEntry *entry,
-                 const OledEffect *effect)
+static void hide(OledHazards *hazards, Unseen *unseen, const OledFault *fault,
+                 const OledEntry *entry, const OledEffect *effect)
 {
     const OledMessage *message = &entry->message;
     if (unseen->first.count) {
         unseen->first.count++;
         unseen->first.last_frame = message->frame;
     } else {
-        unseen->first = oled_occurrence(&oled_faults[kind], entry);
+        unseen->first = oled_occurrence(fault, entry);
         g_string_truncate(unseen->subject, 0);
     }
     if (!unseen->subject->len && effect->has_text)
         append_subject(unseen->subject, message);
     if (unseen->others->len < MAX_MARKED && oled_findings_want_text(hazards->findings, NULL))
-        g_array_append_vals(
-            unseen->others,
-            &(OledMark){message->index, message->frame, .fault = &oled_faults[kind]}, 1);
+        g_array_append_vals(unseen->others,
+                            &(OledMark){message->index, message->frame, .fault = fault}, 1);
 }
 
 static void show(Unseen *unseen)
@@ -212,11 +219,19 @@ static void show(Unseen *unseen)
 static void follow_unseen(OledHazards *hazards, Display *display, const OledEntry *entry,
                           const OledEffect *effect, const OledSurfaces *surfaces)
 {
+    bool draws = !oled_area_is_empty(effect->box) && !effect->blank;
+    for (int i = 0; i < OLED_MAX_OBSTACLES; i++) {
+        display->obstacles[i] = surfaces->obstacles[i];
+        if (!surfaces->obstacles[i])
+            show(&display->hindered[i]);
+        else if (draws)
+            hide(hazards, &display->hindered[i], surfaces->obstacles[i]->fault, entry, effect);
+    }
     if (!surfaces->off) {
         show(&display->dark);
-    } else if (!oled_area_is_empty(effect->box)) {
-        hide(hazards, &display->dark, OLED_FAULT_PANEL_OFF, entry, effect);
+    } else if (draws) {
         const OledFault *fault = &oled_faults[OLED_FAULT_PANEL_OFF];
+        hide(hazards, &display->dark, fault, entry, effect);
         oled_findings_mark(
             hazards->findings, NULL,
             &(OledMark){entry->message.index, entry->message.frame, fault, .text = fault->summary});
@@ -224,7 +239,7 @@ static void follow_unseen(OledHazards *hazards, Display *display, const OledEntr
     if (surfaces->buffer && oled_area_is_empty(surfaces->buffer->pending))
         show(&display->buffered);
     else if (effect->buffered)
-        hide(hazards, &display->buffered, OLED_FAULT_NEVER_SHOWN, entry, effect);
+        hide(hazards, &display->buffered, &oled_faults[OLED_FAULT_NEVER_SHOWN], entry, effect);
 }
 
 void oled_hazards_see(OledHazards *hazards, const OledEntry *entry, const OledEffect *effect,
@@ -251,13 +266,13 @@ void oled_hazards_see(OledHazards *hazards, const OledEntry *entry, const OledEf
 }
 
 static OledFinding *conclude_unseen(OledHazards *hazards, const Unseen *unseen, const char *fate,
-                                    int64_t end)
+                                    bool may_be_meant, int64_t end)
 {
     if (!unseen->first.count)
         return NULL;
     OledFinding occurrence = unseen->first;
     occurrence.open = true;
-    occurrence.hint = unseen->was_shown && end - occurrence.time < SHOWING_TIME;
+    occurrence.hint = may_be_meant || (unseen->was_shown && end - occurrence.time < SHOWING_TIME);
     OledFinding *finding = oled_findings_count(hazards->findings, &occurrence);
     g_autofree char *text =
         g_strconcat(unseen->subject->len ? unseen->subject->str : "The picture", fate, NULL);
@@ -279,10 +294,14 @@ void oled_hazards_conclude(OledHazards *hazards, int64_t end)
          g_hash_table_iter_next(&all, NULL, &value);) {
         Display *display = value;
         conclude_unseen(hazards, &display->dark,
-                        " is drawn while the panel is off, and it is never turned on", end);
-        OledFinding *unshown =
-            conclude_unseen(hazards, &display->buffered,
-                            " is drawn in the display's buffer, and that is never shown", end);
+                        " is drawn while the panel is off, and it is never turned on", false, end);
+        for (int i = 0; i < OLED_MAX_OBSTACLES; i++)
+            if (display->obstacles[i])
+                conclude_unseen(hazards, &display->hindered[i], display->obstacles[i]->fate,
+                                display->obstacles[i]->fault->severity == OLED_NOTE, end);
+        OledFinding *unshown = conclude_unseen(
+            hazards, &display->buffered,
+            " is drawn in the display's buffer, and that is never shown", false, end);
         if (unshown && display->discarded && !display->discarded->cause)
             display->discarded->explained_by = unshown;
     }

@@ -91,7 +91,8 @@ bool oled_entry_has_screen(const OledEntry *entry)
 {
     const OledProtocol *protocol = oled_entry_protocol(entry);
     const OledMessage *message = &entry->message;
-    return message->spec && (!protocol->addressing || (message->flags & OLED_HAS_DEVICE)) &&
+    return message->spec &&
+           (!protocol->addressing || protocol->bus || (message->flags & OLED_HAS_DEVICE)) &&
            (!protocol->model->fits || protocol->model->fits(message->device_type));
 }
 

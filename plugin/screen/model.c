@@ -90,6 +90,7 @@ void oled_view_describe(GString *out, const OledView *view)
 void oled_view_free(OledView *view)
 {
     g_free(view->screen);
+    g_free(view->hardware);
     g_ptr_array_unref(view->details);
     g_free(view);
 }

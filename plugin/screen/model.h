@@ -12,9 +12,18 @@
 typedef struct {
     OledScreen *screen; /* with inversion and power applied */
     int power, inverted, contrast, brightness;
+    char *hardware;     /* sentences on what is taken to be attached; may be NULL */
     unsigned unknown;   /* pixels */
     GPtrArray *details; /* of strings: the rest of the state, a line each */
 } OledView;
+
+/* A setting that keeps what is drawn from being seen, as long as it lasts. */
+typedef struct {
+    const OledFault *fault;
+    const char *fate; /* ends a sentence that begins "The picture" */
+} OledObstacle;
+
+#define OLED_MAX_OBSTACLES 2
 
 /* The screens that a device draws on. They stay the model's. */
 typedef struct {
@@ -22,6 +31,8 @@ typedef struct {
     OledScreen *buffer; /* NULL if it has none */
     bool off, inverted;
     uint32_t clip_frame; /* the frame that turned clipping on */
+    const OledObstacle
+        *obstacles[OLED_MAX_OBSTACLES]; /* each has its place; NULL while it is not in force */
 } OledSurfaces;
 
 typedef struct {
@@ -31,6 +42,8 @@ typedef struct {
     void (*init)(void *state);
     void (*retain)(void *state);
     void (*release)(void *state);
+
+    bool pixels_only; /* the device has no font, so no text of its can be found */
 
     /* Carries out a message flagged OLED_CHANGES. Returns its cost, roughly in pixels drawn. */
     size_t (*apply)(void *state, const OledMessage *message);
@@ -45,7 +58,7 @@ typedef struct {
     /* Optional: the picture that a message transfers, or NULL. */
     OledScreen *(*picture)(const OledMessage *message);
     /* For the simulator: appends the reply to a request that has yet to be applied. False if the
-     * device refuses the request. */
+     * device refuses the request. NULL on a bus. */
     bool (*answer)(void *state, const OledMessage *request, GByteArray *reply);
 } OledModel;
 

@@ -23,6 +23,7 @@ typedef struct {
     bool tried;     /* to draw, anywhere */
     bool buffered;  /* it drew in the buffer */
     bool discarded; /* it wiped a buffer that was yet to be shown */
+    bool blank;     /* it only made pixels dark */
     bool cleared;   /* it gave a whole screen one colour */
     OledArea clip;  /* a clip window that kept some of it off the screen; else empty */
 
@@ -33,6 +34,10 @@ typedef struct {
 
     bool probed;     /* it wrote the probe's pixel */
     uint32_t origin; /* the earlier frame that had stored that pixel; 0 if none */
+    /* On a display that is sent its pixels: the byte of the message that gave that one, counted
+     * from 1, and its bit. */
+    uint32_t byte;
+    uint8_t bit;
 } OledEffect;
 
 /* Zeroed at first. */

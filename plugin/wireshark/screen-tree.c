@@ -167,6 +167,9 @@ static void add_view(proto_tree *parent, packet_info *pinfo, tvbuff_t *tvb, cons
     add_number(tree, hf_inverted, tvb, view->inverted);
     add_number(tree, hf_contrast, tvb, view->contrast);
     add_number(tree, hf_brightness, tvb, view->brightness);
+    if (view->hardware)
+        proto_item_set_generated(proto_tree_add_string_format(
+            tree, hf_detail, tvb, 0, 0, view->hardware, "%s", view->hardware));
     for (unsigned i = 0; i < view->details->len; i++) {
         const char *detail = g_ptr_array_index(view->details, i);
         proto_item_set_generated(

@@ -13,8 +13,8 @@ static const OledOption options[] = {
     {"model", "Model",
      "For the screen's size, where the capture does not give it: uOLED-96, uOLED-128, uOLED-160 or "
      "uLCD-144.",
-     check_model},
-    {NULL, NULL, NULL, NULL},
+     .check = check_model},
+    {.name = NULL},
 };
 
 const OledProtocol spe_protocol = {

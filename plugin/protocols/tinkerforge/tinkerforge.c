@@ -19,9 +19,10 @@ static const OledOption options[] = {
      "Types of the devices that the capture does not identify, as in "
      "\"XYZ=oled_128x64, b1Q=oled_64x48, rTa=oled_128x64_v2\". The UID * stands for all others, "
      "so \"*=other\" turns guessing off.",
-     tinkerforge_check_devices},
-    {"secret", "Authentication secret", "If set, the digest of each handshake is checked.", NULL},
-    {NULL, NULL, NULL, NULL},
+     .check = tinkerforge_check_devices},
+    {"secret", "Authentication secret", "If set, the digest of each handshake is checked.",
+     .check = NULL},
+    {.name = NULL},
 };
 
 const OledProtocol tinkerforge_protocol = {

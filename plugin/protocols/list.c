@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 #include "protocols/list.h"
 
-/* Each folder defines NAME_protocol. */
+/* Each folder defines NAME_protocol. Those of serial lines come first. */
 // clang-format off
 #define PROTOCOLS(X) \
     X(drpc100)       \
@@ -9,7 +9,8 @@
     X(goldelox)      \
     X(spe)           \
     X(cy7031)        \
-    X(tinkerforge)
+    X(tinkerforge)   \
+    X(ssd1306)
 
 #define DECLARE(name) extern const OledProtocol name##_protocol;
 #define LIST(name) &name##_protocol,

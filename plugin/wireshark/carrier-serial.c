@@ -113,7 +113,7 @@ void oled_carriers_handoff(void)
     dissector_add_for_decode_as("tcp.port", create_dissector_handle(dissect_telnet, proto_telnet));
     heur_dissector_add("tcp", oled_guess_tcp, "OLED display over TCP", "oled_tcp", proto_oled,
                        HEURISTIC_ENABLE);
-    for (unsigned i = 0; handles[i]; i++)
+    for (unsigned i = 0; handles[i] && !(i && oled_protocols[i - 1]->bus); i++)
         for (size_t table = 0; table < G_N_ELEMENTS(tables); table++)
             dissector_add_for_decode_as(tables[table], handles[i]);
     for (unsigned i = 0; oled_protocols[i]; i++) {

@@ -241,7 +241,7 @@ void oled_message_tree_register(void)
         {&hf_dir_inferred, {"Direction inferred", "oled.dir_inferred", FT_BOOLEAN, BASE_NONE, NULL, 0, "The direction follows from the content, not from the capture", HFILL}},
         {&hf_cmd,          {"Message", "oled.cmd", FT_STRING, BASE_NONE, NULL, 0, NULL, HFILL}},
         {&hf_raw,          {"Bytes", "oled.raw", FT_BYTES, BASE_NONE, NULL, 0, "The whole message", HFILL}},
-        {&hf_device,       {"Device", "oled.device", FT_STRING, BASE_NONE, NULL, 0, "RS485 id or UID", HFILL}},
+        {&hf_device,       {"Device", "oled.device", FT_STRING, BASE_NONE, NULL, 0, "RS485 id, UID or I2C address", HFILL}},
         {&hf_text,         {"Screen text", "oled.text", FT_STRING, BASE_NONE, NULL, 0, "Text that the message puts on the screen", HFILL}},
         {&hf_channel,      {"Channel", "oled.channel", FT_UINT32, BASE_DEC, NULL, 0, "The line or connection, counted from 0", HFILL}},
         {&hf_response_in,  {"Response in", "oled.response_in", FT_FRAMENUM, BASE_NONE, FRAMENUM_TYPE(FT_FRAMENUM_RESPONSE), 0, NULL, HFILL}},

@@ -2,6 +2,7 @@
 /* The protocol `oled`: columns, and what a packet holds besides whole messages. */
 #include "packet-oled.h"
 
+#include "carrier-bus.h"
 #include "fields.h"
 #include "findings-tree.h"
 #include "message-tree.h"
@@ -13,15 +14,12 @@
 #define INFO_LIMIT 400 /* bytes of the Info column, beyond which messages are only counted */
 
 const value_string oled_event_names[] = {
-    {OLED_EVENT_DATA, "Data"},
-    {OLED_EVENT_LINE_ERROR, "Line error"},
-    {OLED_EVENT_BREAK, "Break"},
-    {OLED_EVENT_MODEM, "Modem lines"},
-    {OLED_EVENT_OVERRUN, "Overrun"},
-    {OLED_EVENT_PORT_LOST, "Port lost"},
-    {OLED_EVENT_PORT_BACK, "Port back"},
-    {OLED_EVENT_SEARCH, "Heard while searching for the rate"},
-    {0, NULL},
+    {OLED_EVENT_DATA, "Data"},           {OLED_EVENT_LINE_ERROR, "Line error"},
+    {OLED_EVENT_BREAK, "Break"},         {OLED_EVENT_MODEM, "Modem lines"},
+    {OLED_EVENT_OVERRUN, "Overrun"},     {OLED_EVENT_PORT_LOST, "Port lost"},
+    {OLED_EVENT_PORT_BACK, "Port back"}, {OLED_EVENT_SEARCH, "Heard while searching for the rate"},
+    {OLED_EVENT_I2C, "I2C transaction"}, {OLED_EVENT_SPI, "SPI transfer"},
+    {OLED_EVENT_RESET, "Reset"},         {0, NULL},
 };
 
 static int hf_data = -1;
@@ -41,9 +39,10 @@ static void set_ends(packet_info *pinfo, OledDir dir, const OledEntry *entry)
         const OledAddressing *addressing = oled_entry_protocol(entry)->addressing;
         char device[OLED_DEVICE_TEXT];
         addressing->format(entry->message.device, device);
+        bool other = oled_entry_protocol(entry)->bus && !oled_entry_has_screen(entry);
         display = entry->message.device == addressing->broadcast
                       ? "broadcast"
-                      : wmem_strconcat(pinfo->pool, "display ", device, NULL);
+                      : wmem_strconcat(pinfo->pool, other ? "device " : "display ", device, NULL);
     }
     const char *const ends[] = {
         [OLED_HOST] = "host", [OLED_DISPLAY] = display, [OLED_UNKNOWN] = "?"};
@@ -166,7 +165,9 @@ static void show_slice(tvbuff_t *tvb, packet_info *pinfo, proto_tree *root,
             tree, hf_line, tvb, 0, 0,
             wmem_strdup_printf(pinfo->pool, "%u %u%c%u", record->line.baud, record->line.data_bits,
                                record->line.parity, record->line.stop_bits)));
-    if (record->event != OLED_EVENT_DATA)
+    if (oled_record_is_transaction(record))
+        oled_bus_tree_add(tree, tvb, record, slice->first_entry < slice->end_entry ? NULL : info);
+    else if (record->event != OLED_EVENT_DATA)
         show_event(tvb, pinfo, tree, record, "", info);
     if (slice->shift > 0)
         show_loss(tvb, pinfo, tree, (uint32_t)slice->shift,

@@ -1,5 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /* What Wireshark looks for in oled.so. */
+#include "carrier-bus.h"
 #include "carrier-native.h"
 #include "carrier-serial.h"
 #include "carrier-usb.h"
@@ -29,6 +30,7 @@ static void register_protocols(void)
     oled_preferences_register();
     oled_link_register();
     oled_usb_register();
+    oled_bus_register();
     oled_export_register();
     oled_objects_register();
 }
@@ -37,6 +39,7 @@ static void register_handoffs(void)
 {
     oled_carriers_handoff();
     oled_usb_handoff();
+    oled_bus_handoff();
     oled_tfp_handoff();
 }
 

@@ -38,6 +38,10 @@ typedef struct {
 
 typedef enum { IMPORT_EITHER_POLARITY, IMPORT_NORMAL, IMPORT_INVERTED } ImportPolarity;
 
+typedef enum { IMPORT_ANY_BUS, IMPORT_UART, IMPORT_I2C, IMPORT_SPI } ImportBus;
+/* On I2C the first two are SCL and SDA. */
+typedef enum { PIN_CLOCK, PIN_DATA, PIN_DC, PIN_CS, PIN_RESET, PIN_COUNT } ImportPin;
+
 /* What the user has said. */
 typedef struct {
     const char *host, *display; /* names of the two wires */
@@ -45,6 +49,8 @@ typedef struct {
     OledDir direction;          /* for bytes that have none */
     OledLine line;              /* either half may be 0 */
     ImportPolarity polarity;
+    ImportBus bus;
+    const char *pins[PIN_COUNT]; /* a channel's name, "none", or NULL to find it */
     bool keep_going, explain;
     GRegex *pattern; /* of a log's lines; may be NULL */
     const OledProtocol *protocol;
@@ -61,6 +67,7 @@ typedef struct {
     GByteArray *bytes;
     GArray *sources;
     GHashTable *source_indexes;
+    bool on_bus;            /* the pieces are I2C or SPI transactions */
     bool recut;             /* the pieces are no records, so cut them at message ends */
     double samples_per_bit; /* if not 0, the times are only sample numbers */
 

@@ -42,13 +42,13 @@ function(add_program name)
   target_link_libraries(${name} PRIVATE ${name}-parts)
 endfunction()
 
-add_program(oledimport)
+add_program(oledimport PkgConfig::ZIP)
 add_program(oledcap)
-add_program(oledreplay)
+add_program(oledreplay oledimport-parts)
 
 if(OLEDSHARK_PICTURES)
   add_program(oledsim screen-png)
-  add_program(oledrender screen-png GIF::GIF)
+  add_program(oledrender oledimport-parts screen-png GIF::GIF)
 
   # The report's page, with its scripts in it, as the bytes of an array.
   set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS

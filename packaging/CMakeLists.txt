@@ -42,7 +42,7 @@ set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
 set(CPACK_DEBIAN_PACKAGE_SECTION electronics)
 set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
 set(CPACK_DEBIAN_PROGRAMS_PACKAGE_NAME oledshark)
-set(CPACK_DEBIAN_PROGRAMS_PACKAGE_SUGGESTS "oledshark-plugin, sigrok-cli")
+set(CPACK_DEBIAN_PROGRAMS_PACKAGE_SUGGESTS "oledshark-plugin")
 set(CPACK_DEBIAN_PROGRAMS_DESCRIPTION "The programs. They need no Wireshark.")
 if(OLEDSHARK_PLUGIN)
   # A plugin loads only into the series of Wireshark that it was built for.

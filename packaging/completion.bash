@@ -13,6 +13,7 @@ _oledshark() {
     *:--baud) words="1200 9600 19200 38400 57600 115200" ;;
     oledreplay:--speed) words="max" ;;
     oledimport:--from) words="transcript log raw strace saleae annotations edges sigrok capture" ;;
+    oledimport:--bus) words="uart i2c spi" ;;
     oledimport:--to) words="native transcript rtac" ;;
     oledrender:--to) words="png gif html" ;;
     oledcap:--interface | oledcap:-i) words=$(ls /sys/class/net) ;;

@@ -11,7 +11,7 @@ if [[ -z ${OLEDSHARK_BUILD:-} && ! -w $build && (-e $build || ! -w $top) ]]; the
 fi
 
 # shellcheck disable=SC2034 # used by the scripts that source this
-build_packages=(gcc libc6-dev make cmake pkgconf libglib2.0-dev libpcap-dev libpng-dev libgif-dev
+build_packages=(gcc libc6-dev make cmake pkgconf libglib2.0-dev libpcap-dev libpng-dev libgif-dev libzip-dev
     libwireshark-dev libwiretap-dev libwsutil-dev tshark)
 
 heading() {

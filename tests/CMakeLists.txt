@@ -2,7 +2,7 @@
 # The table tests, the fuzzers, and the helpers of the tests and benchmarks that are in Python.
 
 # Without OLEDSHARK_FUZZ the fuzzers are still compiled, so that they stay in step with the code.
-foreach(fuzzer framing model importer record)
+foreach(fuzzer framing model importer record bus)
   if(OLEDSHARK_FUZZ)
     add_executable(fuzz-${fuzzer} fuzz/${fuzzer}.c)
     target_link_options(fuzz-${fuzzer} PRIVATE -fsanitize=fuzzer)
@@ -20,7 +20,7 @@ if(NOT OLEDSHARK_FUZZ)
   add_executable(bench-line bench/line.c)
   target_link_libraries(bench-line PRIVATE common)
   add_executable(bench-messages bench/messages.c)
-  target_link_libraries(bench-messages PRIVATE common)
+  target_link_libraries(bench-messages PRIVATE oledimport-parts)
 endif()
 
 if(OLEDSHARK_PICTURES)

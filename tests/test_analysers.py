@@ -43,7 +43,7 @@ class Signals(Analysers):
         self.check(self.call("sigrok-cli", "-i", session, "-O", "vcd").out, TRAFFIC)
         self.check(session, undirected(TRAFFIC[1::2]), "--port", "1")
         self.fails(session.read_bytes(), 'has the channels 0, 1; none is called "D7"', "--host", "D7")
-        self.fails(session.read_bytes()[:100], "sigrok-cli cannot read")
+        self.fails(session.read_bytes()[:100], "cut short")
 
     def test_the_rate_polarity_and_parity_are_found(self):
         for baud, flip, parity, line in ((300, 0, None, "8N1"), (19200, 3, None, "8N1"), (115200, 1, None, "8N1"), (230400, 0, None, "8N1"),
@@ -64,7 +64,7 @@ class Signals(Analysers):
         self.assertRegex(self.notes(edges([level ^ 3 for level in levels(SESSION)], 19200, "TX,RX"), "--no-invert"), "warning: .*framing")
 
     def test_other_signals_are_refused(self):
-        self.fails(edges(levels(SESSION), 9600, "SCL,SDA"), "looks like I2C or SPI")
+        self.fails(edges(levels(SESSION), 9600, "SCL,SDA"), "named for I2C or SPI, but no such traffic")
         dice = random.Random(1)
         self.fails("Time [s],D0\n" + "".join(f"{i / 1000 + dice.random() / 1100:.7f},{i % 2}\n" for i in range(400)), "full of errors")
         self.fails("Time [s],Channel 0\n0.1,3.29\n", "line 2: .*no logic level")
@@ -91,7 +91,8 @@ class Annotations(Analysers):
         self.check_saved_forms(self.decoded(""), undirected(TRAFFIC))
         self.check(self.decoded("", "--protocol-decoder-samplenum"), undirected(TRAFFIC))
         self.fails(self.decoded(":format=ascii"), "data format to hex")
-        self.fails("i2c-1: Start\ni2c-1: Data write: 55\n", 'the decoder "i2c-1"')
+        self.fails("i2c-1: Start\ni2c-1: Data write: 55\n", "has no address")
+        self.fails("can-1: 55\n", 'the decoder "can-1"', "--from", "annotations")
 
     def test_pulseview(self):
         flat = [(direction, byte) for direction, data in SESSION for byte in data]
@@ -108,7 +109,7 @@ class Annotations(Analysers):
             text = "Id,Time[ns],1:UART: RX/TX\n" + "".join(f"{i},{i}50000000.00,{value}\n" for i, value in enumerate(values))
             self.check(text, talk("? 55 2C 06 20 22"))
         self.assertEqual(self.times(text), [0, 0.1, 0.2, 0.3, 0.4])
-        self.fails("Id,Time[ns],1:SPI: MOSI data\n1,5.00,55\n", 'the decoder "1:SPI')
+        self.fails("Id,Time[ns],1:SPI: MOSI data\n1,5.00,55\n", "SPI without D/C")
 
 
 class Saleae(Importing):
@@ -135,8 +136,7 @@ class Saleae(Importing):
         record, = read_native(self.imported(heading + "0.1,0x80,,Error\n").read_bytes())
         self.assertEqual((record.event, record.detail, record.data), (LINE_ERROR, 1, b"\x80"))
 
-    def test_other_buses_and_lossy_text_are_refused(self):
-        self.fails("Time [s],Packet ID,Address,Data,Read/Write,ACK/NAK\n0.1,0,0x78,0x55,Write,ACK\n", "an export of I2C")
+    def test_spi_without_dc_and_lossy_text_are_refused(self):
         self.fails("Time [s],Packet ID,MOSI,MISO\n0.1,0,0x78,0x55\n", "an export of SPI")
         heading = 'name,type,start_time,duration,"data"\n'
         self.fails(heading + '"TX","data",0.1,0.001,"U"\n"RX","data",0.2,0.001,"."\n', "line 3: .*hexadecimal")

@@ -6,7 +6,7 @@ from support import vectors
 from support.tools import BUILD, SAMPLES, TOP, TSHARK, Case, linux_only
 
 PROGRAMS = ["oledcap", "oledreplay", "oledimport", "oledrender", "oledsim"]
-PAGES = {"oled": "fields", "oled_link": "file-format", "tfoled": "protocols/tinkerforge",
+PAGES = {"oled": "fields", "oled_link": "file-format", "tfoled": "protocols/tinkerforge", "ssd1306": "protocols/ssd1306",
          **{name: f"protocols/{name}" for name in vectors.SERIAL}}
 TYPES = {"FT_NONE": "expert", "FT_BOOLEAN": "boolean", "FT_RELATIVE_TIME": "time", "FT_FRAMENUM": "frame"}
 
@@ -42,10 +42,11 @@ class Docs(Case):
         for source in (*TOP.glob("plugin/**/*.[ch]"), *TOP.glob("capture/**/*.[ch]")):
             top, folder = source.relative_to(TOP).parts[:2]
             allowed = order[order.index(folder):] + ["platform"] * (folder == "wireshark") if top == "plugin" else [*order[1:], "platform", folder] + ["common"] * (folder != "platform")
+            allowed += ["oledimport"] * (folder in ("oledrender", "oledreplay"))
             self.assertLessEqual(set(re.findall(r'#include "(\w+)/', source.read_text())), set(allowed), source)
 
     def test_only_the_platform_folder_knows_the_system(self):
-        portable = r"(errno|limits|math|signal|stdbool|stddef|stdint|stdio|stdlib|string|uchar|glib|png|zlib|gif_lib|wireshark|ws_version)\.h|(glib|pcap|epan|wsutil|wiretap)/"
+        portable = r"(errno|limits|math|signal|stdbool|stddef|stdint|stdio|stdlib|string|uchar|glib|png|zip|zlib|gif_lib|wireshark|ws_version)\.h|(glib|pcap|epan|wsutil|wiretap)/"
         for source in (*TOP.glob("plugin/**/*.[ch]"), *TOP.glob("capture/**/*.[ch]")):
             self.assertNotRegex(source.read_text(), r"(?m)^#if(n?def|.*defined)", source)
             if source.parent.name not in ("linux", "preload", "windows"):

@@ -296,11 +296,3 @@ class Sudo(Recording):
             files = list(folder.glob(f"{server.port}*.pcap"))
             self.assertLessEqual(len(files), 2 if uid else 9)
             self.assertIn(tfp.packet(3), [packet[-8:] for path in files for _, packet in packets_in(path.read_bytes())])
-
-    def test_sigrok_cli_does_not_run_as_root(self):
-        spy, session = self.folder / "sigrok-cli", self.file(b"PK\3\4private")
-        spy.write_text('#!/bin/sh\necho "uid $(id -u) read $(tail -c 7 "$2")" >&2; exit 1\n')
-        spy.chmod(0o755)
-        session.chmod(0o600)
-        for env, uid in ((SUDO, SUDO_UID), (os.environ, 65534)):
-            self.refused(f"uid {uid} read private", "oledimport", session, "-w", self.path(), env=dict(env, PATH=f"{self.folder}:/usr/bin:/bin"))

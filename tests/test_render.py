@@ -118,7 +118,7 @@ class Pictures(ScreenCase):
         self.assertEqual(taken.read_text(), "precious")
         self.refused("no frame 9; its last is 8", "oledrender", capture, "--frame", "9")
         self.refused("cannot tell the format", "oledrender", capture, "-o", self.path(".jpg"))
-        self.refused("not a capture file", "oledrender", self.file("> 55\n" * 20))
+        self.refused("--protocol", "oledrender", self.file("> 55\n" * 20))
         self.refused("--protocol", "oledrender", self.file(native("> 01 02")))
         self.refused("no display traffic", "oledrender", self.file(tcp(talk("> 55"), port=9)))
         self.refused("(?s)several displays.*--device 1.*--device 2", "oledrender", SAMPLES / "cy7031.pcap")

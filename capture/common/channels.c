@@ -51,7 +51,8 @@ static GPtrArray *survey(OledReader *reader, const OledArguments *arguments, Ole
             g_ptr_array_add(channels, channel);
             g_hash_table_insert(by_id, &channel->info.id, channel);
         }
-        channel->info.bytes += oled_record_has_bytes(&record) ? record.len : 0;
+        channel->info.bytes +=
+            oled_record_has_bytes(&record) || oled_record_is_transaction(&record) ? record.len : 0;
         if (channel->autodecoder) {
             oled_record_feed(&record, channel->autodecoder);
             channel->info.protocol = oled_autodecoder_protocol(channel->autodecoder);

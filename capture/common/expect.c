@@ -96,3 +96,11 @@ bool oled_expect_check(const OledExpectation *expectation, const OledScreen *scr
         met &= check_text(*text, screen, out);
     return met;
 }
+
+void oled_expect_text_on(const OledProtocol *protocol, const char *option)
+{
+    if (protocol->model->pixels_only)
+        oled_die("%s: an %s display has no text to search, because the host draws the letters and "
+                 "sends only pixels. Compare the picture with --expect, or use --blame",
+                 option, protocol->column);
+}

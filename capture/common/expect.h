@@ -2,6 +2,7 @@
 /* --expect and --expect-text: what a screen must show. Only for programs that link libpng. */
 #pragma once
 
+#include "framing/protocol.h"
 #include "screen/screen.h"
 
 typedef struct {
@@ -21,3 +22,5 @@ typedef struct {
 bool oled_expect_prepare(OledExpectation *expectation);
 /* Appends a line for each thing that is not as expected. Returns whether all is. */
 bool oled_expect_check(const OledExpectation *expectation, const OledScreen *screen, GString *out);
+/* Dies if that display is only ever sent pixels. */
+void oled_expect_text_on(const OledProtocol *protocol, const char *option);

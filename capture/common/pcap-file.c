@@ -40,7 +40,8 @@ const char *oled_packet_parse(OledPacket *packet, const uint8_t *data, size_t ca
         return packet->is_foreign ? "it is another program's exported PDU"
                                   : "the snapshot length cut its header short";
     const char *problem = oled_record_parse(data + tags, captured - tags, record);
-    if (!problem && captured < len && oled_record_has_bytes(record))
+    if (!problem && captured < len &&
+        (oled_record_has_bytes(record) || oled_record_is_transaction(record)))
         packet->missing = (uint32_t)(len - captured);
     return problem;
 }

@@ -153,13 +153,19 @@ static bool check_files(OledReader *reader, GError **error)
                      reader->arguments->name);
 }
 
-OledReader *oled_reader_new(const int *fds, const OledArguments *arguments, char **decode_as,
-                            GError **error)
+static OledReader *empty_reader(const OledArguments *arguments)
 {
-    g_autoptr(OledReader) reader = g_new0(OledReader, 1);
+    OledReader *reader = g_new0(OledReader, 1);
     reader->arguments = arguments;
     reader->files = g_array_new(FALSE, FALSE, sizeof(File));
     g_array_set_clear_func(reader->files, clear_file);
+    return reader;
+}
+
+OledReader *oled_reader_new(const int *fds, const OledArguments *arguments, char **decode_as,
+                            GError **error)
+{
+    g_autoptr(OledReader) reader = empty_reader(arguments);
     bool native = true;
     for (unsigned i = 0; arguments->files[i]; i++) {
         if (oled_seek(fds[i], 0, SEEK_END) == 0) {
@@ -176,10 +182,15 @@ OledReader *oled_reader_new(const int *fds, const OledArguments *arguments, char
     return g_steal_pointer(&reader);
 }
 
-OledReader *oled_reader_open(const OledArguments *arguments, char **decode_as, GError **error)
+OledReader *oled_reader_of_native(int fd, const OledArguments *arguments, GError **error)
 {
-    g_autofree int *fds = oled_open_inputs(arguments->files, error);
-    return fds ? oled_reader_new(fds, arguments, decode_as, error) : NULL;
+    g_autoptr(OledReader) reader = empty_reader(arguments);
+    File file = {arguments->name, fd, oled_pcap_survey(fd)};
+    g_array_append_val(reader->files, file);
+    if (!check_files(reader, error))
+        return NULL;
+    oled_reader_rewind(reader);
+    return g_steal_pointer(&reader);
 }
 
 void oled_reader_free(OledReader *reader)

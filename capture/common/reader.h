@@ -10,7 +10,8 @@ typedef struct OledReader OledReader;
  * `fds`, which must be seekable. `decode_as` holds rules for tshark's -d, and may be NULL. */
 OledReader *oled_reader_new(const int *fds, const OledArguments *arguments, char **decode_as,
                             GError **error);
-OledReader *oled_reader_open(const OledArguments *arguments, char **decode_as, GError **error);
+/* Of one native file that stands for all those of the command line. */
+OledReader *oled_reader_of_native(int fd, const OledArguments *arguments, GError **error);
 void oled_reader_free(OledReader *reader);
 
 /* The record's bytes last until the next call. Its frame is Wireshark's number for it. */

@@ -119,6 +119,8 @@ void oled_terminal_screen(GString *out, const OledScreen *screen, int reserved_r
 void oled_terminal_state(GString *out, const OledView *view)
 {
     oled_view_describe(out, view);
+    if (view->hardware)
+        g_string_append_printf(out, "\n%s", view->hardware);
     for (unsigned i = 0; i < view->details->len; i++)
         g_string_append_printf(out, "\n%s", (const char *)g_ptr_array_index(view->details, i));
 }

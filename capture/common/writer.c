@@ -85,6 +85,11 @@ OledWriter *oled_writer_open(const char *path, bool force, int linktype, GError 
         oled_fail(error, "a capture is binary; send it to a file or a pipe, not a terminal");
         return NULL;
     }
+    return oled_writer_new(fd, path, linktype, error);
+}
+
+OledWriter *oled_writer_new(int fd, const char *path, int linktype, GError **error)
+{
     OledWriter *writer = g_new0(OledWriter, 1);
     writer->path = g_strdup(path);
     writer->size = FILE_HEADER;

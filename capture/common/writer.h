@@ -11,6 +11,8 @@ typedef struct OledWriter OledWriter;
 
 /* The file's header is written at once. */
 OledWriter *oled_writer_open(const char *path, bool force, int linktype, GError **error);
+/* The same on a descriptor, which it takes over. `path` is for errors. */
+OledWriter *oled_writer_new(int fd, const char *path, int linktype, GError **error);
 /* A failure shows at the next flush. A long record is split. */
 void oled_writer_record(OledWriter *writer, const OledRecord *record, bool original_frame);
 void oled_writer_packet(OledWriter *writer, int64_t time, const uint8_t *data, size_t len,

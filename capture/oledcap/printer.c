@@ -76,7 +76,7 @@ void printer_record(Printer *printer, const OledRecord *record)
 {
     const OledAutodecoder *autodecoder =
         oled_monitor_channel(printer->monitor, record)->autodecoder;
-    if (record->event != OLED_EVENT_DATA) {
+    if (oled_record_is_event(record)) {
         append_time(printer->text, record->time);
         g_string_append(printer->text, "* ");
         oled_record_describe(printer->text, record);

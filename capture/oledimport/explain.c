@@ -2,6 +2,7 @@
 #include "oledimport/explain.h"
 
 #include "core/text.h"
+#include "core/transaction.h"
 
 #include <stdio.h>
 
@@ -26,6 +27,15 @@ static void describe(GString *out, const Import *import, const ImportOrigin *ori
 {
     const ImportPiece *piece = piece_with(import, origin->offset, last);
     int64_t start = import->pieces->len ? import_piece(import, 0)->time : OLED_NO_TIME;
+    OledTransaction transaction;
+    if (piece && oled_transaction_parse(&(OledRecord){.event = piece->event,
+                                                      .detail = piece->detail,
+                                                      .data = import->bytes->data + piece->offset,
+                                                      .len = piece->len},
+                                        &transaction)) {
+        oled_transaction_describe(out, &transaction);
+        return;
+    }
     if (piece && piece->event != OLED_EVENT_DATA) {
         g_string_append(out, "an error or a gap");
         return;

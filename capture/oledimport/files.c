@@ -3,7 +3,7 @@
 
 #include "oledimport/directions.h"
 #include "oledimport/formats.h"
-#include "oledimport/signals/sigrok.h"
+#include "oledimport/signals/session.h"
 #include "oledimport/text/labels.h"
 #include "platform/platform.h"
 
@@ -26,15 +26,13 @@ static bool read_file(Import *import, int fd, const char *format, GError **error
     int64_t size = oled_seek(fd, 0, SEEK_END);
     if (size == 0)
         return oled_fail(error, "%s is empty", import->path);
-    g_autoptr(GMappedFile) file =
-        session ? sigrok_dump(import, fd, error) : g_mapped_file_new_from_fd(fd, FALSE, error);
-    if (file && g_mapped_file_get_length(file) > IMPORT_MAX_SIZE)
-        return oled_fail(error, "%s is larger than the limit of 256 MiB%s; split it", import->path,
-                         session ? ", as edges" : "");
-    if (file && g_mapped_file_get_length(file) == 0)
-        return oled_fail(error, "%s has no logic channels", import->path);
+    if (session)
+        return session_read(import, fd, error);
+    if (size > IMPORT_MAX_SIZE)
+        return oled_fail(error, "%s is larger than the limit of 256 MiB; split it", import->path);
+    g_autoptr(GMappedFile) file = g_mapped_file_new_from_fd(fd, FALSE, error);
     return file && import_read(import, (const uint8_t *)g_mapped_file_get_contents(file),
-                               g_mapped_file_get_length(file), session ? "edges" : format, error);
+                               g_mapped_file_get_length(file), format, error);
 }
 
 static Part survey(const Import *all, unsigned first)
@@ -43,7 +41,7 @@ static Part survey(const Import *all, unsigned first)
         first, all->pieces->len, OLED_NO_TIME, OLED_NO_TIME, true, import_piece(all, first)->dir};
     for (unsigned i = first; i < part.end_piece; i++) {
         const ImportPiece *piece = import_piece(all, i);
-        part.one_wire &= piece->dir == part.dir;
+        part.one_wire &= piece->dir == part.dir && !all->on_bus;
         part.start = part.start == OLED_NO_TIME ? piece->time : part.start;
         part.end = MAX(part.end, piece->time);
     }
@@ -58,6 +56,12 @@ static bool append(Import *all, Import *one, GError **error)
         return oled_fail(
             error, "%s cannot be set beside the file before it: only one of them counts samples",
             one->path);
+    if (all->pieces->len && all->on_bus != one->on_bus)
+        return oled_fail(error,
+                         "%s cannot follow the file before it: only one of them is of I2C or SPI",
+                         one->path);
+    all->on_bus = one->on_bus;
+    all->protocol = one->on_bus ? one->protocol : all->protocol;
     for (unsigned i = 0; i < one->pieces->len; i++)
         import_piece(one, i)->offset += all->bytes->len;
     g_array_append_vals(all->pieces, one->pieces->data, one->pieces->len);

@@ -7,19 +7,16 @@
 #include "oledimport/directions.h"
 #include "oledimport/files.h"
 #include "oledimport/logs/pattern.h"
+#include "oledimport/open.h"
 #include "oledimport/output.h"
 #include "oledimport/records.h"
-#include "oledimport/text/text.h"
 
 #include <string.h>
 
-#define MAX_NOTICES 20
-#define SNIFFED 4096        /* bytes that tell text from the rest */
-#define SHORTEST_CAPTURE 64 /* with two packets */
-
 static struct {
-    char *write, *from, *to, *direction, *host, *display, *port, *baud, *format, *channel, *pattern;
-    char **decode_as;
+    char *write, *from, *to, *direction, *host, *display, *port, *baud, *format, *channel, *pattern,
+        *bus;
+    char **decode_as, **pins;
     gboolean force, swap, keep_going, simulated, invert, no_invert, explain;
 } options;
 
@@ -35,6 +32,10 @@ static const GOptionEntry entries[] = {
     OPTION_TEXT("pattern", 0, &options.pattern, "REGEX",
                 "Read a log's lines by this, with the groups data, time and dir"),
     OPTION_FLAG("explain", 0, &options.explain, "Print each input line, and what was made of it"),
+    OPTION_TEXT("bus", 0, &options.bus, "BUS",
+                "What a logic analyser's signals are: uart, i2c or spi (default: found)"),
+    OPTION_LIST("pin", 0, &options.pins, "PIN=CHANNEL",
+                "The channel of scl, sda, clk, mosi, dc, cs or reset (default: found)"),
     OPTION_TEXT("direction", 0, &options.direction, "WHO",
                 "host or display, for bytes that have no direction"),
     OPTION_TEXT("host", 0, &options.host, "NAME",
@@ -61,7 +62,7 @@ static const GOptionEntry entries[] = {
 static const OledProgram program = {
     "oledimport",
     "FILE... -w OUTPUT",
-    "Converts serial logs and captures to oledshark's format, or back to text.",
+    "Converts logs, logic analyser files and captures to oledshark's format, or to text.",
     "Examples:\n"
     "  oledimport session.txt -w session.pcap\n"
     "  oledimport logic.sr --host D0 --display D1 -w session.pcap\n"
@@ -70,32 +71,6 @@ static const OledProgram program = {
     entries,
     .takes_files = true,
 };
-
-/* Anything else that is not text is tried on tshark, which knows dozens of formats. */
-static bool is_capture(int fd)
-{
-    uint8_t start[SNIFFED];
-    gssize len = oled_read_start(fd, start, sizeof start);
-    ImportText text;
-    if (oled_has_capture_magic(fd))
-        return true;
-    if (len < 4 || memcmp(start, "PK\3\4", 4) == 0)
-        return false;
-    if (!import_text_decode(start, (size_t)len, &given, &text))
-        return len >= SHORTEST_CAPTURE && oled_tshark_reads(fd);
-    import_text_clear(&text);
-    return false;
-}
-
-static bool are_captures(char **paths, const int *fds)
-{
-    bool first = is_capture(fds[0]);
-    for (unsigned i = 1; paths[i]; i++)
-        if (is_capture(fds[i]) != first)
-            oled_die("%s is a capture and %s is not; import that one by itself first",
-                     paths[first ? 0 : i], paths[first ? i : 0]);
-    return first;
-}
 
 static void put(Output *output, OledRecord record, bool original_frame)
 {
@@ -141,21 +116,13 @@ static void emit(const OledRecord *record, void *output)
     output_record(output, record, false);
 }
 
-static void say_notices(const Import *import)
-{
-    for (unsigned i = 0; i < MIN(import->notices->len, MAX_NOTICES); i++)
-        oled_say("%s", (const char *)g_ptr_array_index(import->notices, i));
-    if (import->notices->len > MAX_NOTICES)
-        oled_say("%s: and %u more such notes", import->path, import->notices->len - MAX_NOTICES);
-}
-
 static bool write_import(Import *import, OutputFormat format, GError **error)
 {
     for (unsigned i = 0; options.swap && i < import->pieces->len; i++) {
         ImportPiece *piece = import_piece(import, i);
         piece->dir = piece->dir == OLED_UNKNOWN ? OLED_UNKNOWN : !piece->dir;
     }
-    say_notices(import);
+    import_say_notices(import);
     if (import_seems_swapped(import))
         oled_say("warning: %s fits a display only with the directions exchanged; %s --swap",
                  import->path, options.swap ? "leave out" : "add");
@@ -183,6 +150,29 @@ static bool import_logs(const int *fds, const OledArguments *arguments, const ch
                 write_import(&import, format, error);
     import_clear(&import);
     return done;
+}
+
+static void read_pins(ImportOptions *read)
+{
+    static const char *const buses[] = {"uart", "i2c", "spi", NULL};
+    static const char *const names[] = {"scl", "sda", "clk", "mosi", "dc", "cs", "reset", NULL};
+    static const ImportPin pins[] = {PIN_CLOCK, PIN_DATA, PIN_CLOCK, PIN_DATA,
+                                     PIN_DC,    PIN_CS,   PIN_RESET};
+    static const ImportBus owners[] = {IMPORT_I2C, IMPORT_I2C, IMPORT_SPI,    IMPORT_SPI,
+                                       IMPORT_SPI, IMPORT_SPI, IMPORT_ANY_BUS};
+    read->bus =
+        options.bus ? IMPORT_UART + oled_cli_choice("--bus", options.bus, buses) : IMPORT_ANY_BUS;
+    for (char **pin = options.pins; pin && *pin; pin++) {
+        const char *channel = strchr(*pin, '=');
+        if (!channel)
+            oled_die("--pin takes a pin and its channel, as in scl=D0, not \"%s\"", *pin);
+        g_autofree char *name = g_strndup(*pin, (size_t)(channel - *pin));
+        int which = oled_cli_choice("--pin", name, names);
+        if (read->bus == IMPORT_UART || (read->bus && owners[which] && owners[which] != read->bus))
+            oled_die("--pin %s does not go with the bus that --bus or the other pins name", name);
+        read->bus = owners[which] ? owners[which] : read->bus;
+        read->pins[pins[which]] = channel + 1;
+    }
 }
 
 static ImportOptions read_options(const OledArguments *arguments)
@@ -224,6 +214,7 @@ int main(int argc, char **argv)
     const char *from =
         options.from ? inputs[oled_cli_choice("--from", options.from, inputs)] : NULL;
     given = read_options(&arguments);
+    read_pins(&given);
     from = options.pattern ? "log" : from;
     if (options.write) {
         oled_check_inputs(arguments.files, options.write);
@@ -234,7 +225,8 @@ int main(int argc, char **argv)
     g_autofree int *fds = oled_open_inputs(arguments.files, &error);
     if (!fds)
         oled_die("%s", error->message);
-    bool captures = from ? strcmp(from, "capture") == 0 : are_captures(arguments.files, fds);
+    bool captures =
+        from ? strcmp(from, "capture") == 0 : import_are_captures(arguments.files, fds, &given);
     if (captures && options.explain)
         oled_die("%s is a capture, so it has no lines to explain", arguments.name);
     if (captures ? !copy_capture(fds, &arguments, format, &error)

@@ -5,9 +5,12 @@
 #include "common/writer.h"
 #include "core/rtac.h"
 #include "core/text.h"
+#include "core/transaction.h"
 
 #include <errno.h>
 #include <stdio.h>
+
+#define MAX_NAMES 600 /* bytes of a comment */
 
 struct Output {
     OutputFormat format;
@@ -19,16 +22,24 @@ struct Output {
     OledContext *context;
     OledAutodecoder *autodecoder;
     GString *text;
+    GString *names; /* of the messages in a transaction */
+    bool on_bus;
     OledLine line; /* as last written */
     int64_t origin;
     uint32_t records;
 };
 
-static void write_line(Output *output, OledDir dir, int64_t time, const uint8_t *data, size_t len)
+static void write_time(Output *output, int64_t time)
 {
     int64_t micro = MAX(time - output->origin, 0) / OLED_US;
-    g_string_append_printf(output->text, "@%" G_GINT64_FORMAT ".%06d %c ", micro / 1000000,
-                           (int)(micro % 1000000), "><?"[dir]);
+    g_string_append_printf(output->text, "@%" G_GINT64_FORMAT ".%06d ", micro / 1000000,
+                           (int)(micro % 1000000));
+}
+
+static void write_line(Output *output, OledDir dir, int64_t time, const uint8_t *data, size_t len)
+{
+    write_time(output, time);
+    g_string_append_printf(output->text, "%c ", "><?"[dir]);
     oled_append_hex(output->text, data, len);
 }
 
@@ -41,10 +52,35 @@ static void end_line(Output *output)
 static void write_message(const OledMessage *message, void *user)
 {
     Output *output = user;
+    if (output->on_bus) {
+        if (output->names->len < MAX_NAMES)
+            oled_describe(g_string_append(output->names, output->names->len ? "; " : "  # "),
+                          message);
+        return;
+    }
     OledDir dir = message->flags & OLED_ECHO ? message->wire : message->dir;
     write_line(output, dir, message->time, message->data, message->len);
     g_string_append(output->text, "  # ");
     oled_describe(output->text, message);
+    end_line(output);
+}
+
+/* A line is a transaction here, and not a message. */
+static void write_transaction(Output *output, const OledRecord *record)
+{
+    OledTransaction transaction;
+    output->on_bus = true;
+    g_string_truncate(output->names, 0);
+    if (output->autodecoder)
+        oled_record_feed(record, output->autodecoder);
+    write_time(output, record->time);
+    if (oled_transaction_parse(record, &transaction)) {
+        oled_transaction_describe(output->text, &transaction);
+        g_string_append(output->text, output->names->str);
+    } else {
+        g_string_append(output->text,
+                        record->event == OLED_EVENT_RESET ? "reset" : "# a damaged record");
+    }
     end_line(output);
 }
 
@@ -59,6 +95,10 @@ static void write_text(Output *output, OledRecord record)
         output->origin = record.time;
         if (record.flags & OLED_RECORD_SIMULATED)
             fputs("# simulated traffic\n", output->file);
+    }
+    if (oled_record_is_transaction(&record) || record.event == OLED_EVENT_RESET) {
+        write_transaction(output, &record);
+        return;
     }
     if (record.event != OLED_EVENT_DATA) {
         g_string_append(output->text, "# ");
@@ -109,6 +149,11 @@ Output *output_open(const char *path, bool force, OutputFormat format, const Ole
                     const OledContext *settings, GError **error)
 {
     Output output = {.format = format};
+    if (format == OUTPUT_RTAC && protocol && protocol->bus) {
+        oled_fail(error,
+                  "RTAC Serial cannot hold I2C or SPI; write a native capture or a transcript");
+        return NULL;
+    }
     if (format == OUTPUT_TRANSCRIPT) {
         int fd = oled_create(path, force, error);
         output.file = fd < 0 ? NULL : oled_stream(fd, "w");
@@ -121,6 +166,7 @@ Output *output_open(const char *path, bool force, OutputFormat format, const Ole
     Output *opened = g_memdup2(&output, sizeof output);
     opened->path = g_strdup(path);
     opened->text = g_string_new(NULL);
+    opened->names = g_string_new(NULL);
     opened->context = oled_context_new(settings);
     if (opened->file && protocol) {
         fprintf(opened->file, "# protocol: %s\n", protocol->name);
@@ -156,6 +202,7 @@ bool output_close(Output *output, GError **error)
     }
     oled_context_free(output->context);
     g_string_free(output->text, TRUE);
+    g_string_free(output->names, TRUE);
     g_free(output->path);
     g_free(output);
     return written;

@@ -7,6 +7,7 @@
 /* Where no message ends, a record ends after this much silence or this many bytes. */
 #define IDLE (20 * OLED_MS)
 #define UNDECODED_RECORD 256
+#define BUS_CLOCK 400000 /* for transactions that have no time */
 
 void import_detect(Import *import)
 {
@@ -71,6 +72,8 @@ static void recut(OledCutter *cutter, bool decoded, OledRecord record, int64_t *
 static OledLine line_of(const Import *import, const ImportPiece *piece)
 {
     OledLine line = oled_line_overlay(piece->line, import->given.line);
+    if (import->on_bus)
+        return (OledLine){0};
     return line.baud || line.data_bits
                ? oled_line_overlay(oled_default_line(import->protocol), line)
                : line;
@@ -87,11 +90,12 @@ void import_emit(const Import *import, uint8_t flags, OledRecordSink sink, void 
             earliest = MIN(earliest, import_piece(import, i)->time);
     }
     OledRecord record = {.flags = flags};
-    if (heard[OLED_HOST] && heard[OLED_DISPLAY])
+    if (heard[OLED_HOST] && heard[OLED_DISPLAY] && !import->on_bus)
         record.flags |= OLED_RECORD_BOTH_WIRES;
     g_strlcpy(record.channel.hint, import->protocol ? import->protocol->name : "", OLED_HINT_SIZE);
 
     Clock clock = {sink, user, .pace = oled_default_line(import->protocol)};
+    clock.pace.baud = import->on_bus ? BUS_CLOCK : clock.pace.baud;
     OledCutter *cutter = oled_cutter_new(import->protocol, import->given.settings, stamp, &clock);
     int64_t previous = OLED_NO_TIME;
     for (unsigned i = 0; i < import->pieces->len; i++) {

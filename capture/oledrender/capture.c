@@ -120,7 +120,7 @@ void capture_feed(Capture *capture, const OledRecord *record, bool converted)
     line->bytes += oled_record_has_bytes(record) ? record->len : 0;
     if (!channel)
         return;
-    if (record->event != OLED_EVENT_DATA && record->frame <= capture->limit)
+    if (oled_record_is_event(record) && record->frame <= capture->limit)
         note_event(capture, record, channel);
     oled_channel_feed(channel, record);
     catch_up(capture, false);

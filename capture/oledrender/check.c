@@ -10,10 +10,13 @@ static void append_summary(GString *out, const Playback *playback, const GPtrArr
 {
     const Capture *capture = playback_capture(playback);
     unsigned count = displays_count(capture->displays);
+    g_autoptr(GString) hardware = g_string_new(NULL);
     for (unsigned i = 0; i < MIN(count, MAX_NAMED); i++) {
         const Display *display = displays_at(capture->displays, i);
         g_autoptr(OledView) view = playback_view(playback, display);
         g_string_append_printf(out, "%s%s", i ? ", " : "", display->name);
+        if (view->hardware)
+            g_string_append_printf(hardware, "%s: %s\n", display->name, view->hardware);
         if (display->protocol->model->surfaces)
             g_string_append_printf(out, " (%dx%d)", view->screen->width, view->screen->height);
     }
@@ -25,6 +28,7 @@ static void append_summary(GString *out, const Playback *playback, const GPtrArr
         (double)(MIN(capture->end, capture->until) - capture->start) / (double)OLED_SECOND);
     oled_report_counts(out, findings);
     g_string_append(out, ".\n");
+    g_string_append(out, hardware->str);
 }
 
 bool check_capture(OledReader *reader, const OledArguments *arguments, const Selection *selection,
@@ -52,9 +56,11 @@ bool check_capture(OledReader *reader, const OledArguments *arguments, const Sel
     bool passed = form == CHECK_NOTHING || !oled_report_faults(findings);
     if (!expects)
         return passed;
-    g_autoptr(OledView) view = playback_view(
-        playback,
-        displays_at(capture->displays, displays_choose(capture->displays, capture->last_place)));
+    const Display *display =
+        displays_at(capture->displays, displays_choose(capture->displays, capture->last_place));
+    if (expectation->texts)
+        oled_expect_text_on(display->protocol, "--expect-text");
+    g_autoptr(OledView) view = playback_view(playback, display);
     damage_warn(&capture->damage, capture->path);
     passed &= oled_expect_check(expectation, view->screen, g_string_truncate(out, 0));
     fputs(out->str, form == CHECK_AS_JSON ? stderr : stdout);

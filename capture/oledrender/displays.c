@@ -15,6 +15,8 @@ struct Displays {
     GPtrArray *selected;
     GHashTable *numbers; /* of those, from 1, by place */
     bool only_broadcasts;
+    bool on_bus;
+    const OledFault *foreign; /* of a display that we cannot draw */
 };
 
 static bool is_global(const OledProtocol *protocol)
@@ -71,9 +73,23 @@ static Display *add(Displays *displays, const OledEntry *entry, uint64_t place)
     return display;
 }
 
+static void disown(Displays *displays, const OledEntry *entry, const OledNote *note)
+{
+    uint64_t place = oled_entry_place(entry);
+    Display *display = g_hash_table_lookup(displays->places, &place);
+    if (display)
+        display->disowned = true;
+    displays->foreign = note->fault;
+}
+
 void displays_see(Displays *displays, const OledEntry *entry)
 {
     uint64_t place = oled_display_place(entry);
+    displays->on_bus = place == OLED_NOWHERE && oled_entry_protocol(entry)->bus;
+    for (unsigned i = 0; place == OLED_NOWHERE && i < oled_note_count(&entry->message); i++)
+        if (oled_note(&entry->message, i)->fault &&
+            oled_note(&entry->message, i)->fault->traits & OLED_NO_DISPLAY)
+            disown(displays, entry, oled_note(&entry->message, i));
     if (place == OLED_NOWHERE)
         return;
     if (!displays->latest || displays->latest->place != place)
@@ -102,7 +118,8 @@ bool displays_admit(const Displays *displays, const OledEntry *entry)
 /* What was decoded by a guess that has since been given up concerns no display. */
 static bool is_real(const Display *display)
 {
-    return display->protocol == oled_autodecoder_protocol(display->channel->autodecoder);
+    return !display->disowned &&
+           display->protocol == oled_autodecoder_protocol(display->channel->autodecoder);
 }
 
 /* The broadcast address stands for a display that the capture never addresses by itself. */
@@ -157,6 +174,11 @@ void displays_check(const Displays *displays, bool any_messages)
     g_autofree char *others = list(displays->all);
     if (*others && displays->device)
         oled_die("%s has no display %s; it has:%s", path, displays->device, others);
+    if (displays->foreign)
+        oled_die("%s has commands for another kind of display. %s %s", path,
+                 displays->foreign->effect, displays->foreign->advice);
+    if (displays->on_bus)
+        oled_die("%s has no traffic that a display has taken in. --check may say why", path);
     oled_die("%s has no traffic of a display. --check may say why. If a Bricklet's type is not in "
              "the capture, give it with --set tfoled.devices=UID=TYPE",
              path);

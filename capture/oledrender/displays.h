@@ -11,6 +11,7 @@ typedef struct {
     const OledChannel *channel;
     uint32_t device;
     uint16_t device_type;
+    bool disowned;    /* it has turned out to be of a kind that we cannot draw */
     uint32_t subject; /* the last message that concerns it */
 } Display;
 

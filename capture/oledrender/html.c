@@ -13,6 +13,7 @@
 #define MAX_MESSAGES 200000
 #define MAX_SIZE (128U << 20)
 #define MAX_DISPLAYS 256
+#define MAX_COMPARED 30000 /* messages that are drawn again for each other hardware */
 #define SHOWN_BYTES 96
 #define PLACEHOLDER "@CAPTURE@"
 
@@ -36,6 +37,7 @@ typedef struct {
 
 typedef struct {
     const Capture *capture;
+    OledReader *reader;
     Pool patches, states;
     GString *rows;
     GPtrArray *findings;
@@ -102,6 +104,18 @@ static void start_display(Report *report, GString *out, uint32_t number, uint32_
         if (capture_changes(capture, number, i))
             play(shown, display, oled_history_entry(capture->history, i));
     append_change(report, out, number, NULL);
+}
+
+static void append_changes(Report *report, GString *out, uint32_t index)
+{
+    const Capture *capture = report->capture;
+    for (uint32_t display = 0; display < displays_count(capture->displays); display++) {
+        if (!capture_changes(capture, display, index))
+            continue;
+        play(&report->shown[display], displays_at(capture->displays, display),
+             oled_history_entry(capture->history, index));
+        append_change(report, out, display, report->shown[display].trace.map);
+    }
 }
 
 /* A row is [frame, microseconds, direction, device, text, bytes, marks, changes], and then for
@@ -183,12 +197,7 @@ static void add_message(Report *report, uint32_t index)
         append_mark(report, g_array_index(marks, OledMark, i).finding,
                     g_array_index(marks, OledMark, i).text);
     g_string_append(rows, "],[");
-    for (uint32_t display = 0; display < displays_count(capture->displays); display++) {
-        if (!capture_changes(capture, display, index))
-            continue;
-        play(&report->shown[display], displays_at(capture->displays, display), entry);
-        append_change(report, rows, display, report->shown[display].trace.map);
-    }
+    append_changes(report, rows, index);
     if (is_bare_acknowledgement(message) && !marks)
         g_string_append_printf(rows, "],%u]", index - message->peer);
     else
@@ -213,6 +222,64 @@ static void add_events(Report *report, unsigned *next, OledRange range, uint32_t
 static size_t size_of(const Report *report)
 {
     return report->rows->len + report->patches.json->len + report->states.json->len;
+}
+
+static void end_displays(Report *report)
+{
+    const Displays *displays = report->capture->displays;
+    for (unsigned i = 0; i < displays_count(displays); i++) {
+        oled_model_free(displays_at(displays, i)->protocol->model, report->shown[i].model);
+        g_free(report->shown[i].trace.map);
+        g_free(report->shown[i].screen);
+    }
+}
+
+/* Appends {label, start, frames}, where a frame is [number, changes]. Other hardware cuts the bytes
+ * into other messages, so the changes cannot go by the rows. */
+static void append_variant(Report *report, GString *out, OledRange range, const char *key,
+                           const char *value)
+{
+    const Capture *own = report->capture;
+    OledArguments arguments = *own->arguments;
+    g_autoptr(OledContext) settings = arguments.settings = oled_context_copy(arguments.settings);
+    g_free(oled_context_set(settings, key, value));
+    g_autoptr(Capture) capture = capture_new(&arguments, &own->selection, NULL, NULL);
+    capture_read(capture, report->reader);
+    if (displays_count(capture->displays) != displays_count(own->displays))
+        return;
+    uint32_t before = capture_index_at(capture, range.first - 1);
+    report->capture = capture;
+    g_string_append_printf(out, "%s{\"label\":\"%s=%s\",\"start\":[",
+                           out->str[out->len - 1] == '[' ? "" : ",\n", key, value);
+    for (uint32_t display = 0; display < displays_count(capture->displays); display++)
+        start_display(report, out, display, before);
+    g_string_append(out, "],\"frames\":[");
+    for (uint32_t i = before + 1; i < oled_history_length(capture->history) &&
+                                  capture_message(capture, i)->frame <= range.last;
+         i++) {
+        size_t start = out->len;
+        g_string_append_printf(out, "%s[%u,[", out->str[start - 1] == '[' ? "" : ",",
+                               capture_message(capture, i)->frame);
+        append_changes(report, out, i);
+        if (out->str[out->len - 1] == '[')
+            g_string_truncate(out, start);
+        else
+            g_string_append(out, "]]");
+    }
+    g_string_append(out, "]}");
+    end_displays(report);
+    report->capture = own;
+}
+
+static void append_variants(Report *report, GString *out, OledRange range)
+{
+    const OledProtocol *protocol = displays_at(report->capture->displays, 0)->protocol;
+    for (const OledOption *option = protocol->options; option && option->name; option++) {
+        g_autofree char *key = g_strconcat(protocol->prefix, ".", option->name, NULL);
+        for (const char *const *value = option->choices;
+             value && *value && size_of(report) < MAX_SIZE / 2; value++)
+            append_variant(report, out, range, key, *value);
+    }
 }
 
 static void append_json(Report *report, GString *out, OledRange range, uint32_t before,
@@ -241,12 +308,16 @@ static void append_json(Report *report, GString *out, OledRange range, uint32_t 
         oled_progress("drawing", i - before, end - before);
     }
     add_events(report, &event, range, UINT32_MAX);
+    end_displays(report);
+    g_string_append(out, "],\n\"variants\":[");
+    if (end - (before + 1) <= MAX_COMPARED)
+        append_variants(report, out, range);
     oled_status_clear();
     g_string_append_printf(out, "],\n\"rows\":[%s],\n\"states\":[%s],\n\"patches\":[%s]}",
                            report->rows->str, report->states.json->str, report->patches.json->str);
 }
 
-GBytes *render_html(const Capture *capture, OledRange range, GError **error)
+GBytes *render_html(const Capture *capture, OledReader *reader, OledRange range, GError **error)
 {
     uint32_t before = capture_index_at(capture, range.first - 1);
     uint32_t end = range.last >= capture->last_frame ? oled_history_length(capture->history)
@@ -261,6 +332,7 @@ GBytes *render_html(const Capture *capture, OledRange range, GError **error)
     g_autoptr(GHashTable) patches = g_hash_table_new_full(g_str_hash, g_str_equal, g_free, NULL);
     g_autoptr(GHashTable) states = g_hash_table_new_full(g_str_hash, g_str_equal, g_free, NULL);
     Report report = {capture,
+                     reader,
                      {patches, g_string_new(NULL)},
                      {states, g_string_new(NULL)},
                      g_string_new(NULL),
@@ -288,11 +360,6 @@ GBytes *render_html(const Capture *capture, OledRange range, GError **error)
     GString *texts[] = {report.patches.json, report.states.json, report.rows, report.scratch};
     for (size_t i = 0; i < G_N_ELEMENTS(texts); i++)
         g_string_free(texts[i], TRUE);
-    for (unsigned i = 0; i < displays_count(capture->displays); i++) {
-        oled_model_free(displays_at(capture->displays, i)->protocol->model, report.shown[i].model);
-        g_free(report.shown[i].trace.map);
-        g_free(report.shown[i].screen);
-    }
     if (fits)
         return g_string_free_to_bytes(g_steal_pointer(&out));
     oled_fail(error, "the page would be larger than %u MiB; choose a part with --frames",

@@ -3,6 +3,7 @@
 #include "common/files.h"
 #include "common/report.h"
 #include "common/terminal.h"
+#include "oledimport/open.h"
 #include "oledrender/check.h"
 #include "oledrender/follow.h"
 #include "oledrender/moment.h"
@@ -40,7 +41,7 @@ static const GOptionEntry entries[] = {
     OPTION_TEXT("find", 0, &options.find, "TEXT", "List the frames in which this text was visible"),
     OPTION_FLAG("follow", 0, &options.follow, "Keep up with a pipe or a growing file"),
     OPTION_TEXT("frames", 0, &options.frames, "A-B", "The part that a GIF or a page covers"),
-    OPTION_TEXT("device", 0, &options.device, "ID", "The RS485 id or the UID to show"),
+    OPTION_TEXT("device", 0, &options.device, "ID", "The RS485 id, UID or I2C address to show"),
     OPTION_TEXT("channel", 0, &options.channel, "N", "The connection or line to read"),
     OPTION_TEXT("scale", 0, &options.scale, "N", "Pixels for each of the display's, 1 to 16"),
     OPTION_TEXT("speed", 0, &options.speed, "X", "How much faster than life a GIF runs"),
@@ -191,15 +192,15 @@ static OledPoint read_pixel(const char *text)
 static OledReader *open_reader(const OledArguments *arguments)
 {
     g_autoptr(GError) error = NULL;
-    OledReader *reader = oled_reader_open(arguments, options.decode_as, &error);
+    OledReader *reader = import_open_reader(arguments, options.decode_as, false, &error);
     if (!reader)
         oled_die("%s", error->message);
     return reader;
 }
 
-static Capture *load(const OledArguments *arguments, const Selection *selection, uint32_t needed)
+static Capture *load(OledReader *reader, const OledArguments *arguments, const Selection *selection,
+                     uint32_t needed)
 {
-    g_autoptr(OledReader) reader = open_reader(arguments);
     Capture *capture = capture_new(arguments, selection, NULL, NULL);
     capture_read(capture, reader);
     displays_check(capture->displays, capture->seen > 0);
@@ -216,8 +217,10 @@ static int compare(const OledArguments *arguments, const Selection *selection, i
     OledArguments second = *arguments;
     second.files = (char *[]){options.diff, NULL};
     second.name = options.diff;
-    g_autoptr(Capture) capture = load(arguments, selection, 1);
-    g_autoptr(Capture) other = load(&second, selection, 1);
+    g_autoptr(OledReader) reader = open_reader(arguments);
+    g_autoptr(Capture) capture = load(reader, arguments, selection, 1);
+    g_autoptr(OledReader) second_reader = open_reader(&second);
+    g_autoptr(Capture) other = load(second_reader, &second, selection, 1);
     return diff(capture, other, scale, target);
 }
 
@@ -227,11 +230,12 @@ static void film(const OledArguments *arguments, Selection selection, int scale,
     OledRange range = oled_cli_range("--frames", options.frames);
     uint32_t needed = MAX(range.first, selection.last_frame);
     selection.last_frame = options.frames ? range.last : selection.last_frame;
-    g_autoptr(Capture) capture = load(arguments, &selection, needed);
+    g_autoptr(OledReader) reader = open_reader(arguments);
+    g_autoptr(Capture) capture = load(reader, arguments, &selection, needed);
     g_autoptr(GError) error = NULL;
     range.last = capture->limit;
     GBytes *bytes = target == TO_HTML
-                        ? render_html(capture, range, &error)
+                        ? render_html(capture, reader, range, &error)
                         : render_gif(capture, displays_choose(capture->displays, OLED_NOWHERE),
                                      range, scale, speed, &error);
     save(bytes, error);

@@ -9,8 +9,8 @@
 GBytes *render_gif(const Capture *capture, uint32_t display, OledRange range, int scale,
                    double speed, GError **error);
 
-/* html.c */
-GBytes *render_html(const Capture *capture, OledRange range, GError **error);
+/* html.c. The capture is read again from `reader`, to draw it as other hardware would. */
+GBytes *render_html(const Capture *capture, OledReader *reader, OledRange range, GError **error);
 
 /* Between the three panels of a difference: the two screens, and where they differ. */
 #define RENDER_DIFF_GAP 4

@@ -17,7 +17,7 @@ function choosePixel(display, x, y) {
 
 function addDisplay(name) {
   const figure = add($("screens"), "figure"), glass = add(figure, "div", "", "glass"), canvas = add(glass, "canvas");
-  const display = {name, figure, canvas, film: new Film(), region: add(glass, "div", "", "region"),
+  const display = {name, figure, canvas, region: add(glass, "div", "", "region"),
                    pixel: add(glass, "div", "", "pixel"), caption: add(figure, "figcaption")};
   canvas.tabIndex = 0;
   canvas.setAttribute("role", "application");
@@ -45,16 +45,38 @@ function zoomBy(factor) {
   probe?.display.pixel.scrollIntoView({block: "center", inline: "center"});
 }
 
+const patches = [];
+
+// `steps` holds [row, changes], where row -1 is the start. Returns a film for each display.
+function developFilms(steps) {
+  const films = capture.displays.map(() => new Film());
+  for (const [row, changes] of steps)
+    for (const [display, patch, ...rest] of changes) films[display].add(row, patches[patch] ??= atob(capture.patches[patch]), ...rest);
+  films.forEach(film => film.develop());
+  return films;
+}
+
 function loadFilms() {
   displays = capture.displays.map(addDisplay);
-  const patches = capture.patches.map(patch => atob(patch));
-  [capture.start, ...capture.rows.map(row => row[7])].forEach((changes, place) => {
-    for (const [display, patch, ...rest] of changes) displays[display].film.add(place - 1, patches[patch], ...rest);
-  });
-  for (const {film} of displays) {
-    film.develop();
+  const own = developFilms([[-1, capture.start], ...capture.rows.map((row, place) => [place, row[7]])]);
+  own.forEach((film, i) => {
+    displays[i].film = film;
     for (const change of film.changes.slice(1)) rows[change.row].visible ||= change.visible;
-  }
+  });
+  if (capture.variants.length) offerHardware([{label: "the hardware that the capture was read for", films: own}, ...capture.variants]);
+}
+
+function offerHardware(variants) {
+  const select = add(add($("hardware"), "label", "Draw as on "), "select");
+  for (const {label} of variants) add(select, "option", label.replace(/^\w+\.(\w+)=(.*)/, "$1 $2"));
+  select.onchange = () => {
+    const variant = variants[select.selectedIndex];
+    variant.films ??= developFilms([[-1, variant.start], ...variant.frames.map(([frame, changes]) => [rowOfFrame(frame), changes])]);
+    displays.forEach((display, i) => display.film = variant.films[i]);
+    $("strip").replaceChildren();
+    makeStrip();
+    if (probe) choosePixel(probe.display, probe.x, probe.y); else show(chosen);
+  };
 }
 
 function outline(element, box, {width, height}) {

@@ -1,6 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 #include "oledrender/questions.h"
 
+#include "common/expect.h"
 #include "common/report.h"
 #include "core/text.h"
 #include "oledrender/moment.h"
@@ -120,7 +121,11 @@ static void blame(const OledEntry *entry, const OledEffect *effect, const OledSu
     append_colour(answer->line, surfaces->inverted ? pixel ^ OLED_COLOUR_MASK : pixel);
     g_string_append_c(answer->line, ' ');
     oled_describe(answer->line, &entry->message);
-    if (effect->origin)
+    if (effect->byte)
+        g_string_append_printf(answer->line, ", by bit %u of its byte %u, which is %02X",
+                               effect->bit, effect->byte - 1,
+                               entry->message.data[effect->byte - 1]);
+    else if (effect->origin)
         g_string_append_printf(answer->line, ", showing what frame %u stored", effect->origin);
     g_string_append(answer->line, surfaces->off ? ", with the panel off, at " : ", at ");
     moment_append(answer->line, entry->message.time);
@@ -233,6 +238,7 @@ bool question_find(OledReader *reader, const OledArguments *arguments, const Sel
     g_autoptr(Playback) playback =
         play(reader, arguments, selection,
              (Watch){find, &answer, .place = OLED_NOWHERE, .sink = find_reason}, &display);
+    oled_expect_text_on(display->protocol, "--find");
     g_ptr_array_unref(playback_findings(playback));
     const Capture *capture = playback_capture(playback);
     if (answer.visible)

@@ -1,5 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /* oledreplay: sends the host's side of a capture to a display. */
+#include "oledimport/open.h"
 #include "oledreplay/player.h"
 #include "platform/platform.h"
 
@@ -7,7 +8,8 @@ int main(int argc, char **argv)
 {
     Config config = config_read(argc, argv);
     g_autoptr(GError) error = NULL;
-    g_autoptr(OledReader) reader = oled_reader_open(&config.arguments, config.decode_as, &error);
+    g_autoptr(OledReader) reader =
+        import_open_reader(&config.arguments, config.decode_as, true, &error);
     if (!reader)
         oled_die("%s", error->message);
     OledChannelInfo channel = oled_choose_channel(reader, &config.arguments, config.channel);

@@ -162,14 +162,10 @@ void oled_tcp_end_writing(int fd);
 
 /* ---- Other programs ---- */
 
-/* A word that stands for the name of the input, for a helper that opens it anew. */
-extern const char oled_helper_input[];
-
-/* tshark or sigrok-cli. They read untrusted files, so they are never run as root. */
+/* tshark. It reads untrusted files, so it is never run as root. */
 typedef struct {
     const char *const *words;
     int input, output, log;
-    int64_t most_output;     /* 0 for no limit */
     void (*tick)(int input); /* optional: called again and again while it runs */
 
     int status;       /* 0 if it succeeded */

@@ -79,6 +79,19 @@ build_pcap() {
         >"$prefix/lib/pkgconfig/libpcap.pc"
 }
 
+# Only what reads a sigrok session: no encryption, and no compression but zlib's.
+build_zip() {
+    local source=$cross/source/libzip
+    fetch_source libzip
+    cross_cmake "$source" "$source.build" -DCMAKE_BUILD_TYPE=MinSizeRel -DBUILD_{SHARED_LIBS,TOOLS,REGRESS,EXAMPLES,DOC}=OFF \
+        -DENABLE_{COMMONCRYPTO,GNUTLS,MBEDTLS,OPENSSL,WINDOWS_CRYPTO,BZIP2,LZMA,ZSTD}=OFF \
+        -DZLIB_INCLUDE_DIR="$prefix/include" -DZLIB_LIBRARY="$prefix/lib/libz.a"
+    cp "$source.build/lib/libzip.a" "$prefix/lib"
+    cp "$source/lib/zip.h" "$source.build/zipconf.h" "$prefix/include"
+    printf 'Name: libzip\nDescription: for reading\nVersion: 1.7\nCflags: -DZIP_STATIC -I%s\nLibs: -L%s -lzip -lz\n' "$prefix"/{include,lib} \
+        >"$prefix/lib/pkgconfig/libzip.pc"
+}
+
 build_libraries() {
     install_packages gcc libc6-dev cmake pkgconf ninja-build meson flex bison dpkg-dev debian-archive-keyring gettext-base \
         python3-packaging {gcc,g++}-mingw-w64-x86-64-win32 libz-mingw-w64-dev
@@ -86,7 +99,7 @@ build_libraries() {
     cp /usr/$mingw/include/z{lib,conf}.h "$prefix/include"
     cp /usr/$mingw/lib/libz.a "$prefix/lib"
     local library
-    for library in pcre2 glib png gif pcap; do
+    for library in pcre2 glib png gif pcap zip; do
         once build_$library
     done
 }

@@ -3,6 +3,7 @@
  * the wire, the position there, the length, the direction, the name (- for skipped bytes), the
  * protocol, and the line of its request counted from 0 (-1 for none). */
 #include "common/channels.h"
+#include "oledimport/open.h"
 
 #include <stdio.h>
 
@@ -28,7 +29,8 @@ int main(int argc, char **argv)
     g_autoptr(GError) error = NULL;
     g_autoptr(OledContext) settings = oled_default_context();
     OledArguments arguments = {.settings = settings, .files = argv + 1, .name = argv[1]};
-    g_autoptr(OledReader) reader = argc == 2 ? oled_reader_open(&arguments, NULL, &error) : NULL;
+    g_autoptr(OledReader) reader =
+        argc == 2 ? import_open_reader(&arguments, NULL, true, &error) : NULL;
     if (!reader)
         oled_die("%s", error ? error->message : "name a capture");
     g_autoptr(OledContext) context = oled_default_context();

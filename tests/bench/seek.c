@@ -1,6 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /* Times the screen of random messages of a capture, as the plugin makes it: model, PNG and preview.
  * Prints the nanoseconds of the first request, which lays the checkpoints, and then of the rest. */
+#include "oledimport/open.h"
 #include "oledrender/capture.h"
 #include "platform/platform.h"
 #include "screen/png.h"
@@ -17,7 +18,7 @@ int main(int argc, char **argv)
         oled_die("give a capture");
     OledArguments arguments = {
         .settings = oled_default_context(), .files = argv + 1, .name = argv[1]};
-    g_autoptr(OledReader) reader = oled_reader_open(&arguments, NULL, NULL);
+    g_autoptr(OledReader) reader = import_open_reader(&arguments, NULL, true, NULL);
     if (!reader)
         oled_die("cannot read %s", argv[1]);
     g_autoptr(Capture) capture = capture_new(&arguments, &(Selection){0}, NULL, NULL);

@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /* Fuzzes an importer, and the records made from its result. $FUZZ_TARGET names the format, or is
- * "detect". Signals are measured and sampled, but not given to sigrok-cli. */
+ * "detect". */
 #include "fuzz.h"
 
 #include "oledimport/formats.h"
@@ -18,8 +18,6 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
     if (size == 0)
         return 0;
-    if (g_strcmp0(g_getenv("PATH"), "/none") != 0)
-        g_setenv("PATH", "/none", TRUE);
     const char *format = g_getenv("FUZZ_TARGET");
     g_autoptr(OledContext) settings = oled_default_context();
     ImportOptions given = {.host = size % 7 ? NULL : "PC",

@@ -7,6 +7,7 @@
 #include "oledimport/formats.h"
 
 #include "oledimport/exports/annotation.h"
+#include "oledimport/exports/buses.h"
 #include "oledimport/text/csv.h"
 #include "oledimport/text/labels.h"
 
@@ -61,7 +62,7 @@ static bool is_table_heading(const char *line)
 static unsigned weigh(const char *line)
 {
     static GRegex *known;
-    if (is_table_heading(line))
+    if (is_table_heading(line) || sigrok_is_bus_line(line))
         return IMPORT_SURE;
     return import_span(import_regex(&known,
                                     "^(?:(?:uart|i2c|spi|can)-\\d+:(?!(?: [0-9a-f]{2}){2})|"
@@ -209,8 +210,8 @@ static bool choose_radix(AnnotationReader *reader, GError **error)
                            "this is no byte in the format of those before it; %s", cure);
     if (!reader->values && reader->foreign)
         return oled_fail(error,
-                         "%s is an export of the decoder \"%.40s\"; these displays are on a UART, "
-                         "so export that decoder's annotations",
+                         "%s is an export of the decoder \"%.40s\"; export the data of the UART, "
+                         "I2C or SPI decoder",
                          import->path, reader->foreign);
     if (reader->radixes & RADIX_DECIMAL && reader->radixes & RADIX_HEX) {
         import_notice(import, "the bytes are read as hex, although they could all be decimal");
@@ -225,8 +226,25 @@ static bool choose_radix(AnnotationReader *reader, GError **error)
     return true;
 }
 
+/* A UART is what an export with both is read for, unless the user says otherwise. */
+static bool is_of_bus(const Import *import, const ImportText *text)
+{
+    bool bus = false;
+    for (unsigned number = 1; number <= text->lines->len && import->given.bus != IMPORT_UART;
+         number++) {
+        const char *line = import_line(text, number);
+        if (!import->given.bus && import_find(line, "uart"))
+            return false;
+        bus =
+            bus || sigrok_is_bus_line(line) || (is_table_heading(line) && import_find(line, "spi"));
+    }
+    return bus;
+}
+
 static bool read_annotations(Import *import, const ImportText *text, GError **error)
 {
+    if (is_of_bus(import, text))
+        return sigrok_read_bus(import, text, error);
     g_autofree AnnotationReader *reader = g_new0(AnnotationReader, 1);
     reader->import = import;
     reader->take = survey;

@@ -5,6 +5,7 @@
  *   name,type,start_time,duration,data[,error]              Logic 2's data table */
 #include "oledimport/formats.h"
 
+#include "oledimport/exports/buses.h"
 #include "oledimport/text/csv.h"
 #include "oledimport/text/hex.h"
 #include "oledimport/text/labels.h"
@@ -220,11 +221,13 @@ static bool read_saleae(Import *import, const ImportText *text, GError **error)
             if (!read_row(import, &table, row, number, error))
                 return false;
         } else if (read_heading(line, &table)) {
+            if (g_strcmp0(table.bus, "I2C") == 0 || g_strcmp0(table.bus, "SPI") == 0)
+                return saleae_read_bus(import, text, number, error);
             if (table.bus)
-                return import_fail(import, number, error,
-                                   "this is an export of %s, not of Async Serial; these displays "
-                                   "are on a UART, so export that analyser alone",
-                                   table.bus);
+                return import_fail(
+                    import, number, error,
+                    "this is an export of %s; export the Async Serial, I2C or SPI analyser alone",
+                    table.bus);
             headed = true;
             table.radix = find_radix(&table, text, number + 1);
         } else if (hex_is_damaged(line)) {

@@ -4,7 +4,6 @@
 
 #include "oledimport/import.h"
 
-#define SIGNAL_MAX_CHANNELS 256
 #define SIGNAL_MAX_EDGES 20000000 /* of all channels */
 
 typedef struct {

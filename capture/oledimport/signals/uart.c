@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 #include "oledimport/signals/uart.h"
 
-#include "oledimport/signals/sigrok.h"
+#include "oledimport/signals/characters.h"
 #include "oledimport/text/labels.h"
 #include "oledimport/text/text.h"
 
@@ -73,13 +73,15 @@ static bool choose_unnamed(const Import *import, const GPtrArray *signals, GPtrA
         }
     }
     if (other_bus)
-        return refuse(import, signals,
-                      "that looks like I2C or SPI, and these displays are on a UART. If there is "
-                      "one, name its channels with --host and --display",
-                      error);
-    return chosen->len <= 2 ||
-           refuse(import, signals,
-                  "name the UART's with --host and --display, or a single one with --port", error);
+        return refuse(
+            import, signals,
+            "they are named for I2C or SPI, but no such traffic was found. Check the sample rate "
+            "and the probes, or name the channels with --pin. For a UART, use --host and --display",
+            error);
+    return chosen->len <= 2 || refuse(import, signals,
+                                      "no I2C or SPI was found on them. Name a UART's with --host "
+                                      "and --display, or a single one with --port",
+                                      error);
 }
 
 typedef struct {
@@ -97,8 +99,7 @@ static bool decode(Import *import, const Signal *signal, double bit, bool invert
     g_array_set_size(import->pieces, tally->pieces);
     g_byte_array_set_size(import->bytes, tally->bytes);
     import_source_at(import, piece.source)->bytes = 0;
-    if (signal->edges->len && !sigrok_decode(import, signal, bit, inverted, piece, error))
-        return false;
+    characters_decode(import, signal, bit, inverted, piece);
     tally->characters = import->pieces->len - tally->pieces;
     tally->errors = 0;
     for (unsigned i = tally->pieces; i < import->pieces->len; i++)
@@ -109,9 +110,9 @@ static bool decode(Import *import, const Signal *signal, double bit, bool invert
 typedef struct {
     bool inverted;
     char parity;
-} Reading;
+} Format;
 
-static bool try_reading(Import *import, const Signal *signal, double bit, Reading reading,
+static bool try_reading(Import *import, const Signal *signal, double bit, Format reading,
                         Tally *tally, GError **error)
 {
     import->line.parity = reading.parity;
@@ -125,18 +126,17 @@ static bool read_signal(Import *import, const Signal *signal, double bit, Tally 
 {
     const ImportOptions *given = &import->given;
     bool either = given->polarity == IMPORT_EITHER_POLARITY;
-    Reading likeliest = {either ? signal_idles_low(signal, bit)
-                                : given->polarity == IMPORT_INVERTED,
-                         import->line.parity};
-    const Reading others[] = {{likeliest.inverted, 'E'},
-                              {likeliest.inverted, 'O'},
-                              {!likeliest.inverted, likeliest.parity}};
+    Format likeliest = {either ? signal_idles_low(signal, bit) : given->polarity == IMPORT_INVERTED,
+                        import->line.parity};
+    const Format others[] = {{likeliest.inverted, 'E'},
+                             {likeliest.inverted, 'O'},
+                             {!likeliest.inverted, likeliest.parity}};
     *tally = (Tally){import->pieces->len, .bytes = import->bytes->len};
     if (!try_reading(import, signal, bit, likeliest, tally, error))
         return false;
     Tally first = *tally;
     bool settled = first.errors <= MANY_ERRORS * first.characters;
-    Reading reading = likeliest;
+    Format reading = likeliest;
     for (size_t i = 0; !settled && i < G_N_ELEMENTS(others); i++) {
         if (others[i].inverted == likeliest.inverted ? given->line.data_bits : !either)
             continue;

@@ -1,8 +1,10 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /* Transcripts: "> 55" from the host, "< 06" from the display, "? 55" from either; "@1.5" in front
- * gives the time. The comments "# protocol: NAME" and "# line: 9600 8N1" are understood. */
+ * gives the time. The comments "# protocol: NAME" and "# line: 9600 8N1" are understood.
+ * buses/transcript.c reads the lines of I2C and SPI. */
 #include "oledimport/formats.h"
 
+#include "oledimport/buses/transcript.h"
 #include "oledimport/text/hex.h"
 #include "oledimport/text/stamp.h"
 
@@ -25,6 +27,9 @@ static bool has_more_than_bytes(const char *text)
 static unsigned weigh(const char *line)
 {
     static GRegex *start;
+    const char *untimed = *line == '@' ? line + strcspn(line, " \t") : line;
+    if (bus_is_transcript_line(untimed + strspn(untimed, " \t")) && g_ascii_tolower(*line) != 'r')
+        return IMPORT_SURE;
     size_t len = import_span(
         import_regex(&start, "^[\",;\\s]*(@[0-9.,]+[\",;\\s]*)?[<>?](?=[\",;\\s]*[0-9a-f$\\\\])"),
         line);
@@ -50,8 +55,9 @@ static void read_comment(Import *import, const char *line)
         import->line = oled_cli_line(import->line, parts[1], parts[2]);
 }
 
-static char *read_line(Import *import, const char *line, GByteArray *bytes)
+static char *read_line(BusBuilder *builder, const char *line, GByteArray *bytes)
 {
+    Import *import = builder->import;
     ImportPiece piece = {OLED_NO_TIME, .source = OLED_NONE};
     if (*line == '@') {
         size_t len = strcspn(line, " \t\";<>?");
@@ -60,6 +66,12 @@ static char *read_line(Import *import, const char *line, GByteArray *bytes)
             return g_strdup_printf("\"@%.24s\" is no time in seconds", seconds);
         line += len + strspn(line + len, LEAD);
     }
+    bool on_bus = *line && bus_is_transcript_line(line) && (import->on_bus || !import->pieces->len);
+    if (on_bus)
+        return bus_read_transcript_line(builder, piece.time, line);
+    if (import->on_bus || (*line && bus_is_transcript_line(line)))
+        return g_strdup("all lines must be of a serial line, or all of a bus, as in \"i2c 3C w 00 "
+                        "AF\" and \"spi c AF\"");
     const char *mark = *line ? strchr("><?", *line) : NULL;
     if (!mark)
         return g_strdup("a line of a transcript starts with >, <, ? or #");
@@ -83,6 +95,7 @@ static bool is_lone_byte(const char *line)
 static bool read_transcript(Import *import, const ImportText *text, GError **error)
 {
     g_autoptr(GByteArray) bytes = g_byte_array_new();
+    g_auto(BusBuilder) builder = bus_builder(import);
     bool lone_bytes = true;
     for (unsigned number = 1; number <= text->lines->len; number++) {
         import_at_line(import, number, text->lines->len);
@@ -92,8 +105,9 @@ static bool read_transcript(Import *import, const ImportText *text, GError **err
             read_comment(import, line);
         if (!*line || *line == '#')
             continue;
-        g_autofree char *problem = read_line(import, line, bytes);
-        if (problem && (strchr("<>?@", *line) || hex_is_damaged(line) ||
+        g_autofree char *problem = read_line(&builder, line, bytes);
+        if (problem && (strchr("<>?@", *line) || import->on_bus || bus_is_open(&builder) ||
+                        weigh(line) || hex_is_damaged(line) ||
                         (hex_has_run(line) && !import->given.keep_going) || import_log.weigh(line)))
             return import_fail(import, number, error, "%s", problem);
         if (problem)

@@ -3,11 +3,8 @@
 
 #include <glib/gstdio.h>
 #include <string.h>
-#include <sys/resource.h>
 #include <sys/wait.h>
 #include <unistd.h>
-
-const char oled_helper_input[] = "/proc/self/fd/0";
 
 /* Where tshark finds the plugin. */
 typedef struct {
@@ -65,25 +62,14 @@ static void clean_up(Setting *setting)
     g_strfreev(setting->environment);
 }
 
-static void set_up_child(void *user)
-{
-    rlim_t most = (rlim_t)((const OledHelper *)user)->most_output;
-    if (most)
-        setrlimit(RLIMIT_FSIZE, &(struct rlimit){most, most});
-    oled_shed_root(NULL);
-}
-
 bool oled_helper_run(OledHelper *helper)
 {
     Setting setting = prepare(helper->words[0]);
-    /* It is a nameless file of ours, and the helper may be another user. */
-    if (g_strv_contains(helper->words, oled_helper_input))
-        fchmod(helper->input, 0444);
     GPid child;
     bool started =
         g_spawn_async_with_fds("/", (char **)helper->words, setting.environment,
-                               G_SPAWN_SEARCH_PATH | G_SPAWN_DO_NOT_REAP_CHILD, set_up_child,
-                               helper, &child, helper->input, helper->output, helper->log, NULL);
+                               G_SPAWN_SEARCH_PATH | G_SPAWN_DO_NOT_REAP_CHILD, oled_shed_root,
+                               NULL, &child, helper->input, helper->output, helper->log, NULL);
     for (; started && waitpid(child, &helper->status, helper->tick ? WNOHANG : 0) == 0 &&
            helper->tick;
          g_usleep(20000))

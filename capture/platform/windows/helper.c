@@ -1,12 +1,9 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 #include "platform/windows/win32.h"
 
-#include <glib/gstdio.h>
 #include <string.h>
 
 #define TICK_MS 20
-
-const char oled_helper_input[] = "<input>";
 
 static char *program_in(const char *folder, const char *below, const char *file)
 {
@@ -15,7 +12,7 @@ static char *program_in(const char *folder, const char *below, const char *file)
     return path && g_file_test(path, G_FILE_TEST_IS_REGULAR) ? g_steal_pointer(&path) : NULL;
 }
 
-/* Their installers do not put them on the PATH. The current folder is never searched, since it may
+/* Its installer does not put it on the PATH. The current folder is never searched, since it may
  * have come with a capture. */
 static char *find_program(const char *name)
 {
@@ -28,8 +25,7 @@ static char *find_program(const char *name)
         HKEY_LOCAL_MACHINE,
         L"SOFTWARE\\Microsoft\\Windows\\CurrentVersion\\App Paths\\Wireshark.exe", L"Path");
     path = path ? path : program_in(wireshark, "", file);
-    path = path ? path : program_in(g_getenv("ProgramFiles"), "Wireshark", file);
-    return path ? path : program_in(g_getenv("ProgramFiles"), "sigrok\\sigrok-cli", file);
+    return path ? path : program_in(g_getenv("ProgramFiles"), "Wireshark", file);
 }
 
 /* Backslashes are doubled only where a quotation mark follows them. */
@@ -45,20 +41,6 @@ static void append_word(GString *line, const char *word)
     g_string_append_c(line, '"');
 }
 
-/* A temporary file of ours cannot be opened by a program that does not share its deletion. */
-static char *named_copy(int input)
-{
-    char *path = oled_scratch_name();
-    int copy = oled_open(path, OLED_TO_CREATE);
-    char buffer[65536];
-    for (gssize len = oled_read_start(input, buffer, sizeof buffer); len != 0;
-         len = oled_read(input, buffer, sizeof buffer))
-        if (len < 0 || oled_write(copy, buffer, (size_t)len) != len)
-            oled_die("cannot write %s: %s", path, g_strerror(errno));
-    oled_close(copy);
-    return path;
-}
-
 static HANDLE inheritable(int fd)
 {
     HANDLE copy = NULL;
@@ -69,15 +51,9 @@ static HANDLE inheritable(int fd)
 
 static void await(OledHelper *helper, HANDLE process)
 {
-    while (WaitForSingleObject(process, helper->tick || helper->most_output ? TICK_MS : INFINITE) ==
-           WAIT_TIMEOUT) {
-        OledFileInfo output;
-        if (helper->tick)
-            helper->tick(helper->input);
-        if (helper->most_output && oled_look_at_open(helper->output, &output) &&
-            output.size >= helper->most_output)
-            TerminateProcess(process, OLED_EXIT_ERROR);
-    }
+    while (WaitForSingleObject(process, helper->tick ? TICK_MS : INFINITE) == WAIT_TIMEOUT &&
+           helper->tick)
+        helper->tick(helper->input);
     DWORD status = OLED_EXIT_ERROR;
     GetExitCodeProcess(process, &status);
     helper->status = (int)status;
@@ -89,12 +65,10 @@ bool oled_helper_run(OledHelper *helper)
     g_autofree char *path = find_program(helper->words[0]);
     if (!path)
         return false;
-    g_autofree char *copy =
-        g_strv_contains(helper->words, oled_helper_input) ? named_copy(helper->input) : NULL;
     g_autoptr(GString) line = g_string_new(NULL);
     append_word(line, path);
     for (const char *const *word = helper->words + 1; *word; word++)
-        append_word(line, copy && strcmp(*word, oled_helper_input) == 0 ? copy : *word);
+        append_word(line, *word);
     g_autofree char *folder = g_path_get_dirname(path);
     g_autofree wchar_t *program = oled_wide(path);
     g_autofree wchar_t *command = oled_wide(line->str);
@@ -113,7 +87,5 @@ bool oled_helper_run(OledHelper *helper)
         CloseHandle(child.hThread);
         CloseHandle(child.hProcess);
     }
-    if (copy)
-        g_unlink(copy);
     return started;
 }

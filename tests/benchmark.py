@@ -12,7 +12,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from support import damage, tfp
+from support import buses, damage, tfp
 from support.browser import Browsing
 from support.captures import B, acknowledged, disk, native, read_native, rtac, tcp, usbmon
 from support.tools import BUILD, HOME, RTAC, TSHARK
@@ -183,6 +183,19 @@ def logs() -> None:
     report(f"its time / that of text2pcap with a pattern ({theirs[0]:.1f} s)", ours[0] / theirs[0], "x", most=1)
 
 
+def signals() -> None:
+    steps = [("c", buses.INIT), *[step for seed in range(40) for step in buses.refresh(buses.picture(seed=seed))]]
+    cases = [("I2C", buses.i2c_signals(buses.i2c(steps)), ["scl", "sda"], "i2c:scl=D0:sda=D1", "i2c=data-write"),
+             ("SPI", buses.spi_signals(buses.spi(steps)), ["clk", "mosi", "dc", "cs"], "spi:clk=D0:mosi=D1:cs=D3", "spi=mosi-data")]
+    for name, wave, order, decoder, rows in cases:
+        session = save("trace.sr", wave.session(order))
+        words: Words = [BUILD / "oledrender", session, "-o", "-"]
+        ours, theirs = side_by_side(words, ["sigrok-cli", "-i", session, "-P", decoder, "-A", rows])
+        report(f"{name}: sigrok-cli's bytes ({theirs[0]:.1f} s) / oledrender's picture", theirs[0] / ours[0], "x", least=10)
+        save("trace.sr", wave.session(order, 400))
+        report(f"{name}: memory with 50 times the samples / before ({ours[1] / 1e6:.1f} MB)", measure(words)[1] / ours[1], "x", most=1.1)
+
+
 def recovery() -> None:
     print(f"{'':<32}{'trials':>7}{'lost: mean, most':>19}{'false: mean, most':>19}{'mispaired: mean, most':>23}")
     failed = []
@@ -321,7 +334,7 @@ def replay() -> None:
 
 def main() -> int:
     parts = {"dissect": dissect, "unrelated": unrelated, "screens": screens, "questions": questions, "page": page,
-             "scripting": scripting, "logs": logs, "recovery": recovery, "record": record, "replay": replay}
+             "scripting": scripting, "logs": logs, "signals": signals, "recovery": recovery, "record": record, "replay": replay}
     if not set(sys.argv[1:]) <= set(parts):
         print("The parts are:", ", ".join(parts), file=sys.stderr)
         return 2

@@ -9,7 +9,7 @@ import re
 import struct
 import time
 
-from support import tfp, vectors
+from support import buses, tfp, vectors
 from support.captures import (DIRECTIONS, connection, cut, header_offset, native, packets_in, pcap, rtac, tcp, undirected,
                               usb_transfers, usbmon, with_ftdi_status)
 from support.tools import BUILD, RTAC, TOP, Case, linux_only, slow
@@ -37,6 +37,14 @@ FORMATS = {
     "annotations": "10-90 uart-1: 55\n89-99 UART: RX warnings: Frame error\nuart-2: 1\nuart-2: Break condition\nId,Time[ns],0:UART: RX\n1,5.0,4C\n",
     "edges": "$timescale 1 us $end\n$var wire 1 ! TX $end\n#0 1!\n#9 0!\n#19 1!\n#39 0!\n#69 1!\n#999\n",
 }
+BUS_TEXTS = [
+    "@0.1 i2c 3C w 00 AE! partial\ni2c 3D! r\nreset\nspi c AF dc-moved\nspi d FF continued\n",
+    "Time [s],Packet ID,Address,Data,Read/Write,ACK/NAK\n0.1,0,0x78,0x00,Write,ACK\n0.2,,0x3C,,Read,NAK\n",
+    'name,type,start_time,duration,"ack","address","read","data"\n"I2C","address",0,0,true,0x3C,false,\n"I2C","data",1,0,true,,,0x40\n"I2C","stop",2,0,,,,\n',
+    "Time [s],Packet ID,MOSI,MISO\n0.1,0,0xAF,0x00\n0.2,1,0x55,0xFF\n",
+    "1-9 i2c-1: Address write: 3C\n10-19 i2c-1: Data write: 00\n20-21 i2c-1: NACK\n22-22 i2c-1: Stop\n",
+    "1-9 SPI: MOSI data: 1AE\n1-9 SPI: MISO data: 00\n",
+]
 
 
 def protocol_seeds(name):
@@ -59,17 +67,17 @@ def protocol_seeds(name):
 @slow
 @linux_only("needs libFuzzer")
 class Fuzzers(Case):
-    def fuzz(self, program, target, seeds, longest=1500):
+    def fuzz(self, program, target, seeds, longest=1500, least=RUNS):
         corpus = self.path()
         corpus.mkdir()
         for number, seed in enumerate(seeds):
             (corpus / str(number)).write_bytes(seed)
-        length = [f"-max_total_time={SECONDS}"] if SECONDS else [f"-runs={RUNS}", "-seed=1"]
+        length = [f"-max_total_time={SECONDS}"] if SECONDS else [f"-runs={least}", "-seed=1"]
         done = self.call(BUILD / "fuzz" / f"fuzz-{program}", corpus, *length, f"-max_len={longest}", "-timeout=20", "-close_fd_mask=1", "-entropic=0",
                          f"-artifact_prefix={BUILD}/fuzz/{target}-", timeout=SECONDS + 600,
                          env=dict(os.environ, FUZZ_TARGET=target, G_SLICE="always-malloc"))
         runs, edges = re.search(r"#(\d+)\s+DONE\s+cov: (\d+)", done.err).groups()
-        self.assertGreaterEqual(int(runs), len(seeds) + 1 if SECONDS else RUNS)
+        self.assertGreaterEqual(int(runs), len(seeds) + 1 if SECONDS else least)
         if SECONDS:
             print(f"\n{program} {target}, up to {longest} bytes: {int(runs) // SECONDS} inputs a second, {edges} edges", flush=True)
 
@@ -97,6 +105,17 @@ class Fuzzers(Case):
                 self.fuzz("importer", name, [text.encode("latin1"), text.encode("utf-16")])
         self.fuzz("importer", "log", [log.encode(encoding) for log in LOGS for encoding in ("utf-8", "gbk")])
         self.fuzz("importer", "detect", [text.encode() for text in (*LOGS, *FORMATS.values(), "Time [s],TX\n0,1\n0.1,0\n0.2,1\n")])
+
+    def test_buses(self):
+        steps = [("c", buses.INIT), ("c", buses.WINDOW), ("d", "55 AA FF 00 01 02 03 04")]
+        records = [(0, 0, bytes([0x78, 0x40 * (kind == "d")]) + buses.as_bytes(data)) for kind, data in steps]
+        records += [(2, 0, b""), *((1, 8 * (kind == "d"), buses.as_bytes(data)) for kind, data in steps)]
+        transactions = b"".join(bytes([event, detail, len(data)]) + data for event, detail, data in records)
+        self.fuzz("bus", "transactions", [bytes([settings]) + transactions for settings in range(0, 50, 3)], 600, RUNS // 4)
+        waves = [(buses.i2c_signals(buses.i2c(steps)), ["scl", "sda"]), (buses.spi_signals(buses.spi(steps)), ["clk", "mosi", "dc", "cs"])]
+        self.fuzz("bus", "signals", [bytes(64 + sum(level << i for i, level in enumerate(row)) for _, row in wave.rows(order)) for wave, order in waves], least=RUNS // 10)
+        self.fuzz("bus", "session", [wave.session(order) for wave, order in waves], 3000)
+        self.fuzz("importer", "detect", [text.encode() for text in BUS_TEXTS])
 
     def test_records_marks_and_segments(self):
         self.fuzz("record", "record", [packet for _, packet in packets_in((TOP / "tests/formats/version-1.pcap").read_bytes())] +

@@ -177,6 +177,8 @@ const OledFault *oled_record_fault(const OledRecord *record)
         return &oled_faults[OLED_FAULT_LOST];
     case OLED_EVENT_PORT_LOST:
         return &oled_faults[OLED_FAULT_PORT_LOST];
+    case OLED_EVENT_BUS_ERROR:
+        return &oled_faults[OLED_FAULT_BUS_ERROR];
     case OLED_EVENT_SEARCH:
         return oled_record_is_gap(record) ? &oled_faults[OLED_FAULT_LOST] : NULL;
     default:
@@ -214,9 +216,8 @@ static void describe_overrun(GString *out, const OledRecord *record)
         g_string_append_printf(out, " %s", places[record->detail]);
 }
 
-static void describe_port(GString *out, const OledRecord *record)
+static void append_payload(GString *out, const OledRecord *record)
 {
-    g_string_append(out, record->event == OLED_EVENT_PORT_LOST ? "Port lost" : "Port back");
     if (record->len) {
         g_autofree char *text =
             oled_printable((const char *)record->data, (gssize)MIN(record->len, 200));
@@ -244,7 +245,12 @@ void oled_record_describe(GString *out, const OledRecord *record)
         break;
     case OLED_EVENT_PORT_LOST:
     case OLED_EVENT_PORT_BACK:
-        describe_port(out, record);
+        g_string_append(out, record->event == OLED_EVENT_PORT_LOST ? "Port lost" : "Port back");
+        append_payload(out, record);
+        break;
+    case OLED_EVENT_BUS_ERROR:
+        g_string_append_printf(out, "The I2C transfer to %02X failed", record->detail);
+        append_payload(out, record);
         break;
     case OLED_EVENT_SEARCH:
         g_string_append_printf(out, "%zu byte%s heard at %u baud, while searching for the rate%s",

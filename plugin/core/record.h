@@ -38,7 +38,9 @@ typedef enum {
     OLED_EVENT_SEARCH, /* for the rate; its bytes are no part of the stream */
     OLED_EVENT_I2C,    /* see transaction.h */
     OLED_EVENT_SPI,
-    OLED_EVENT_RESET, /* of the display, by its reset pin */
+    OLED_EVENT_RESET,     /* of the display, by its reset pin */
+    OLED_EVENT_BUS_ERROR, /* of an I2C transfer: the detail is the address, the payload the reason
+                           */
 } OledEvent;
 
 /* OledRecord.flags */

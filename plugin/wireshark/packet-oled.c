@@ -14,12 +14,19 @@
 #define INFO_LIMIT 400 /* bytes of the Info column, beyond which messages are only counted */
 
 const value_string oled_event_names[] = {
-    {OLED_EVENT_DATA, "Data"},           {OLED_EVENT_LINE_ERROR, "Line error"},
-    {OLED_EVENT_BREAK, "Break"},         {OLED_EVENT_MODEM, "Modem lines"},
-    {OLED_EVENT_OVERRUN, "Overrun"},     {OLED_EVENT_PORT_LOST, "Port lost"},
-    {OLED_EVENT_PORT_BACK, "Port back"}, {OLED_EVENT_SEARCH, "Heard while searching for the rate"},
-    {OLED_EVENT_I2C, "I2C transaction"}, {OLED_EVENT_SPI, "SPI transfer"},
-    {OLED_EVENT_RESET, "Reset"},         {0, NULL},
+    {OLED_EVENT_DATA, "Data"},
+    {OLED_EVENT_LINE_ERROR, "Line error"},
+    {OLED_EVENT_BREAK, "Break"},
+    {OLED_EVENT_MODEM, "Modem lines"},
+    {OLED_EVENT_OVERRUN, "Overrun"},
+    {OLED_EVENT_PORT_LOST, "Port lost"},
+    {OLED_EVENT_PORT_BACK, "Port back"},
+    {OLED_EVENT_SEARCH, "Heard while searching for the rate"},
+    {OLED_EVENT_I2C, "I2C transaction"},
+    {OLED_EVENT_SPI, "SPI transfer"},
+    {OLED_EVENT_RESET, "Reset"},
+    {OLED_EVENT_BUS_ERROR, "I2C transfer failed"},
+    {0, NULL},
 };
 
 static int hf_data = -1;

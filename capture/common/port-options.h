@@ -21,3 +21,7 @@ typedef struct {
 
 /* Dies on an unusable value. */
 OledPortSettings oled_port_settings(const OledPortOptions *options, OledLine line);
+/* For an I2C bus: dies if any of them is given. */
+void oled_refuse_port_options(const OledPortOptions *options);
+/* Dies if the path, which may be NULL, is an SPI device. `done` ends "SPI cannot be". */
+void oled_refuse_spi(const char *path, const char *done);

@@ -5,7 +5,7 @@
  * Windows. What fails without a GError sets errno. */
 #pragma once
 
-#include "core/record.h"
+#include "core/transaction.h"
 #include "platform/asks.h"
 #include "screen/area.h"
 
@@ -298,6 +298,50 @@ bool oled_port_exists(const char *path);
 
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(OledAdapter, oled_adapter_free)
 
+/* ---- I2C ---- */
+
+typedef enum { OLED_NO_BUS, OLED_I2C_BUS, OLED_SPI_BUS } OledBusKind;
+
+/* Goes by the name and the kind of node, and opens nothing. `path` may be NULL. */
+OledBusKind oled_bus_kind(const char *path);
+/* The same by the name alone. */
+OledBusKind oled_bus_named(const char *path);
+
+typedef struct OledI2c OledI2c;
+
+OledI2c *oled_i2c_open(const char *path, GError **error);
+void oled_i2c_close(OledI2c *i2c);
+/* Fails if a kernel driver holds the address. It sends nothing. */
+bool oled_i2c_select(OledI2c *i2c, uint8_t address, GError **error);
+/* The most bytes in one write. It drops when the adapter has refused a write as too long. */
+uint32_t oled_i2c_longest(const OledI2c *i2c);
+/* To the selected address. Returns 0, or an errno. */
+int oled_i2c_write(OledI2c *i2c, const uint8_t *data, uint32_t len);
+/* Whether that errno means that the device did not acknowledge. */
+bool oled_i2c_is_nack(int cause);
+
+/* Sees the transactions of a command that we run. A recorded bus is used by the command itself,
+ * which tells us afterwards. For a simulated bus, the command waits for our answer. */
+typedef struct OledI2cTap OledI2cTap;
+
+typedef struct {
+    OledTransaction transaction; /* lasts until the next; a simulated read has zeros */
+    int64_t time;
+    int error; /* an errno that is no NACK, or 0 */
+} OledI2cCall;
+
+OledI2cTap *oled_i2c_tap_new(const char *bus, bool simulated, GError **error);
+/* Frees it, and warns of what could not be seen. Returns whether there was no such thing.
+ * `program` is NULL if it never ran. */
+bool oled_i2c_tap_finish(OledI2cTap *tap, const char *program);
+#define OLED_TAP_POLLFDS 3
+/* Returns the time of oled_now() by which to call oled_i2c_tap_next(), even if none is ready. */
+int64_t oled_i2c_tap_pollfds(OledI2cTap *tap, OledWait *fds);
+/* False if there is none just now. */
+bool oled_i2c_tap_next(OledI2cTap *tap, OledI2cCall *call);
+/* For each call on a simulated bus: the transaction as it turned out. */
+void oled_i2c_tap_answer(OledI2cTap *tap, const OledTransaction *transaction);
+
 /* ---- Ptys ---- */
 
 /* One that an application opens in place of a serial port. It outlasts the application, and like a
@@ -352,11 +396,12 @@ typedef struct {
 
 typedef struct {
     char **words;
-    OledPty *pty;     /* NULL to run it as it is */
-    const char *port; /* the name that the application opens; it is never touched */
-    const char *link; /* optional: a name to make for the pty, for as long as we run */
-    bool force;       /* as for oled_pty_link() */
-    bool mute_stdout; /* its output goes to standard error */
+    OledPty *pty;          /* optional */
+    const char *port;      /* the name that the application opens; it is never touched */
+    const char *link;      /* optional: a name to make for the pty, for as long as we run */
+    bool force;            /* as for oled_pty_link() */
+    bool mute_stdout;      /* its output goes to standard error */
+    const OledI2cTap *tap; /* optional, in place of the pty */
 } OledCommandSetup;
 
 /* Needs oled_stop_signals() before it. */

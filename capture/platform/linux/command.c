@@ -3,6 +3,7 @@
 
 #include "platform/linux/control.h"
 #include "platform/linux/janitor.h"
+#include "platform/linux/local.h"
 #include "platform/linux/mounts.h"
 #include "platform/linux/tty.h"
 
@@ -11,9 +12,7 @@
 #include <string.h>
 #include <sys/prctl.h>
 #include <sys/signalfd.h>
-#include <sys/socket.h>
 #include <sys/stat.h>
-#include <sys/un.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
@@ -34,24 +33,18 @@ struct OledCommand {
     OledControlState state;
 };
 
-static bool open_socket(OledCommand *command, GError **error)
+static bool make_folder(OledCommand *command, GError **error)
 {
-    /* Not $TMPDIR, which may be too long for a socket's name. */
-    command->folder = g_strdup("/tmp/oledshark-XXXXXX");
-    if (!g_mkdtemp(command->folder))
-        return oled_fail(error, "cannot make a folder in /tmp: %s", g_strerror(errno));
+    const OledCommandSetup *setup = &command->setup;
+    command->folder = oled_private_folder(error);
+    if (!command->folder)
+        return false;
     command->socket = g_build_filename(command->folder, "control", NULL);
     command->library_link = g_build_filename(command->folder, LIBRARY, NULL);
     const char *made[] = {command->library_link, command->socket, command->folder, NULL};
     command->janitor =
-        oled_janitor_start(made, command->setup.link, oled_pty_path(command->setup.pty));
-    struct sockaddr_un address = {.sun_family = AF_UNIX};
-    g_strlcpy(address.sun_path, command->socket, sizeof address.sun_path);
-    command->listener = socket(AF_UNIX, SOCK_SEQPACKET | SOCK_NONBLOCK | SOCK_CLOEXEC, 0);
-    return (command->listener >= 0 &&
-            bind(command->listener, (struct sockaddr *)&address, sizeof address) == 0 &&
-            listen(command->listener, SOMAXCONN) == 0) ||
-           oled_fail(error, "cannot make %s: %s", command->socket, g_strerror(errno));
+        oled_janitor_start(made, setup->link, setup->pty ? oled_pty_path(setup->pty) : NULL);
+    return true;
 }
 
 static char *find_library(OledCommand *command, GError **error)
@@ -73,6 +66,24 @@ static char *find_library(OledCommand *command, GError **error)
 }
 
 /* A user namespace would take a setuid program's rights away, so sudo gets none. */
+static bool unshare_mounts(const OledCommand *command)
+{
+    errno = EPERM;
+    return (!command->is_setuid || geteuid() == 0) && oled_mounts_unshare();
+}
+
+/* The library alone is enough for most programs. The others must not reach a real bus. */
+static void redirect_bus(const OledCommand *command, const char *stand_in)
+{
+    const char *bus = command->setup.port;
+    bool real = oled_bus_kind(bus) && g_file_test(bus, G_FILE_TEST_EXISTS);
+    if (!(unshare_mounts(command) && oled_mounts_redirect(bus, stand_in)) && real)
+        dprintf(STDERR_FILENO,
+                "%s: warning: cannot give %s a mount namespace (%s). If it is a static, setuid or "
+                "Go program, it will reach the real %s\n",
+                g_get_prgname(), command->setup.words[0], g_strerror(errno), bus);
+}
+
 static void redirect_names(const OledCommand *command)
 {
     const OledCommandSetup *setup = &command->setup;
@@ -81,9 +92,7 @@ static void redirect_names(const OledCommand *command)
     bool adds_link = setup->link && oled_name_needs_mount(setup->link);
     if (!covers_port && !adds_link)
         return;
-    errno = EPERM;
-    if ((command->is_setuid && geteuid() != 0) || !oled_mounts_unshare() ||
-        (covers_port && !oled_mounts_redirect(setup->port, pty)) ||
+    if (!unshare_mounts(command) || (covers_port && !oled_mounts_redirect(setup->port, pty)) ||
         (adds_link && !oled_mounts_redirect(setup->link, pty)))
         dprintf(STDERR_FILENO,
                 "%s: warning: cannot give %s a mount namespace (%s). If it is a static, setuid or "
@@ -101,6 +110,8 @@ static void set_up_child(void *user)
     signal(SIGXFSZ, SIG_DFL);
     if (command->setup.pty)
         redirect_names(command);
+    if (command->setup.tap && oled_i2c_tap_stand_in(command->setup.tap))
+        redirect_bus(command, oled_i2c_tap_stand_in(command->setup.tap));
     prctl(PR_SET_PDEATHSIG, SIGTERM);
 }
 
@@ -116,9 +127,15 @@ static char **preloading_environment(OledCommand *command, GError **error)
     g_autofree char *library = find_library(command, error);
     if (!library)
         return NULL;
-    g_autofree char *preload = g_strjoin(":", library, g_getenv("LD_PRELOAD"), NULL);
-    g_autofree char *port = g_canonicalize_filename(command->setup.port, NULL);
+    /* Two copies of the library would each report every transaction. */
+    const char *earlier = g_getenv("LD_PRELOAD");
+    g_autofree char *preload = earlier && strstr(earlier, LIBRARY)
+                                   ? g_strdup(earlier)
+                                   : g_strjoin(":", library, earlier, NULL);
     char **environment = g_environ_setenv(g_get_environ(), "LD_PRELOAD", preload, TRUE);
+    if (command->setup.tap)
+        return oled_i2c_tap_announce(command->setup.tap, environment);
+    g_autofree char *port = g_canonicalize_filename(command->setup.port, NULL);
     environment = g_environ_setenv(environment, OLED_ENV_PORT, port, TRUE);
     environment =
         g_environ_setenv(environment, OLED_ENV_PTY, oled_pty_path(command->setup.pty), TRUE);
@@ -129,7 +146,7 @@ static bool spawn(OledCommand *command, GError **error)
 {
     const OledCommandSetup *setup = &command->setup;
     g_auto(GStrv) environment =
-        setup->pty ? preloading_environment(command, error) : g_get_environ();
+        command->folder ? preloading_environment(command, error) : g_get_environ();
     if (!environment)
         return false;
     sigset_t children;
@@ -172,16 +189,18 @@ static bool prepare_pty(OledCommand *command, GError **error)
     oled_tty_put_line(&settings, oled_pty_line(setup->pty));
     command->state.cflag = settings.c_cflag;
     command->state.lines = (uint32_t)oled_lines_to_kernel(OLED_CTS | OLED_DCD | OLED_DSR);
-    return open_socket(command, error) &&
-           (!setup->link || oled_name_needs_mount(setup->link) ||
-            oled_pty_link(setup->pty, setup->link, setup->force, error));
+    command->listener = oled_local_listen(command->socket, error);
+    return command->listener >= 0 && (!setup->link || oled_name_needs_mount(setup->link) ||
+                                      oled_pty_link(setup->pty, setup->link, setup->force, error));
 }
 
 OledCommand *oled_command_start(const OledCommandSetup *setup, GError **error)
 {
     OledCommand *command = g_new(OledCommand, 1);
     *command = (OledCommand){*setup, .listener = -1, .children = -1};
-    if ((!setup->pty || prepare_pty(command, error)) && spawn(command, error))
+    bool preloads = setup->pty || setup->tap;
+    if ((!preloads || make_folder(command, error)) &&
+        (!setup->pty || prepare_pty(command, error)) && spawn(command, error))
         return command;
     free_command(command);
     return NULL;
@@ -193,27 +212,9 @@ void oled_command_pollfds(const OledCommand *command, OledWait *fds)
     fds[1] = (OledWait){command ? command->children : -1, OLED_READABLE, 0};
 }
 
-static void send_state(const OledCommand *command, int caller, int port_fd)
-{
-    union {
-        struct cmsghdr header;
-        char space[CMSG_SPACE(sizeof(int))];
-    } rights = {.header = {.cmsg_len = CMSG_LEN(sizeof(int)),
-                           .cmsg_level = SOL_SOCKET,
-                           .cmsg_type = SCM_RIGHTS}};
-    memcpy(CMSG_DATA(&rights.header), &port_fd, sizeof port_fd);
-    struct msghdr message = {
-        .msg_iov = &(struct iovec){(void *)&command->state, sizeof command->state},
-        .msg_iovlen = 1,
-        .msg_control = port_fd < 0 ? NULL : &rights,
-        .msg_controllen = port_fd < 0 ? 0 : sizeof rights,
-    };
-    sendmsg(caller, &message, MSG_NOSIGNAL | MSG_DONTWAIT);
-}
-
 void oled_command_answer(const OledCommand *command, const OledCall *call)
 {
-    send_state(command, call->caller, -1);
+    oled_local_send(call->caller, &command->state, sizeof command->state, -1);
 }
 
 static void take_request(OledCommand *command, OledControlRequest request, OledCall *call)
@@ -249,19 +250,18 @@ bool oled_command_serve(OledCommand *command, const OledWait *fds, int port_fd, 
 {
     if (fds[1].revents)
         reap(command);
-    int caller = fds[0].revents ? accept4(command->listener, NULL, NULL, SOCK_CLOEXEC) : -1;
+    OledControlRequest request;
+    size_t len;
+    int caller =
+        fds[0].revents ? oled_local_accept(command->listener, &request, sizeof request, &len) : -1;
     if (caller < 0)
         return false;
-    /* The request follows its connection at once, unless the application is stopped between. */
-    OledControlRequest request;
-    oled_poll_until(&(OledWait){caller, OLED_READABLE, 0}, 1, oled_now() + 5 * OLED_SECOND);
-    if (recv(caller, &request, sizeof request, MSG_DONTWAIT) != sizeof request ||
-        request.ask >= OLED_ASK_COUNT) {
+    if (len != sizeof request || request.ask >= OLED_ASK_COUNT) {
         close(caller);
         return false;
     }
     if (request.ask == OLED_ASK_STATE) {
-        send_state(command, caller, port_fd);
+        oled_local_send(caller, &command->state, sizeof command->state, port_fd);
         close(caller);
         return false;
     }

@@ -20,3 +20,10 @@ bool oled_port_await_modem_change(const OledPort *port);
 /* From and to the kernel's TIOCM_ bits. */
 uint8_t oled_lines_from_kernel(int bits);
 int oled_lines_to_kernel(uint8_t lines);
+
+/* The file that the command opens in place of a simulated bus; NULL for a recorded one. */
+const char *oled_i2c_tap_stand_in(const OledI2cTap *tap);
+/* Adds the tap to the command's environment. */
+char **oled_i2c_tap_announce(const OledI2cTap *tap, char **environment);
+/* If we run under a simulation of that bus, the file that stands in for it. The caller frees it. */
+char *oled_i2c_simulated(const char *bus);

@@ -102,11 +102,11 @@ static bool cover(const char *folder)
     return false;
 }
 
-bool oled_mounts_redirect(const char *name, const char *pty)
+bool oled_mounts_redirect(const char *name, const char *target)
 {
     struct stat status;
     if (stat(name, &status) == 0)
-        return !S_ISCHR(status.st_mode) || mount(pty, name, NULL, MS_BIND, NULL) == 0;
+        return !S_ISCHR(status.st_mode) || mount(target, name, NULL, MS_BIND, NULL) == 0;
     if (!oled_name_needs_mount(name))
         return true;
     g_autofree char *folder = existing_folder(name);
@@ -114,5 +114,5 @@ bool oled_mounts_redirect(const char *name, const char *pty)
     if (!cover(folder) || g_mkdir_with_parents(parent, 0755) != 0)
         return false;
     unlink(name); /* a stale link's stand-in */
-    return symlink(pty, name) == 0;
+    return symlink(target, name) == 0;
 }

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* Windows has no ptys and no sudo. */
+/* Windows has no ptys, no sudo and no I2C buses. */
 #include "platform/platform.h"
 
 const bool oled_has_ptys = false;
@@ -25,6 +25,27 @@ void oled_command_pollfds(const OledCommand *command, OledWait *fds)
 {
     (void)command;
     fds[0] = fds[1] = (OledWait){.fd = -1};
+}
+
+OledBusKind oled_bus_kind(const char *path)
+{
+    return oled_bus_named(path);
+}
+
+OledI2c *oled_i2c_open(const char *path, GError **error)
+{
+    oled_fail(error,
+              "using the I2C bus %s needs Linux. On Windows, you can record it with a logic "
+              "analyser and give that file to oledrender",
+              path);
+    return NULL;
+}
+
+OledI2cTap *oled_i2c_tap_new(const char *bus, bool simulated, GError **error)
+{
+    (void)simulated;
+    oled_i2c_open(bus, error);
+    return NULL;
 }
 
 // clang-format off
@@ -54,4 +75,15 @@ bool oled_command_serve(OledCommand *command, const OledWait *fds, int port_fd, 
 void oled_command_answer(const OledCommand *command, const OledCall *call) { (void)command, (void)call; g_assert_not_reached(); }
 void oled_command_pass_signals(OledCommand *command, int signals) { (void)command, (void)signals; g_assert_not_reached(); }
 bool oled_command_ended(const OledCommand *command) { (void)command; g_assert_not_reached(); }
+
+/* And each of these needs an I2C bus. */
+void oled_i2c_close(OledI2c *i2c) { (void)i2c; g_assert_not_reached(); }
+bool oled_i2c_select(OledI2c *i2c, uint8_t address, GError **error) { (void)i2c, (void)address, (void)error; g_assert_not_reached(); }
+uint32_t oled_i2c_longest(const OledI2c *i2c) { (void)i2c; g_assert_not_reached(); }
+int oled_i2c_write(OledI2c *i2c, const uint8_t *data, uint32_t len) { (void)i2c, (void)data, (void)len; g_assert_not_reached(); }
+bool oled_i2c_is_nack(int cause) { (void)cause; g_assert_not_reached(); }
+bool oled_i2c_tap_finish(OledI2cTap *tap, const char *program) { (void)tap, (void)program; g_assert_not_reached(); }
+int64_t oled_i2c_tap_pollfds(OledI2cTap *tap, OledWait *fds) { (void)tap, (void)fds; g_assert_not_reached(); }
+bool oled_i2c_tap_next(OledI2cTap *tap, OledI2cCall *call) { (void)tap, (void)call; g_assert_not_reached(); }
+void oled_i2c_tap_answer(OledI2cTap *tap, const OledTransaction *transaction) { (void)tap, (void)transaction; g_assert_not_reached(); }
 // clang-format on

@@ -12,8 +12,7 @@
 #include <unistd.h>
 
 /* Copied at the start, since an application may clear its environment. */
-static char *port_name, *pty_name;
-static struct sockaddr_un address = {.sun_family = AF_UNIX};
+static char *port_name, *pty_name, *socket_name;
 
 __attribute__((constructor)) static void read_environment(void)
 {
@@ -22,9 +21,9 @@ __attribute__((constructor)) static void read_environment(void)
     const char *control = getenv(OLED_ENV_CONTROL);
     if (!port || !pty || !control)
         return;
-    snprintf(address.sun_path, sizeof address.sun_path, "%s", control);
+    socket_name = strdup(control);
     port_name = strdup(port);
-    pty_name = port_name ? strdup(pty) : NULL;
+    pty_name = port_name && socket_name ? strdup(pty) : NULL;
 }
 
 static bool is_device(const struct stat *status, const char *path)
@@ -55,39 +54,50 @@ const char *preload_redirect(int folder, const char *path)
     return is ? pty_name : path;
 }
 
-static bool receive(int fd, OledControlState *state, int *port)
+static ssize_t receive(int fd, struct iovec answer[2], int *passed)
 {
     union {
         struct cmsghdr header;
         char space[CMSG_SPACE(sizeof(int))];
     } rights;
-    struct msghdr message = {.msg_iov = &(struct iovec){state, sizeof *state},
-                             .msg_iovlen = 1,
-                             .msg_control = port ? &rights : NULL,
-                             .msg_controllen = port ? sizeof rights : 0};
+    struct msghdr message = {.msg_iov = answer,
+                             .msg_iovlen = 2,
+                             .msg_control = passed ? &rights : NULL,
+                             .msg_controllen = passed ? sizeof rights : 0};
     ssize_t len;
     while ((len = recvmsg(fd, &message, MSG_CMSG_CLOEXEC)) < 0 && errno == EINTR)
         continue;
-    if (len == sizeof *state && port && CMSG_FIRSTHDR(&message))
-        memcpy(port, CMSG_DATA(&rights.header), sizeof *port);
-    return len == sizeof *state;
+    if (len > 0 && passed && CMSG_FIRSTHDR(&message))
+        memcpy(passed, CMSG_DATA(&rights.header), sizeof *passed);
+    return len;
+}
+
+ssize_t preload_call(const char *path, struct iovec request[2], struct iovec answer[2], int *passed)
+{
+    struct sockaddr_un address = {.sun_family = AF_UNIX};
+    snprintf(address.sun_path, sizeof address.sun_path, "%s", path);
+    if (passed)
+        *passed = -1;
+    int fd = socket(AF_UNIX, SOCK_SEQPACKET | SOCK_CLOEXEC, 0);
+    if (fd < 0)
+        return -1;
+    bool sent =
+        connect(fd, (const struct sockaddr *)&address, sizeof address) == 0 &&
+        sendmsg(fd, &(struct msghdr){.msg_iov = request, .msg_iovlen = 2}, MSG_NOSIGNAL) > 0;
+    ssize_t len = sent ? receive(fd, answer, passed) : -1;
+    close(fd);
+    return len;
 }
 
 int preload_ask(OledControlRequest request, OledControlState *state, int *port)
 {
     OledControlState unwanted;
-    if (port)
-        *port = -1;
-    int fd = socket(AF_UNIX, SOCK_SEQPACKET | SOCK_CLOEXEC, 0);
-    if (fd < 0)
-        return -1;
-    bool answered = connect(fd, (const struct sockaddr *)&address, sizeof address) == 0 &&
-                    send(fd, &request, sizeof request, MSG_NOSIGNAL) == sizeof request &&
-                    receive(fd, state ? state : &unwanted, port);
-    close(fd);
-    if (!answered)
-        errno = EIO;
-    return answered ? 0 : -1;
+    struct iovec answer[2] = {{state ? state : &unwanted, sizeof unwanted}};
+    if (preload_call(socket_name, (struct iovec[2]){{&request, sizeof request}}, answer, port) ==
+        sizeof unwanted)
+        return 0;
+    errno = EIO;
+    return -1;
 }
 
 int preload_tell(OledAsk ask, uint32_t value)

@@ -1,4 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
+#include "platform/linux/preload/i2c.h"
 #include "platform/linux/preload/settings.h"
 
 #include <asm/termbits.h>
@@ -15,7 +16,9 @@ int preload_ioctl_time64(int fd, unsigned long request, ...) REPLACES("__ioctl_t
 
 static int next_ioctl(int fd, unsigned long request, void *argument)
 {
-    return NEXT(preload_ioctl, "ioctl")(fd, request, argument);
+    static __typeof__(&preload_ioctl) next;
+    next = next ? next : NEXT(preload_ioctl, "ioctl");
+    return next(fd, request, argument);
 }
 
 /* These change nothing that is recorded, so the application puts them to the real port itself. */
@@ -122,6 +125,8 @@ int preload_ioctl(int fd, unsigned long request, ...)
     va_start(args, request);
     void *argument = va_arg(args, void *);
     va_end(args);
+    if (i2c_is_request(request))
+        return i2c_ioctl(fd, request, argument, next_ioctl);
     return _IOC_TYPE(request) == _IOC_TYPE(TCGETS) && preload_is_pty(fd)
                ? port_ioctl(fd, (unsigned)request, argument)
                : next_ioctl(fd, request, argument);

@@ -1,13 +1,19 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /* The ways in which libc opens a file. */
-#include "platform/linux/preload/preload.h"
+#include "platform/linux/preload/taps.h"
 
 #include <fcntl.h>
 #include <stdarg.h>
 #include <stdio.h>
 
+static const char *redirect(int folder, const char *path)
+{
+    return preload_redirect(folder, taps_redirect(folder, path));
+}
+
 static int announce(int fd)
 {
+    taps_announce(fd);
     if (fd >= 0 && preload_is_pty(fd))
         preload_tell(OLED_ASK_OPEN, 0);
     return fd;
@@ -35,7 +41,7 @@ static int take_mode(int flags, va_list args)
         va_start(args, flags);                                                                  \
         int mode = take_mode(flags, args);                                                      \
         va_end(args);                                                                           \
-        path = preload_redirect(AT_FDCWD, path);                                                \
+        path = redirect(AT_FDCWD, path);                                                        \
         return announce(NEXT(preload_##name, #name)(path, flags, mode));                        \
     }
 #define OPENAT(name)                                                                            \
@@ -46,21 +52,21 @@ static int take_mode(int flags, va_list args)
         va_start(args, flags);                                                                  \
         int mode = take_mode(flags, args);                                                      \
         va_end(args);                                                                           \
-        path = preload_redirect(folder, path);                                                  \
+        path = redirect(folder, path);                                                          \
         return announce(NEXT(preload_##name, #name)(folder, path, flags, mode));                \
     }
 #define FOPEN(name)                                                                             \
     FILE *preload_##name(const char *path, const char *mode) REPLACES(#name);                   \
     FILE *preload_##name(const char *path, const char *mode)                                    \
     {                                                                                           \
-        path = preload_redirect(AT_FDCWD, path);                                                \
+        path = redirect(AT_FDCWD, path);                                                        \
         return announce_stream(NEXT(preload_##name, #name)(path, mode));                        \
     }
 #define FREOPEN(name)                                                                           \
     FILE *preload_##name(const char *path, const char *mode, FILE *stream) REPLACES(#name);     \
     FILE *preload_##name(const char *path, const char *mode, FILE *stream)                      \
     {                                                                                           \
-        path = preload_redirect(AT_FDCWD, path);                                                \
+        path = redirect(AT_FDCWD, path);                                                        \
         return announce_stream(NEXT(preload_##name, #name)(path, mode, stream));                \
     }
 

@@ -7,6 +7,7 @@
 #include "framing/decoder.h"
 
 typedef struct OledBus OledBus;
+typedef bool (*OledWriteSink)(const uint8_t *data, uint32_t len, void *user);
 
 /* What a protocol for a bus provides, in place of a framer and its pairing. */
 struct OledBusRules {
@@ -25,6 +26,15 @@ struct OledBusRules {
     bool (*is_display)(uint8_t address);
     /* The display's address that a host may have meant by a wrong one; 0 if there is none. */
     uint8_t (*meant_by)(uint8_t address);
+
+    /* For the replayer. Whether an I2C write is shaped like one to a display. */
+    bool (*is_well_formed)(const OledTransaction *write);
+    /* Whether only an init has this message. */
+    bool (*is_init)(const OledMessage *message);
+    /* Gives out I2C writes of at most `longest` bytes that do the same as a write on either bus,
+     * until the sink returns false. *mode is zeroed at first, and kept for each display. */
+    bool (*to_i2c)(const OledTransaction *write, uint32_t longest, uint8_t *mode,
+                   OledWriteSink sink, void *user);
 };
 
 /* The list's protocol for buses. */

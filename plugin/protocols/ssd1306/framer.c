@@ -4,12 +4,10 @@
 
 #include "protocols/ssd1306/faults.h"
 #include "protocols/ssd1306/rules.h"
+#include "protocols/ssd1306/writes.h"
 
 #include <string.h>
 
-/* The bits of an I2C control byte. The others must be 0. */
-#define ONE_BYTE 0x80
-#define DATA 0x40
 #define SCAN_STEP 8 /* a scan may leave out some addresses */
 #define GATHERED 4096
 
@@ -133,7 +131,7 @@ static void take_bytes(OledBus *bus, Display *display, bool pixels, const uint8_
 static void check_control(Bus *own, Display *display, uint8_t control)
 {
     display->control = control;
-    if (!(control & ~(ONE_BYTE | DATA)) || own->faults.notes || display->rules.foreign)
+    if (ssd1306_is_control(control) || own->faults.notes || display->rules.foreign)
         return;
     /* What follows is garbage, and no sign of another display. */
     display->rules.inference.ours = display->rules.inference.settled = true;
@@ -151,13 +149,14 @@ static void take_write(OledBus *bus, Display *display, const uint8_t *data, uint
         uint8_t control = data[at];
         uint32_t count = 0;
         check_control(own, display, control);
-        if (!(control & ONE_BYTE)) {
-            take_bytes(bus, display, control & DATA, data + at + 1, len - at - 1);
+        if (!(control & SSD1306_ONE_BYTE)) {
+            take_bytes(bus, display, control & SSD1306_DATA, data + at + 1, len - at - 1);
             return;
         }
         for (; at + 1 < len && data[at] == control && count < GATHERED; at += 2)
             own->gathered[count++] = data[at + 1];
-        take_bytes(bus, display, control & DATA, count == 1 ? data + at - 1 : own->gathered, count);
+        take_bytes(bus, display, control & SSD1306_DATA, count == 1 ? data + at - 1 : own->gathered,
+                   count);
         at += !count;
     }
 }
@@ -218,12 +217,13 @@ static void hear_display(OledBus *bus, Display *display, const OledTransaction *
         oled_add_fault(&own->faults, SSD1306_FAULT(PARTIAL_BYTE),
                        "This transfer ends inside a byte");
     if (transaction->read)
-        give_bytes(bus, display, display->control & DATA ? SSD1306_READ_DATA : SSD1306_READ_STATUS,
+        give_bytes(bus, display,
+                   display->control & SSD1306_DATA ? SSD1306_READ_DATA : SSD1306_READ_STATUS,
                    transaction->data, taken);
     else if (transaction->bus == OLED_EVENT_SPI)
         take_bytes(bus, display, transaction->flags & OLED_BUS_DATA, transaction->data, taken);
-    else if (transaction->flags & OLED_BUS_CONTINUED && !(display->control & ONE_BYTE))
-        take_bytes(bus, display, display->control & DATA, transaction->data, taken);
+    else if (transaction->flags & OLED_BUS_CONTINUED && !(display->control & SSD1306_ONE_BYTE))
+        take_bytes(bus, display, display->control & SSD1306_DATA, transaction->data, taken);
     else
         take_write(bus, display, transaction->data, taken);
     if (taken < transaction->len)
@@ -293,5 +293,21 @@ static int weigh(const uint8_t *commands, size_t len)
     return best;
 }
 
-const OledBusRules ssd1306_bus = {sizeof(Bus), start, hear,       reset,
-                                  interrupt,   weigh, is_display, meant_by};
+static bool is_init(const OledMessage *message)
+{
+    return message->spec->code == SSD1306_MULTIPLEX || message->spec->code == SSD1306_PUMP;
+}
+
+const OledBusRules ssd1306_bus = {
+    .state_size = sizeof(Bus),
+    .start = start,
+    .hear = hear,
+    .reset = reset,
+    .interrupt = interrupt,
+    .weigh = weigh,
+    .is_display = is_display,
+    .meant_by = meant_by,
+    .is_well_formed = ssd1306_is_well_formed,
+    .is_init = is_init,
+    .to_i2c = ssd1306_to_i2c,
+};

@@ -105,7 +105,7 @@ static void lay_out_sh1107(Ssd1306Glass *glass, const Ssd1306Chip *chip, Ssd1306
 }
 
 /* Libraries disagree on where narrow panels begin, so we follow the host, unless the user has said
- * what is attached. */
+ * what is attached. For the 96x16 even that does not settle it. */
 static int first_segment(const Ssd1306Chip *chip, Ssd1306Named named, Ssd1306Panel panel)
 {
     int first =
@@ -113,7 +113,8 @@ static int first_segment(const Ssd1306Chip *chip, Ssd1306Named named, Ssd1306Pan
     Ssd1306Span span = span_width(chip->sent) <= panel.width ? chip->sent : chip->lit;
     if (named.controller && panel.width == 128)
         return first;
-    if (!span.end || span_width(span) > panel.width || (named.controller && named.panel))
+    bool settled = named.controller && named.panel && panel.height != 16;
+    if (!span.end || span_width(span) > panel.width || settled)
         return first;
     return CLAMP(first, span.end - panel.width, span.first);
 }

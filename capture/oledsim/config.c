@@ -124,6 +124,25 @@ static OledSimSetup read_setup(const OledProtocol *protocol, bool network)
                           secret,  network, options.power_on};
 }
 
+static void check_bus(const OledProtocol *protocol, char **command)
+{
+    oled_refuse_spi(options.link, "simulated");
+    if (!protocol->bus) {
+        if (oled_bus_kind(options.link) || oled_bus_kind(options.port))
+            oled_die("%s is a serial protocol, and cannot be played on an I2C bus", protocol->name);
+        return;
+    }
+    if (!options.link || !command)
+        oled_die("%s is played for an application: oledsim -p %s --link /dev/i2c-N -- COMMAND",
+                 protocol->name, protocol->name);
+    oled_refuse_port_options(&options.line);
+    if (options.drop || options.late || options.wrong || options.echo)
+        oled_die("--drop, --late, --wrong and --echo are for replies, and %s has none",
+                 protocol->name);
+    if (options.expectation.texts)
+        oled_expect_text_on(protocol, "--expect-text");
+}
+
 static void print_message(const OledMessage *message, void *protocol)
 {
     g_autoptr(GString) text = g_string_new(NULL);
@@ -138,6 +157,7 @@ Config config_read(int argc, char **argv)
     const OledProtocol *protocol = arguments.protocol;
     if (!protocol)
         oled_die("say which device to play with --protocol; see oledsim --help");
+    check_bus(protocol, arguments.command);
     int places = !!options.link + !!options.port + !!options.listen;
     if (places > 1 || (places == 0 && !protocol->tcp_port))
         oled_die("give one of --link, --port and --listen");

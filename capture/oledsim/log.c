@@ -29,6 +29,20 @@ Log *log_open(const Config *config, GError **error)
     return log;
 }
 
+static void add(Log *log)
+{
+    OledRecord *record = &log->record;
+    /* The file has microseconds, and must give the same findings. */
+    record->time = oled_wall_time() / OLED_US * OLED_US;
+    record->frame++;
+    if (log->monitor)
+        oled_monitor_feed(log->monitor, record);
+    if (!log->writer)
+        return;
+    oled_writer_record(log->writer, record, false);
+    oled_writer_flush(log->writer, NULL); /* a failure is kept for the closing */
+}
+
 void log_bytes(Log *log, uint32_t channel, OledDir dir, OledLine line, const uint8_t *data,
                size_t len)
 {
@@ -36,19 +50,22 @@ void log_bytes(Log *log, uint32_t channel, OledDir dir, OledLine line, const uin
     record->channel.number = channel;
     record->dir = dir;
     record->line = log->config->sim.setup.network ? (OledLine){0} : line;
-    /* The file has microseconds, and must give the same findings. */
-    record->time = oled_wall_time() / OLED_US * OLED_US;
-    for (size_t at = 0; at < len && (log->writer || log->monitor); at += record->len) {
+    for (size_t at = 0; at < len; at += record->len) {
         record->data = data + at;
         record->len = MIN(len - at, OLED_MAX_PAYLOAD);
-        record->frame++;
-        if (log->writer)
-            oled_writer_record(log->writer, record, false);
-        if (log->monitor)
-            oled_monitor_feed(log->monitor, record);
+        add(log);
     }
-    if (log->writer)
-        oled_writer_flush(log->writer, NULL); /* a failure is kept for the closing */
+}
+
+void log_transaction(Log *log, const OledTransaction *transaction)
+{
+    g_autoptr(GByteArray) payload = g_byte_array_new();
+    if (!log->record.frame) { /* so that the capture knows that the display was freshly powered */
+        log->record.event = OLED_EVENT_RESET;
+        add(log);
+    }
+    oled_transaction_store(transaction, payload, &log->record);
+    add(log);
 }
 
 void log_end_channel(Log *log, uint32_t channel)

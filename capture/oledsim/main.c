@@ -1,32 +1,13 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /* oledsim: plays a display. */
 #include "common/files.h"
-#include "common/terminal.h"
 #include "oledsim/server.h"
+#include "oledsim/window.h"
 #include "screen/png.h"
 
 #include <stdio.h>
 
 #define REDRAW_PERIOD (50 * OLED_MS)
-#define CAPTION_LINES 5
-
-static void draw(OledSim *sim, const char *start)
-{
-    const OledProtocol *protocol = sim->config->protocol;
-    g_autoptr(OledView) view = oled_sim_view(sim);
-    g_autoptr(GString) text = g_string_new(start);
-    /* Drawn in place, a picture taller than the terminal would scroll away. */
-    oled_terminal_screen(text, view->screen, CAPTION_LINES);
-    char device[OLED_DEVICE_TEXT] = "";
-    if (protocol->addressing)
-        protocol->addressing->format(sim->device, device);
-    g_string_append_printf(text, "\033[JSimulated %s%s%s: ", protocol->name, *device ? " " : "",
-                           device);
-    oled_terminal_state(text, view);
-    printf("%s\n", text->str);
-    fflush(stdout);
-    sim->changed = false;
-}
 
 static bool shows_screen(const Config *config)
 {
@@ -34,23 +15,29 @@ static bool shows_screen(const Config *config)
            !config->data_on_stdout;
 }
 
-static bool serve(const Config *config, OledSim *sim, Server *server, int signals, GError **error)
+/* A serial application can be run apart with --link, so as a command it gets the whole terminal. */
+static Window choose_window(const Config *config)
 {
-    /* A command has the terminal until it ends. */
-    bool live = shows_screen(config) && !config->command;
-    if (live)
-        fputs("\033[2J", stdout);
+    if (!shows_screen(config))
+        return WINDOW_NONE;
+    if (!config->command)
+        return WINDOW_WHOLE;
+    return config->sim.protocol->bus ? WINDOW_TOP : WINDOW_NONE;
+}
+
+static void serve(Window window, OledSim *sim, Server *server, int signals, GError **error)
+{
     int64_t redraw_at = 0;
     for (bool stop = false; !stop;) {
-        if (live && sim->changed && oled_now() >= redraw_at) {
-            draw(sim, "\033[H");
+        if (window && sim->changed && oled_now() >= redraw_at) {
+            window_draw(window, sim);
             redraw_at = oled_now() + REDRAW_PERIOD;
         }
-        if (!server_turn(server, signals, live && sim->changed ? redraw_at : OLED_NEVER, &stop,
+        if (!server_turn(server, signals, window && sim->changed ? redraw_at : OLED_NEVER, &stop,
                          error))
-            return false;
+            break;
     }
-    return true;
+    window_draw(window, sim);
 }
 
 static bool save_screen(const Config *config, OledSim *sim, GError **error)
@@ -83,21 +70,27 @@ int main(int argc, char **argv)
     if (!sim)
         oled_die("%s", problem);
     Log *log = log_open(&config, &error);
+    Window window = log ? choose_window(&config) : WINDOW_NONE;
+    if (window == WINDOW_TOP) /* before the command can print */
+        window_open(window);
     Server *server = log ? server_open(&config, sim, log, &error) : NULL;
     bool passed = true;
     int status = OLED_EXIT_OK;
     if (server) {
-        serve(&config, sim, server, signals, &error);
+        if (window == WINDOW_WHOLE)
+            window_open(window);
+        serve(window, sim, server, signals, &error);
         if (config.screen)
             save_screen(&config, sim, error ? NULL : &error);
-        status = server_close(server, signals);
-        if (config.command && shows_screen(&config))
-            draw(sim, "");
+        status = server_close(server, signals, error ? NULL : &error);
+        if (!window && shows_screen(&config))
+            window_print(sim);
         if (!config.quiet)
             oled_say("%" G_GUINT64_FORMAT " requests, %" G_GUINT64_FORMAT " replies", sim->requests,
                      sim->replies);
         passed = judge(&config, sim, log);
     }
+    window_close(window);
     if (log)
         log_close(log, error ? NULL : &error);
     oled_sim_free(sim);

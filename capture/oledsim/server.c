@@ -1,6 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 #include "oledsim/server.h"
 
+#include "oledsim/i2c.h"
 #include "platform/platform.h"
 
 #include <errno.h>
@@ -25,6 +26,7 @@ struct Server {
     OledPty *pty;
     OledCommand *command;
     OledPort *port;
+    I2cServer *i2c; /* in place of all those */
     int listener;
     Host hosts[MAX_HOSTS];
     unsigned count;
@@ -101,9 +103,11 @@ Server *server_open(const Config *config, OledSim *sim, Log *log, GError **error
     server->sim = sim;
     server->log = log;
     server->listener = -1;
-    if ((config->listen ? listen_on : open_line)(server, error))
+    if (sim->bus)
+        server->i2c = i2c_server_open(config, sim, log, error);
+    if (sim->bus ? server->i2c != NULL : (config->listen ? listen_on : open_line)(server, error))
         return server;
-    server_close(server, -1);
+    server_close(server, -1, NULL);
     return NULL;
 }
 
@@ -116,7 +120,7 @@ static void drop_host(Server *server, Host *host)
     *host = server->hosts[--server->count];
 }
 
-int server_close(Server *server, int signals)
+int server_close(Server *server, int signals, GError **error)
 {
     while (server->count)
         drop_host(server, server->hosts);
@@ -126,6 +130,7 @@ int server_close(Server *server, int signals)
     if (server->listener >= 0)
         oled_close(server->listener);
     int status = server->command ? oled_command_finish(server->command, signals) : OLED_EXIT_OK;
+    status = server->i2c ? i2c_server_close(server->i2c, signals, error) : status;
     g_free(server);
     return status;
 }
@@ -230,7 +235,7 @@ static void serve_command(Server *server, const OledWait *fds, int signals)
     oled_close(call.caller);
 }
 
-bool server_turn(Server *server, int signals, int64_t deadline, bool *stop, GError **error)
+static bool serve_hosts(Server *server, int signals, int64_t deadline, bool *stop, GError **error)
 {
     enum { SIGNALS, LISTENER, COMMAND, HOSTS = COMMAND + OLED_COMMAND_POLLFDS };
     OledWait fds[HOSTS + MAX_HOSTS] = {{signals, OLED_READABLE, 0},
@@ -262,4 +267,11 @@ bool server_turn(Server *server, int signals, int64_t deadline, bool *stop, GErr
     if (fds[LISTENER].revents)
         accept_host(server);
     return true;
+}
+
+bool server_turn(Server *server, int signals, int64_t deadline, bool *stop, GError **error)
+{
+    if (server->i2c)
+        i2c_server_turn(server->i2c, signals, deadline, stop);
+    return server->i2c || serve_hosts(server, signals, deadline, stop, error);
 }

@@ -25,6 +25,79 @@ static void *model_of(OledSim *sim, uint32_t device)
     return state;
 }
 
+static void apply(OledSim *sim, const OledMessage *message)
+{
+    const OledAddressing *addressing = sim->config->protocol->addressing;
+    sim->config->protocol->model->apply(model_of(sim, message->device), message);
+    sim->changed = true;
+    if (!sim->pinned && message->dir == OLED_HOST &&
+        !(addressing && message->device == addressing->broadcast))
+        sim->device = message->device;
+    if (message->device == sim->device && message->device_type)
+        sim->device_type = message->device_type;
+}
+
+static void on_bus_message(const OledMessage *message, void *user)
+{
+    OledSim *sim = user;
+    const OledProtocol *protocol = sim->config->protocol;
+    if (sim->config->listener && message->dir == OLED_HOST)
+        sim->config->listener(message, (void *)protocol);
+    if (!message->spec)
+        return;
+    sim->requests += message->dir == OLED_HOST;
+    sim->replies += message->dir == OLED_DISPLAY;
+    if (message->dir == OLED_DISPLAY)
+        protocol->model->answer(model_of(sim, message->device), message, sim->read);
+    if (oled_model_wants(message) && protocol->model->fits(message->device_type))
+        apply(sim, message);
+}
+
+static bool is_on_bus(const OledSim *sim, uint8_t address)
+{
+    const OledSimSetup *setup = &sim->config->setup;
+    bool named = !setup->device_count;
+    for (unsigned i = 0; i < setup->device_count; i++)
+        named |= setup->devices[i].id == address;
+    return named && sim->config->protocol->bus->is_display(address);
+}
+
+/* Returns NULL, or what is wrong. */
+static char *start_bus(OledSim *sim)
+{
+    const OledSimSetup *setup = &sim->config->setup;
+    sim->bus = oled_bus_new(sim->context, on_bus_message, sim);
+    sim->read = g_byte_array_new();
+    for (const OledSimDevice *device = setup->devices;
+         device && device < setup->devices + setup->device_count; device++)
+        if (device->type || !is_on_bus(sim, (uint8_t)device->id))
+            return g_strdup_printf("--device %s: give the address 3C or 3D. The controller and the "
+                                   "panel are chosen with --set",
+                                   device->text);
+    if (sim->pinned && !is_on_bus(sim, (uint8_t)sim->device))
+        return g_strdup_printf("--show %s: there is no display at that address",
+                               setup->shown->text);
+    while (!is_on_bus(sim, (uint8_t)sim->device))
+        sim->device++;
+    oled_bus_feed(sim->bus, &(OledRecord){.event = OLED_EVENT_RESET}); /* it is freshly powered */
+    return NULL;
+}
+
+void oled_sim_transact(OledSim *sim, OledTransaction *transaction)
+{
+    if (!is_on_bus(sim, transaction->address)) {
+        transaction->flags |= OLED_BUS_NO_ANSWER;
+        transaction->len = 0;
+    }
+    g_autoptr(GByteArray) payload = g_byte_array_new();
+    OledRecord record = {.time = sim->config->now(), .frame = (uint32_t)sim->requests + 1};
+    oled_transaction_store(transaction, payload, &record);
+    g_byte_array_set_size(sim->read, 0);
+    oled_bus_feed(sim->bus, &record);
+    if (transaction->read && sim->read->len == transaction->len)
+        transaction->data = sim->read->data;
+}
+
 OledSim *oled_sim_new(const OledSimConfig *config, char **problem)
 {
     OledSim *sim = g_new0(OledSim, 1);
@@ -39,6 +112,7 @@ OledSim *oled_sim_new(const OledSimConfig *config, char **problem)
     sim->pinned = config->setup.shown != NULL;
     sim->device = sim->pinned ? config->setup.shown->id : 0;
     *problem = sim->behaviour->start ? sim->behaviour->start(sim) : NULL;
+    *problem = config->protocol->bus ? start_bus(sim) : *problem;
     if (*problem)
         g_clear_pointer(&sim, oled_sim_free);
     return sim;
@@ -53,6 +127,8 @@ void oled_sim_free(OledSim *sim)
     g_autoptr(GList) states = g_hash_table_get_values(sim->models);
     for (const GList *state = states; state; state = state->next)
         oled_model_free(sim->config->protocol->model, state->data);
+    g_clear_pointer(&sim->bus, oled_bus_free);
+    g_clear_pointer(&sim->read, g_byte_array_unref);
     g_hash_table_unref(sim->models);
     g_ptr_array_unref(sim->clients);
     g_array_unref(sim->timers);
@@ -230,18 +306,6 @@ void oled_sim_receive(OledClient *client, const uint8_t *data, size_t len)
         client->heard_by = MAX(client->heard_by, now) + oled_line_time(client->line, chunk.len);
         oled_autodecoder_feed(client->decoder, &chunk);
     }
-}
-
-static void apply(OledSim *sim, const OledMessage *message)
-{
-    const OledAddressing *addressing = sim->config->protocol->addressing;
-    sim->config->protocol->model->apply(model_of(sim, message->device), message);
-    sim->changed = true;
-    if (!sim->pinned && message->dir == OLED_HOST &&
-        !(addressing && message->device == addressing->broadcast))
-        sim->device = message->device;
-    if (message->device == sim->device && message->device_type)
-        sim->device_type = message->device_type;
 }
 
 void oled_sim_execute(OledSim *sim, const OledMessage *request, GByteArray *reply)

@@ -2,9 +2,9 @@
 /* The simulated devices, apart from how their bytes travel. */
 #pragma once
 
-#include "core/record.h"
 #include "framing/autodecoder.h"
 #include "framing/behaviour.h"
+#include "framing/bus.h"
 
 /* Something that happens for a while, counted from when the host first connects. */
 typedef struct {
@@ -53,6 +53,8 @@ struct OledSim {
     GPtrArray *clients;
     GHashTable *models; /* by address where that is global; else one, at 0 */
     GArray *timers;
+    OledBus *bus;     /* NULL unless the protocol is for one */
+    GByteArray *read; /* what the display has last put on it */
     bool begun;
     uint64_t requests, replies;
 
@@ -71,6 +73,8 @@ void oled_sim_disconnect(OledClient *client);
 /* Starts the clock of the episodes. */
 void oled_sim_begin(OledSim *sim);
 void oled_sim_receive(OledClient *client, const uint8_t *data, size_t len);
+/* Carries out an I2C transaction, and changes it to what it then was on the wire. */
+void oled_sim_transact(OledSim *sim, OledTransaction *transaction);
 /* So many bytes of the first parcel have been written. */
 void oled_sim_delivered(OledClient *client, size_t len);
 /* Runs the timers that are due, and returns when the next is. */

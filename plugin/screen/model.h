@@ -58,7 +58,7 @@ typedef struct {
     /* Optional: the picture that a message transfers, or NULL. */
     OledScreen *(*picture)(const OledMessage *message);
     /* For the simulator: appends the reply to a request that has yet to be applied. False if the
-     * device refuses the request. NULL on a bus. */
+     * device refuses the request. On a bus it is asked only about reads, whose length is given. */
     bool (*answer)(void *state, const OledMessage *request, GByteArray *reply);
 } OledModel;
 

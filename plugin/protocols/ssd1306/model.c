@@ -287,6 +287,36 @@ static bool fits(uint16_t device_type)
     return device_type >= SSD1306 && device_type <= SH1107;
 }
 
+/* The datasheets define bit 6. Libraries tell the chips apart by the low bits, as they have found
+ * them in real modules; only the SH1107's are documented. */
+static uint8_t status_of(const Ssd1306Chip *chip)
+{
+    uint8_t id = chip->controller == SH1106 ? 0x08 : 0x06;
+    return (ssd1306_chip_is(chip, SSD1306_POWER) ? 0 : 0x40) |
+           (chip->controller == SH1107 ? 0x07 : id);
+}
+
+/* Only the SH chips can read their RAM over I2C. The first byte after an address is a dummy. */
+static bool answer(void *state, const OledMessage *read, GByteArray *reply)
+{
+    const Display *display =
+        display_of(state, read->device, fits(read->device_type) ? read->device_type : SSD1306);
+    Ssd1306Chip chip = display->chip;
+    OledMessage one = *read;
+    one.len = 1;
+    for (uint32_t i = 0; i < read->len; i++) {
+        uint8_t byte = status_of(&chip);
+        if (ssd1306_row(read) == SSD1306_READ_DATA) {
+            bool real = ssd1306_is_sino_wealth(chip.controller) && chip.reading &&
+                        chip.column < ssd1306_chip_columns(&chip);
+            byte = real ? display->ram[chip.page][chip.column].bits : 0;
+            ssd1306_chip_obey(&chip, &one);
+        }
+        g_byte_array_append(reply, &byte, 1);
+    }
+    return true;
+}
+
 static char *describe_hardware(const Display *display)
 {
     const Ssd1306Chip *chip = &display->chip;
@@ -382,4 +412,5 @@ const OledModel ssd1306_model = {
     .fits = fits,
     .show = show,
     .surfaces = surfaces,
+    .answer = answer,
 };

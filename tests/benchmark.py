@@ -15,6 +15,7 @@ from pathlib import Path
 from support import buses, damage, tfp
 from support.browser import Browsing
 from support.captures import B, acknowledged, disk, native, read_native, rtac, tcp, usbmon
+from support.i2c import BUS, HOST, SIMULATE
 from support.tools import BUILD, HOME, RTAC, TSHARK
 
 MESSAGES = int(os.environ.get("OLEDSHARK_BENCH_MESSAGES", "1000000"))
@@ -307,6 +308,16 @@ def record() -> None:
         report("wake-ups in 5 s on a line gone idle", sum(status(pid, "ctxt_switches")) - before, most=0)
 
 
+def i2c() -> None:
+    """The bus is simulated, and each transaction takes as long as it would at 400 kHz."""
+    pixels = b"".join(buses.pages(buses.picture()))
+    for size, refreshes in ((1024, 40), (16, 40), (1, 10)):
+        host: Words = [*HOST, "a3C", *["w40" + pixels[at:at + size].hex() for at in range(0, len(pixels), size)] * refreshes]
+        bus: Words = [*SIMULATE, "--realtime", "--"]
+        ours, bare = side_by_side([*bus, BUILD / "oledcap", "-q", "--proxy", BUS, "-w", HOME / "i2c.pcap", "--force", "--", *host], [*bus, *host])
+        report(f"writes of {size + 1} bytes: time when recorded / unrecorded ({bare[0]:.2f} s)", ours[0] / bare[0], "x", most=1.1)
+
+
 def replay_writes(count: int, *words: str) -> tuple[list[int], int]:
     """When each of `count` register writes, recorded 1 ms apart, arrived; and the replayer's memory."""
     capture = save("writes.pcap", native([(">", b"DMDH\x03J" + struct.pack("B", i % 256) + b"WM") for i in range(count)], "oledicd"))
@@ -334,7 +345,7 @@ def replay() -> None:
 
 def main() -> int:
     parts = {"dissect": dissect, "unrelated": unrelated, "screens": screens, "questions": questions, "page": page,
-             "scripting": scripting, "logs": logs, "signals": signals, "recovery": recovery, "record": record, "replay": replay}
+             "scripting": scripting, "logs": logs, "signals": signals, "recovery": recovery, "record": record, "i2c": i2c, "replay": replay}
     if not set(sys.argv[1:]) <= set(parts):
         print("The parts are:", ", ".join(parts), file=sys.stderr)
         return 2

@@ -83,3 +83,67 @@ class Simulating(I2cCase):
         self.refused("COMMAND", "oledsim", "-p", "ssd1306", "--link", BUS)
         self.refused("logic analyser", "oledsim", "-p", "ssd1306", "--link", "/dev/spidev99.0", "--", "true")
         self.refused("serial", "oledsim", "-p", "goldelox", "--link", BUS, "--", "true")
+
+
+@linux_only("needs Linux")
+class Recording(I2cCase):
+    def record(self, *application, simulator=(), **options):
+        """The simulator's own record of the bus is the reference."""
+        ours, theirs = self.path(".pcap"), self.path(".pcap")
+        self.done = self.call(*SIMULATE, *simulator, "-w", theirs, "--", *RECORD, "-w", ours, "--", *application, **options)
+        self.assertEqual(self.transcript(ours), self.transcript(theirs))
+        return ours
+
+    def test_luma(self):
+        self.assertShows(self.record(*luma(self.png(NOISE))), NOISE)
+        self.assertEqual(self.done.err, "")
+
+    @quick
+    def test_write_and_read_with_their_errors(self):
+        steps = ["a3C", "w00AE", "r1", "a50", "w0102", "r3", "a3D", "w00AF"]
+        self.assertEqual(self.transcript(self.record(*HOST, *steps)), ["i2c 3C w 00 AE", "i2c 3C r 46", "i2c 50! w", "i2c 50! r", "i2c 3D w 00 AF"])
+        self.assertEqual(self.done.out, self.call(*SIMULATE, "--", *HOST, *steps).out)
+
+    def test_each_smbus_call_is_what_the_specification_puts_on_the_wire(self):
+        for words, expected in (("i2cset 0x3c 0x00", ["w 00"]), ("i2cset 0x3c 0x00 0xaf", ["w 00 AF"]), ("i2cset 0x3c 0x00 0x7f81 w", ["w 00 81 7F"]),
+                                ("i2cset 0x3c 0x40 1 2 3 i", ["w 40 01 02 03"]), ("i2cset 0x3c 0x40 1 2 3 s", ["w 40 03 01 02 03"]),
+                                ("i2cget 0x3c 0x00", ["w 00", "r 46"]), ("i2ctransfer w2@0x3c 0 0xa6 w3 0x40 5 6", ["w 00 A6", "w 40 05 06"])):
+            program, *arguments = words.split()
+            self.assertEqual(self.transcript(self.record(TOOLS + program, "-y", NUMBER, *arguments)), ["i2c 3C " + line for line in expected], words)
+
+    def test_the_address_follows_the_open_file(self):
+        capture = self.record(*HOST, "a3D", "dup", "w00A0", "fork", "w00A1", "exec", "w00A4", "a68", "dup", "w00")
+        self.assertEqual(self.transcript(capture), ["i2c 3D w 00 A0", "i2c 3D w 00 A1", "i2c 3D w 00 A4", "i2c 68! w"])
+
+    def test_nothing_is_lost_from_a_burst_before_the_end(self):
+        self.assertEqual(len(self.transcript(self.record(*HOST, "a3C", *["w00E3"] * 10000))), 10000)
+
+    def test_print_a_pipe_and_a_ring(self):
+        application = ["--", *HOST, *host_steps(NOISE)]
+        self.assertRegex(self.call(*SIMULATE, "--", *RECORD, "--print", *application).out, r"(?s)set_contrast.*write_data")
+        self.assertShows(self.file(self.call(*SIMULATE, "--", *RECORD, "-w", "-", *application).stdout), NOISE)
+        self.call(*SIMULATE, "--", *RECORD, "-b", "packets:1", "-w", self.folder / "ring.pcap", *application)
+        first, *rest = sorted(self.folder.glob("ring_*"))
+        self.assertEqual(len(rest), 2)
+        self.assertShows(first, NOISE, *rest)
+
+    def test_follow_shows_a_running_application(self):
+        capture, screen = self.path(".pcap"), self.path(".png")
+        recorder = self.spawn(*SIMULATE, "--", *RECORD, "-w", capture, "--", "sh", "-c", '"$@"; exec sleep 999', "-", *HOST, *host_steps(NOISE))
+        wait_for(capture.exists, "the capture")
+        self.spawn(BUILD / "oledrender", "--follow", capture, "-o", screen)
+        wait_for(lambda: screen.exists() and Image.open(screen).convert("1").tobytes() == NOISE.tobytes(), "the picture")
+        self.assertEqual(recorder.stop(), 0)
+
+    def test_the_application_outlives_the_recording(self):
+        capture = self.path(".pcap")
+        self.call(*SIMULATE, "--expect", self.png(NOISE), "--", *RECORD, "-a", "packets:1", "-w", capture, "--", *HOST, *host_steps(NOISE))
+        self.assertEqual(len(self.transcript(capture)), 1)
+
+    def test_what_cannot_be_recorded_is_said(self):
+        capture = self.path(".pcap")
+        self.refused("logic analyser", "oledcap", "--proxy", "/dev/spidev99.0", "-w", capture, "--", "true")
+        self.refused("there is no .*oledsim", "oledcap", "--proxy", BUS, "-w", capture, "--", "true")
+        self.refused("through its application", "oledcap", "--port", BUS, "-w", capture)
+        self.assertFalse(capture.exists())
+        self.assertIn("not seen to open", self.call(*SIMULATE, "--", *RECORD, "-w", capture, "--", "true").err)

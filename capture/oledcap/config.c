@@ -2,6 +2,7 @@
 #include "oledcap/config.h"
 
 #include "common/files.h"
+#include "framing/bus.h"
 #include "oledcap/extcap.h"
 #include "platform/platform.h"
 
@@ -119,6 +120,30 @@ static bool is_same_name(const char *link, const char *port)
            one.volume == other.volume && one.number == other.number;
 }
 
+/* Returns whether an I2C bus is to be recorded. */
+static bool check_buses(const Config *config)
+{
+    const char *const ports[] = {options.proxy, options.port, options.host, options.display,
+                                 options.bridge};
+    for (size_t i = 0; i < G_N_ELEMENTS(ports); i++) {
+        oled_refuse_spi(ports[i], "recorded");
+        if (oled_bus_kind(ports[i]) && (i > 0 || !config->command || options.link))
+            oled_die("an I2C bus is recorded through its application: oledcap --proxy %s -w FILE "
+                     "-- COMMAND",
+                     ports[i]);
+    }
+    bool i2c = oled_bus_kind(options.proxy) == OLED_I2C_BUS;
+    if (config->protocol && i2c && !config->protocol->bus)
+        oled_die("%s is an I2C bus, but %s is a serial protocol", options.proxy,
+                 config->protocol->name);
+    if (config->protocol && !i2c && config->protocol->bus)
+        oled_die("%s is recorded on an I2C bus: oledcap --proxy /dev/i2c-N -w FILE -- COMMAND",
+                 config->protocol->name);
+    if (i2c)
+        oled_refuse_port_options(&options.line);
+    return i2c;
+}
+
 static void read_mode(Config *config)
 {
     int modes =
@@ -126,6 +151,7 @@ static void read_mode(Config *config)
     if (modes != 1)
         oled_die("give %s of --port, --host, --proxy, --bridge and --interface; see oledcap --help",
                  modes ? "only one" : "one");
+    bool i2c = check_buses(config);
     if (!options.proxy != !(options.link || config->command))
         oled_die("--proxy goes with --link or \"-- COMMAND\", and they need it");
     if (options.link && is_same_name(options.link, options.proxy))
@@ -142,6 +168,8 @@ static void read_mode(Config *config)
         config->mode++;
     config->host = options.proxy ? options.link : first[config->mode];
     config->display = options.proxy ? options.proxy : options.display;
+    config->mode = i2c ? MODE_I2C : config->mode;
+    config->protocol = i2c ? oled_bus_protocol(oled_protocols) : config->protocol;
     config->direction = oled_cli_direction("--direction", options.direction);
     config->port.listen_only = config->mode == MODE_PORT || config->mode == MODE_TAP;
     if (config->port.listen_only && (config->port.rs485 || options.strip_echo))

@@ -5,7 +5,7 @@
 #include "common/cli.h"
 #include "common/port-options.h"
 
-typedef enum { MODE_PORT, MODE_TAP, MODE_PROXY, MODE_BRIDGE, MODE_NETWORK } Mode;
+typedef enum { MODE_PORT, MODE_TAP, MODE_PROXY, MODE_BRIDGE, MODE_NETWORK, MODE_I2C } Mode;
 
 /* As dumpcap's -a and -b. Zero means no limit. */
 typedef struct {
@@ -19,7 +19,7 @@ typedef struct {
 typedef struct {
     Mode mode;
     const char *host;    /* the first port, or the proxy's link if it has one */
-    const char *display; /* the second port; NULL for MODE_PORT */
+    const char *display; /* the second port, or the I2C bus; NULL for MODE_PORT */
     OledDir direction;   /* for MODE_PORT */
     OledPortSettings port;
     char **command; /* to run behind the proxy; NULL for none */

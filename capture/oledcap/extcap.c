@@ -103,6 +103,8 @@ static void add_line_fields(const char *group)
               "Sets the line's defaults, and makes each row one message", group);
     add_choice("auto", "Detect", true);
     for (unsigned i = 0; oled_protocols[i]; i++) {
+        if (oled_protocols[i]->bus)
+            continue;
         g_autofree char *label =
             g_strdup_printf("%s (%u baud)", oled_protocols[i]->title, oled_protocols[i]->baud);
         add_choice(oled_protocols[i]->name, label, false);

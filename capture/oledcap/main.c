@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* oledcap: records a serial line or a Tinkerforge connection. */
+/* oledcap: records a serial line, an I2C bus or a Tinkerforge connection. */
 #include "oledcap/console.h"
 #include "oledcap/modes.h"
 #include "platform/platform.h"
@@ -13,6 +13,8 @@ int main(int argc, char **argv)
     console_start();
     if (config.mode == MODE_NETWORK)
         network_run(&config, signals, &error);
+    else if (config.mode == MODE_I2C)
+        status = i2c_run(&config, signals, &error);
     else
         status = serial_run(&config, signals, &error);
     if (error)

@@ -4,6 +4,7 @@
 
 #include "oledcap/config.h"
 
-/* Returns the exit status of the command, or 0 without one. A failure only sets *error. */
+/* These return the exit status of the command, or 0 without one. A failure only sets *error. */
 int serial_run(const Config *config, int signals, GError **error);
+int i2c_run(const Config *config, int signals, GError **error);
 bool network_run(const Config *config, int signals, GError **error);

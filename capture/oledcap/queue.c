@@ -85,7 +85,8 @@ static bool fits(const Queue *queue, const QueueItem *item, size_t reserve)
 
 void queue_push(Queue *queue, const QueueItem *item, const uint8_t *data, bool patient)
 {
-    bool bytes = item->event == OLED_EVENT_DATA || item->event == OLED_EVENT_LINE_ERROR;
+    bool bytes = item->event == OLED_EVENT_DATA || item->event == OLED_EVENT_LINE_ERROR ||
+                 item->event == OLED_EVENT_I2C;
     if (queue->closed) /* only this thread closes it */
         return;
     g_mutex_lock(&queue->lock);

@@ -69,12 +69,14 @@ static void store_record(const OledRecord *record, void *user)
         printer_record(recorder->printer, &numbered);
     }
     recorder->bytes[record->dir] += oled_record_has_bytes(record) ? record->len : 0;
-    recorder->errors += record->event == OLED_EVENT_LINE_ERROR;
+    recorder->bytes[record->dir] += oled_record_is_transaction(record) ? record->len - 1 : 0;
+    recorder->errors +=
+        record->event == OLED_EVENT_LINE_ERROR || record->event == OLED_EVENT_BUS_ERROR;
     recorder->lost += record->event == OLED_EVENT_OVERRUN ? MAX(oled_record_lost(record), 1) : 0;
     check_count(recorder);
 }
 
-static void take_serial(const QueueItem *item, const uint8_t *data, void *user)
+static void take_record(const QueueItem *item, const uint8_t *data, void *user)
 {
     Recorder *recorder = user;
     OledRecord *record = &recorder->common;
@@ -157,7 +159,7 @@ static void end_round(Recorder *recorder)
 static void *run(void *user)
 {
     Recorder *recorder = user;
-    QueueVisitor take = recorder->config->mode == MODE_NETWORK ? take_packet : take_serial;
+    QueueVisitor take = recorder->config->mode == MODE_NETWORK ? take_packet : take_record;
     for (bool open = true; open && !recorder->finished;) {
         update_status(recorder);
         int64_t deadline =
@@ -202,8 +204,9 @@ Recorder *recorder_new(const Config *config, int linktype, GError **error)
             config->print ? segments_new(config, linktype, recorder->printer) : NULL;
     } else if (config->protocol) {
         g_strlcpy(recorder->common.channel.hint, config->protocol->name, OLED_HINT_SIZE);
-        recorder->cutter =
-            oled_cutter_new(config->protocol, config->settings, store_record, recorder);
+        if (config->mode != MODE_I2C)
+            recorder->cutter =
+                oled_cutter_new(config->protocol, config->settings, store_record, recorder);
     }
     return recorder;
 }

@@ -147,3 +147,85 @@ class Recording(I2cCase):
         self.refused("through its application", "oledcap", "--port", BUS, "-w", capture)
         self.assertFalse(capture.exists())
         self.assertIn("not seen to open", self.call(*SIMULATE, "--", *RECORD, "-w", capture, "--", "true").err)
+
+
+@linux_only("needs Linux")
+class Replaying(I2cCase):
+    def replay(self, source, *words, simulator=(), **options):
+        """Returns what was on the bus."""
+        self.capture = self.path(".pcap")
+        source = self.file(source, ".txt") if isinstance(source, str) else source
+        self.done = self.call(*SIMULATE, *simulator, "-w", self.capture, "--", BUILD / "oledreplay", source, "--to", BUS, *words, **options)
+        return self.transcript(self.capture) if self.capture.stat().st_size > 24 else []
+
+    @quick
+    def test_i2c_and_spi_captures_give_their_picture(self):
+        for steps in (START + refresh(NOISE), [("c", INIT.replace("20 00", ""))] + paged(NOISE)):
+            for bus in (i2c, spi):
+                self.assertEqual(self.replay(bus(steps)), bare(i2c(steps)))
+                self.assertShows(self.capture, NOISE)
+                self.assertNotIn("warning", self.done.err)
+
+    def test_map_frames_and_loop(self):
+        steps = START + refresh(NOISE)
+        for bus in (i2c, spi):
+            self.assertEqual(self.replay(bus(steps), "--map", "3C=3D"), bare(i2c(steps, "3D")))
+        self.assertEqual(self.replay(i2c(steps), "--frames", "2-", "--loop", "3"), bare(i2c(steps[1:] * 3)))
+        self.assertIn("lacks the init", self.done.err)
+
+    def test_step_and_dry_run(self):
+        steps = START + refresh(NOISE)
+        self.assertEqual(self.replay(i2c(steps), "--step", input=b"\n\nq\n"), bare(i2c(steps[:2])))
+        self.assertEqual(self.replay(i2c(steps), "--dry-run"), [])
+        self.assertRegex(self.done.out, r"frame 3 > .*write_data")
+
+    def test_pauses_are_kept(self):
+        self.replay(f"@0 i2c 3C w 00 {INIT}\n@0.3 i2c 3C w 00 A7\n")
+        times = re.findall(r"@([\d.]+)", self.tool("oledimport", self.capture, "--to", "transcript", "-w", "-").out)
+        self.assertGreater(float(times[-1]) - float(times[-2]), 0.2)
+
+    def test_a_nack_names_the_address(self):
+        self.assertEqual(self.replay(i2c(START + refresh(NOISE)), simulator=["--device", "3D"], status=2), ["i2c 3C! w"])
+        self.assertRegex(self.done.err, "address 3C .* does not acknowledge")
+
+    def test_the_replay_can_be_recorded(self):
+        own = self.path(".pcap")
+        self.assertEqual(self.replay(SAMPLES / "ssd1306.pcap", "--speed", "max", "-w", own), self.transcript(own))
+
+    def test_what_cannot_work_is_refused(self):
+        self.refused("3C or 3D", "oledreplay", SAMPLES / "ssd1306.pcap", "--to", BUS, "--map", "3C=50")
+        self.refused("logic analyser", "oledreplay", SAMPLES / "ssd1306.pcap", "--to", "/dev/spidev99.0")
+        self.refused("serial", "oledreplay", SAMPLES / "goldelox.pcap", "--to", BUS)
+        self.refused("nothing was sent", "oledreplay", SAMPLES / "ssd1306.pcap", "--to", BUS)
+
+    def test_only_the_displays_writes_are_ever_sent(self):
+        """Other devices get traffic that looks just like a display's, and a port expander or a camera may sit at a display's address."""
+        played = 0
+        for seed in range(int(os.environ.get("OLEDSHARK_TRIALS", "150"))):
+            dice = random.Random(seed)
+            address, neighbour = dice.sample(["3C", "3D"], 2)
+            own = bare(i2c(START + [dice.choice([("c", "A7"), ("d", dice.randbytes(dice.randint(1, 40)))]) for _ in range(9)], address))
+            others = bare(i2c(START + [("d", dice.randbytes(8))], f"{dice.choice([0, 0x1E, 0x3B, 0x3E, 0x50, 0x78, 0x7C]):02X}"))
+            others += [f"i2c {dice.randrange(0x3E, 0x80):02X}{way}" for way in (" w 00 01 02", " r 55!", "! w", " w")] + [f"i2c {address} r 06!", f"i2c {address} w"]
+            others += dice.choice([[], [f"i2c {neighbour} w {dice.randrange(256):02X}" for _ in range(20)],
+                                   [f"i2c {neighbour} w {dice.randrange(0x30, 0x60):02X} {dice.randbytes(2).hex(' ')}" for _ in range(20)]])
+            lines = list(own)
+            for line in others:
+                lines.insert(dice.randint(0, len(lines)), line)
+            target = dice.choice([address] * 6 + [neighbour, neighbour, "50", "00"])
+            options = dice.sample([["--allow-flash"], ["--all-devices"], ["--keep-going"], ["--loop", "2"], ["--force"], ["--no-hold"], ["-p", "ssd1306"],
+                                   ["--frames", f"{dice.randint(1, 9)}-"], ["--set", "ssd1306.controller=sh1106"], ["--channel", "all"]], dice.randint(0, 4))
+            options += [["--map", f"{dice.choice([address] * 6 + [neighbour, '50'])}={target}"]] * (target != address)
+            sent = self.replay("\n".join(lines) + "\n", "--speed", "max", *sum(options, []), status=None)
+            self.assertLessEqual(set(sent), {line.replace(address, target, 1) for line in own if target in ("3C", "3D")}, f"seed {seed}")
+            played += bool(sent)
+        self.assertGreater(played, seed / 2)
+
+
+class OnWindows(I2cCase):
+    def test_these_modes_say_that_they_need_linux(self):
+        if not WINDOWS:
+            self.skipTest("for tests/windows")
+        self.refused("Linux", "oledcap", "--proxy", BUS, "--print", "--", "app")
+        self.refused("Linux", "oledsim", "-p", "ssd1306", "--link", BUS, "--", "app")
+        self.refused("Linux", "oledreplay", SAMPLES / "ssd1306.pcap", "--to", BUS)

@@ -63,30 +63,44 @@ static void on_message(const OledMessage *message, void *user)
     }
 }
 
+static void write_record(Device *device)
+{
+    device->record.time = oled_wall_time();
+    oled_writer_record(device->writer, &device->record, false);
+    device->flush_at = MIN(device->flush_at, oled_now() + FLUSH_PERIOD);
+}
+
+void device_record(Device *device, const OledTransaction *transaction)
+{
+    if (!device->writer)
+        return;
+    g_autoptr(GByteArray) payload = g_byte_array_new();
+    oled_transaction_store(transaction, payload, &device->record);
+    write_record(device);
+}
+
 static void take(Device *device, OledDir dir, const uint8_t *data, size_t len)
 {
     OledChunk chunk = {data, len, dir, ++device->chunks, oled_now()};
     if (device->writer && len) {
         OledRecord *record = &device->record;
-        record->time = oled_wall_time();
         record->line = device->target.network ? (OledLine){0} : device->target.port.line;
         record->dir = dir;
         record->data = data;
         record->len = len;
-        oled_writer_record(device->writer, record, false);
-        device->flush_at = MIN(device->flush_at, chunk.time + FLUSH_PERIOD);
+        write_record(device);
     }
     oled_decoder_feed(device->decoder, &chunk);
 }
 
-Device *device_open(const Config *config, const OledProtocol *protocol, OledContext *context,
-                    OledLine line, int signals, GError **error)
+static Device *new_device(const Config *config, const OledProtocol *protocol, int signals)
 {
     bool network = config->network && protocol->tcp_port;
     Device *device = g_new(Device, 1);
     *device = (Device){
         .config = config,
         .protocol = protocol,
+        .target.fd = -1,
         .signals = signals,
         .exchanges = g_hash_table_new(NULL, NULL),
         .record.flags = OLED_RECORD_BOTH_WIRES | (network ? OLED_RECORD_NETWORK : 0) |
@@ -94,10 +108,13 @@ Device *device_open(const Config *config, const OledProtocol *protocol, OledCont
         .flush_at = OLED_NEVER,
     };
     g_strlcpy(device->record.channel.hint, protocol->name, OLED_HINT_SIZE);
-    device->decoder = oled_decoder_new(
-        protocol, context, oled_record_decoder_flags(&device->record) | OLED_DECODE_EXACT,
-        on_message, device);
-    bool ready = target_open(&device->target, config, protocol, line, signals, error);
+    return device;
+}
+
+/* Frees the device unless all is ready. */
+static Device *start_recording(Device *device, bool ready, GError **error)
+{
+    const Config *config = device->config;
     if (ready && config->record) {
         device->writer =
             oled_writer_open(config->record, config->force, OLED_LINKTYPE_NATIVE, error);
@@ -109,11 +126,28 @@ Device *device_open(const Config *config, const OledProtocol *protocol, OledCont
     return NULL;
 }
 
+Device *device_open(const Config *config, const OledProtocol *protocol, OledContext *context,
+                    OledLine line, int signals, GError **error)
+{
+    Device *device = new_device(config, protocol, signals);
+    device->decoder = oled_decoder_new(
+        protocol, context, oled_record_decoder_flags(&device->record) | OLED_DECODE_EXACT,
+        on_message, device);
+    return start_recording(
+        device, target_open(&device->target, config, protocol, line, signals, error), error);
+}
+
+Device *device_open_silent(const Config *config, const OledProtocol *protocol, int signals,
+                           GError **error)
+{
+    return start_recording(new_device(config, protocol, signals), true, error);
+}
+
 bool device_close(Device *device, GError **error)
 {
     target_close(&device->target);
     bool written = !device->writer || oled_writer_close(device->writer, error);
-    oled_decoder_free(device->decoder);
+    g_clear_pointer(&device->decoder, oled_decoder_free);
     oled_echo_clear(&device->echo);
     g_hash_table_unref(device->exchanges);
     g_free(device);

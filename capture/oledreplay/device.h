@@ -19,6 +19,10 @@ typedef struct {
 /* What the device says of itself is noted in the context. */
 Device *device_open(const Config *config, const OledProtocol *protocol, OledContext *context,
                     OledLine line, int signals, GError **error);
+/* A device on an I2C bus says nothing, and its owner writes to it. This only waits and records. */
+Device *device_open_silent(const Config *config, const OledProtocol *protocol, int signals,
+                           GError **error);
+void device_record(Device *device, const OledTransaction *transaction);
 bool device_close(Device *device, GError **error);
 
 bool device_set_line(Device *device, OledLine recorded, GError **error);

@@ -1,7 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 #include "oledreplay/pacer.h"
 
-#include "common/terminal.h"
 #include "platform/platform.h"
 
 #include <stdio.h>
@@ -65,14 +64,10 @@ bool pacer_hold(Pacer *pacer, GError **error)
     return true;
 }
 
-bool pacer_ask(Pacer *pacer, const OledProtocol *protocol, const OledMessage *message, bool *quit,
-               GError **error)
+bool pacer_ask(Pacer *pacer, uint32_t frame, const char *line, bool *quit, GError **error)
 {
-    g_autoptr(GString) text = g_string_new(NULL);
-    oled_terminal_message(text, protocol, message);
-    fprintf(stderr,
-            "frame %u %s  Enter sends it; c goes on without asking; q stops: ", message->frame,
-            text->str);
+    fprintf(stderr, "frame %u %s  Enter sends it; c goes on without asking; q stops: ", frame,
+            line);
     char answer = '\0';
     for (char key = '\0'; key != '\n' && !*quit && !device_interrupted(pacer->device);) {
         OledWait keyboard = {OLED_STDIN, OLED_READABLE, 0};

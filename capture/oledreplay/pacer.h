@@ -20,6 +20,6 @@ typedef struct {
 bool pacer_await(Pacer *pacer, int64_t recorded, bool within_message, GError **error);
 /* Waits while the device is not ready. */
 bool pacer_hold(Pacer *pacer, GError **error);
-/* For --step: shows the message and waits for the user. *quit says that they have had enough. */
-bool pacer_ask(Pacer *pacer, const OledProtocol *protocol, const OledMessage *message, bool *quit,
-               GError **error);
+/* For --step: shows a line about a frame, and waits for the user. *quit says that they have had
+ * enough. */
+bool pacer_ask(Pacer *pacer, uint32_t frame, const char *line, bool *quit, GError **error);

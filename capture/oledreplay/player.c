@@ -5,6 +5,7 @@
 #include "core/compare.h"
 #include "core/text.h"
 #include "oledreplay/brickd.h"
+#include "oledreplay/ending.h"
 #include "oledreplay/guard.h"
 #include "oledreplay/pacer.h"
 #include "platform/platform.h"
@@ -179,9 +180,12 @@ static bool track(Player *player, const OledMessage *message, GError **error)
 static bool take_turn(Player *player, const Step *step, GError **error)
 {
     Pacer *pacer = &player->pacer;
-    if (pacer->stepping &&
-        !pacer_ask(pacer, player->protocol, &step->message, &player->quit, error))
-        return false;
+    if (pacer->stepping) {
+        g_autoptr(GString) line = g_string_new(NULL);
+        oled_terminal_message(line, player->protocol, &step->message);
+        if (!pacer_ask(pacer, step->message.frame, line->str, &player->quit, error))
+            return false;
+    }
     return stopped(player) ||
            (pacer_await(pacer, g_array_index(step->pieces, Piece, 0).time, false, error) &&
             pacer_hold(pacer, error) && device_set_line(player->device, step->line, error));
@@ -334,18 +338,8 @@ static void summarise(const Player *player, int64_t duration)
 static int conclude(const Player *player, const GError *error, bool interrupted)
 {
     const Config *config = player->config;
-    g_autofree char *last = config->frames.last < UINT32_MAX
-                                ? g_strdup_printf("%u", config->frames.last)
-                                : g_strdup("");
-    if (error && player->frame)
-        oled_say("frame %u: %s\nTo resume, add --frames %u-%s", player->frame, error->message,
-                 player->frame, last);
-    else if (error)
-        oled_say("%s", error->message);
-    else if (interrupted && config->loops)
-        oled_say("interrupted between two messages. To resume, add --frames %u-%s",
-                 MAX(player->frame, 1), last);
-    if (error || (interrupted && config->loops) || (player->missing && !config->verify))
+    if (ending_report(config, player->frame, error, interrupted) ||
+        (player->missing && !config->verify))
         return OLED_EXIT_ERROR;
     return player->differences ? OLED_EXIT_DIFFERENT : OLED_EXIT_OK;
 }

@@ -41,7 +41,7 @@ bool brickd_authenticate(Device *device, const char *secret, GError **error)
 {
     g_autoptr(Exchange) nonce = call(device, TF_GET_NONCE, NULL, NULL);
     OledArg theirs;
-    if (!nonce || !oled_message_find(&nonce->reply, "server_nonce", &theirs))
+    if (!nonce || !oled_message_find(&nonce->reply, tinkerforge_field.server_nonce, &theirs))
         return oled_fail(
             error,
             "the target did not begin authentication, so it probably has no secret; use --no-auth");
@@ -66,7 +66,7 @@ bool brickd_wants_secret(const Config *config, int signals)
     if (!device)
         return false;
     Exchange *nonce = call(device, TF_GET_NONCE, NULL, NULL);
-    bool wants = nonce && oled_arg(&nonce->reply, "server_nonce").size;
+    bool wants = nonce && oled_arg(&nonce->reply, tinkerforge_field.server_nonce).size;
     g_clear_pointer(&nonce, exchange_free);
     device_close(device, NULL);
     return wants;

@@ -34,15 +34,27 @@ static uint32_t body_len(const OledMessage *message)
     return message->len - message->body_at - message->trailer_len;
 }
 
+/* 0 if it has no derived field with that flag. */
+static uint32_t derived_value(const OledMessage *message, unsigned flag)
+{
+    for (unsigned i = 0; i < oled_note_count(message); i++)
+        if (oled_note(message, i)->field && oled_note(message, i)->field->flags & flag)
+            return oled_note(message, i)->value;
+    return 0;
+}
+
+static uint32_t code_of(const OledMessage *message)
+{
+    return message->spec->code ? message->spec->code : derived_value(message, OLED_FIELD_OPCODE);
+}
+
 /* One side may know the device's type, and so the function's name, where the other does not. */
 static bool same_kind(const OledMessage *one, const OledMessage *other)
 {
-    bool undecoded = one->layout->kind == OLED_PART_REST || other->layout->kind == OLED_PART_REST;
-    if (oled_value(one, "error") != oled_value(other, "error"))
+    if (derived_value(one, OLED_FIELD_ERROR) != derived_value(other, OLED_FIELD_ERROR))
         return false;
-    if (undecoded)
-        return (one->spec->code ? one->spec->code : oled_value(one, "undecoded_id")) ==
-               (other->spec->code ? other->spec->code : oled_value(other, "undecoded_id"));
+    if (one->layout->kind == OLED_PART_REST || other->layout->kind == OLED_PART_REST)
+        return code_of(one) == code_of(other);
     return strcmp(one->spec->name, other->spec->name) == 0;
 }
 

@@ -57,12 +57,6 @@ static uint32_t part_size(const OledCursor *cursor, const OledField *field, uint
     }
 }
 
-static bool is_named(const OledField *field, const char *name)
-{
-    return field && field->name[0] == name[0] && field->name[1] == name[1] &&
-           (!name[1] || strcmp(field->name, name) == 0);
-}
-
 OledCursor oled_cursor(const OledPart *layout, const uint8_t *data, uint32_t offset, uint32_t end)
 {
     return (OledCursor){.part = layout, .data = data, .offset = offset, .end = end, .count = 1};
@@ -102,19 +96,18 @@ bool oled_cursor_next(OledCursor *cursor, OledArg *arg)
     return true;
 }
 
-bool oled_cursor_find(OledCursor *cursor, const char *name, OledArg *arg)
+bool oled_cursor_find(OledCursor *cursor, const OledField *field, OledArg *arg)
 {
-    /* Models ask for each argument by name, so those before it are passed over unread. */
+    /* Models ask for one argument at a time, so those before it are passed over unread. */
     for (const OledPart *part = cursor->part;; part = cursor->part) {
         bool plain =
             part->kind == OLED_PART_LITERAL || (part->kind == OLED_PART_FIXED && !part->per_unit);
-        if (plain && !is_named(part->field, name) &&
-            fixed_size(part) <= cursor->end - cursor->offset) {
+        if (plain && part->field != field && fixed_size(part) <= cursor->end - cursor->offset) {
             cursor->offset += fixed_size(part);
             cursor->part++;
         } else if (!oled_cursor_next(cursor, arg)) {
             return false;
-        } else if (is_named(arg->field, name)) {
+        } else if (arg->field == field) {
             return true;
         }
     }

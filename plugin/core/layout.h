@@ -29,6 +29,8 @@ enum {
     OLED_FIELD_PER_UNIT = 1 << 3,   /* differs between two healthy units, as an identity does */
     OLED_FIELD_ACTIVE_LOW = 1 << 4, /* a bit that means "yes" when clear */
     OLED_FIELD_BY_BITS = 1 << 5,    /* described by the fields within it */
+    OLED_FIELD_ERROR = 1 << 6,      /* derived: the error code of a reply */
+    OLED_FIELD_OPCODE = 1 << 7,     /* derived: the code of a message that no table has */
 };
 
 /* The value of a number whose digits are not digits. */
@@ -133,8 +135,8 @@ OledCursor oled_cursor(const OledPart *layout, const uint8_t *data, uint32_t off
 /* False at the end of the layout, or when the bytes run out before it. */
 bool oled_cursor_next(OledCursor *cursor, OledArg *arg);
 
-/* Moves on to the next argument of that name. */
-bool oled_cursor_find(OledCursor *cursor, const char *name, OledArg *arg);
+/* Moves on to the next argument that is this field. */
+bool oled_cursor_find(OledCursor *cursor, const OledField *field, OledArg *arg);
 
 /* Whether data begins with this layout; on OLED_YES, *size is its length. With valid_only, any
  * value out of range is a mismatch. */

@@ -19,14 +19,14 @@ OledArg oled_note_arg(const OledNote *note)
     };
 }
 
-bool oled_message_find(const OledMessage *message, const char *name, OledArg *arg)
+bool oled_message_find(const OledMessage *message, const OledField *field, OledArg *arg)
 {
     OledCursor cursor = oled_message_args(message);
-    if (oled_cursor_find(&cursor, name, arg))
+    if (oled_cursor_find(&cursor, field, arg))
         return true;
     for (unsigned i = 0; i < oled_note_count(message); i++) {
         const OledNote *note = oled_note(message, i);
-        if (note->field && strcmp(note->field->name, name) == 0) {
+        if (note->field == field) {
             *arg = oled_note_arg(note);
             return true;
         }
@@ -34,15 +34,15 @@ bool oled_message_find(const OledMessage *message, const char *name, OledArg *ar
     return false;
 }
 
-OledArg oled_arg(const OledMessage *message, const char *name)
+OledArg oled_arg(const OledMessage *message, const OledField *field)
 {
     OledArg arg;
-    return oled_message_find(message, name, &arg) ? arg : (OledArg){.data = message->data};
+    return oled_message_find(message, field, &arg) ? arg : (OledArg){.data = message->data};
 }
 
-uint32_t oled_value(const OledMessage *message, const char *name)
+uint32_t oled_value(const OledMessage *message, const OledField *field)
 {
-    return oled_arg(message, name).value;
+    return oled_arg(message, field).value;
 }
 
 bool oled_message_is_valid(const OledMessage *message)

@@ -102,12 +102,12 @@ OledMessage oled_message_copy(const OledMessage *message);
 void oled_message_clear(OledMessage *message);
 
 OledCursor oled_message_args(const OledMessage *message);
-/* Finds an argument, or failing that a derived field, by name. */
-bool oled_message_find(const OledMessage *message, const char *name, OledArg *arg);
+/* Finds an argument, or failing that a derived field. */
+bool oled_message_find(const OledMessage *message, const OledField *field, OledArg *arg);
 /* The value of a numeric argument or derived field; 0 if there is none. */
-uint32_t oled_value(const OledMessage *message, const char *name);
+uint32_t oled_value(const OledMessage *message, const OledField *field);
 /* An argument that the caller knows the layout to have. */
-OledArg oled_arg(const OledMessage *message, const char *name);
+OledArg oled_arg(const OledMessage *message, const OledField *field);
 /* Whether the device can act on every argument. */
 bool oled_message_is_valid(const OledMessage *message);
 /* A derived field as if it were an argument. */

@@ -158,7 +158,7 @@ static void report_outcome(OledMessage *message, const OledMessage *request)
             oled_add_fault(message, fault, "The display refused a request");
     } else if ((message->spec->flags & OLED_NOT_UNDERSTOOD) && message->layout->field &&
                message->layout->kind == OLED_PART_FIXED) {
-        OledArg opcode = oled_arg(message, message->layout->field->name);
+        OledArg opcode = oled_arg(message, message->layout->field);
         oled_add_fault(message, &oled_faults[OLED_FAULT_UNKNOWN_OPCODE], "Unknown opcode 0x%0*x",
                        2 * (int)opcode.size, opcode.value);
     }

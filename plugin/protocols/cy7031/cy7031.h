@@ -26,6 +26,12 @@ enum {
 #define CY7031_HEADER_SIZE 3
 #define CY7031_MAX_SLOT 40
 
+/* The fields that are read outside the table. */
+typedef struct {
+    const OledField *brightness, *pixels, *power, *slot;
+} Cy7031Fields;
+
+extern const Cy7031Fields cy7031_field;
 extern const OledProtocol cy7031_protocol;
 extern const OledSpec cy7031_messages[CY7031_MESSAGE_COUNT];
 extern const OledPart cy7031_header[];

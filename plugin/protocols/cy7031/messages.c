@@ -39,17 +39,21 @@ const OledSpec cy7031_messages[CY7031_MESSAGE_COUNT] = {
 
     [CY7031_UNKNOWN]            = {MESSAGE("unknown",        ARG(opcode)), .flags = OLED_NOT_UNDERSTOOD},
 };
+
+const Cy7031Fields cy7031_field = {
+    .brightness = &brightness, .pixels = &pixels, .power = &power, .slot = &slot,
+};
 // clang-format on
 
 int cy7031_height(const OledMessage *message)
 {
     if (message->spec == &cy7031_messages[CY7031_INFO]) {
-        uint8_t digit = oled_arg(message, "product").data[5]; /* CY-x021 or CY-x031 */
+        uint8_t digit = oled_arg(message, &product).data[5]; /* CY-x021 or CY-x031 */
         if (digit == '2')
             return 64;
         return digit == '3' ? 96 : 0;
     }
-    switch (oled_arg(message, "pixels").size) {
+    switch (oled_arg(message, &pixels).size) {
     case 96 * 64 * 2:
         return 64;
     case 96 * 96 * 2:

@@ -126,7 +126,7 @@ static void show_slot(Button *button, uint32_t slot)
 static bool accepts(const Button *button, const OledMessage *message)
 {
     return oled_message_is_valid(message) &&
-           oled_value(message, "slot") <= cy7031_last_slot(button->height);
+           oled_value(message, cy7031_field.slot) <= cy7031_last_slot(button->height);
 }
 
 static size_t apply_to(Button *button, const OledMessage *message)
@@ -135,20 +135,20 @@ static size_t apply_to(Button *button, const OledMessage *message)
         return 0;
     if (cy7031_height(message) && (int)cy7031_height(message) != button->height)
         set_height(button, (int)cy7031_height(message));
-    OledArg pixels = oled_arg(message, "pixels");
+    OledArg pixels = oled_arg(message, cy7031_field.pixels);
     switch (message->spec - cy7031_messages) {
     case CY7031_DISPLAY_IMAGE:
-        show_slot(button, oled_value(message, "slot"));
+        show_slot(button, oled_value(message, cy7031_field.slot));
         return PICTURE_COST;
     case CY7031_SAVE_IMAGE:
-        oled_store_put_picture(&button->slots, oled_value(message, "slot"),
+        oled_store_put_picture(&button->slots, oled_value(message, cy7031_field.slot),
                                oled_screen_copy(button->panel->screen), message->frame);
         return PICTURE_COST;
     case CY7031_SET_POWER:
-        button->off = !oled_value(message, "power");
+        button->off = !oled_value(message, cy7031_field.power);
         return 0;
     case CY7031_SET_BRIGHTNESS:
-        button->brightness = (int)oled_value(message, "brightness");
+        button->brightness = (int)oled_value(message, cy7031_field.brightness);
         return 0;
     case CY7031_INFO:
         return 0;
@@ -192,7 +192,7 @@ static void show(const void *state, uint32_t device, uint16_t device_type, OledV
 
 static OledScreen *picture(const OledMessage *message)
 {
-    OledArg pixels = oled_arg(message, "pixels");
+    OledArg pixels = oled_arg(message, cy7031_field.pixels);
     OledScreen *image = pixels.size ? blank((int)cy7031_height(message)) : NULL;
     if (image)
         oled_draw_stream(image, pixels.data, pixels.size / 2);

@@ -25,6 +25,12 @@ enum {
 #define DRPC100_PAGES 512
 #define DRPC100_KEY_MASK 0x0F
 
+/* The fields that are read outside the table. */
+typedef struct {
+    const OledField *character, *column, *image, *keys, *length, *row, *text;
+} Drpc100Fields;
+
+extern const Drpc100Fields drpc100_field;
 extern const OledProtocol drpc100_protocol;
 extern const OledSpec drpc100_messages[DRPC100_MESSAGE_COUNT];
 extern const OledModel drpc100_model;

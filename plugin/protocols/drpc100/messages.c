@@ -71,11 +71,16 @@ const OledSpec drpc100_messages[DRPC100_MESSAGE_COUNT] = {
 
     [DRPC100_UNKNOWN]           = {MESSAGE("unknown",           ARG(opcode)), .flags = OLED_NOT_UNDERSTOOD},
 };
+
+const Drpc100Fields drpc100_field = {
+    .character = &character, .column = &column, .image = &image, .keys = &keys, .length = &length,
+    .row = &row, .text = &text,
+};
 // clang-format on
 
 uint32_t drpc100_slot(const OledMessage *message)
 {
-    return oled_value(message, "bank") * 256 + oled_value(message, "page");
+    return oled_value(message, &bank) * 256 + oled_value(message, &page);
 }
 
 char *drpc100_key_names(unsigned mask)

@@ -48,9 +48,10 @@ static uint8_t glyph_of(uint8_t character)
 
 static void put_glyph(Model *model, const OledMessage *message, uint32_t place, uint8_t glyph)
 {
-    uint32_t column = oled_value(message, "column") + place;
+    uint32_t column = oled_value(message, drpc100_field.column) + place;
     int x = column < DRPC100_COLUMNS ? (int)column * CELL_WIDTH : OLED_MONO_WIDTH;
-    oled_mono_set_glyph(model->screen, x, (int)oled_value(message, "row"), glyph, CELL_WIDTH);
+    oled_mono_set_glyph(model->screen, x, (int)oled_value(message, drpc100_field.row), glyph,
+                        CELL_WIDTH);
 }
 
 /* Burning can only clear bits. Where the old bit is unknown, a set bit is shown but stays so. */
@@ -80,7 +81,7 @@ static void use_page(Model *model, const OledMessage *message)
     if (message->spec == &drpc100_messages[DRPC100_ERASE_PAGE])
         oled_screen_clear(page, OLED_WHITE);
     else
-        burn(page, oled_arg(message, "image").data);
+        burn(page, oled_arg(message, drpc100_field.image).data);
     oled_store_put_picture(&model->flash, slot, g_steal_pointer(&page), message->frame);
 }
 
@@ -90,20 +91,21 @@ static size_t apply(void *state, const OledMessage *message)
     Model *model = state;
     switch (message->spec - drpc100_messages) {
     case DRPC100_DISPLAY_STRING: {
-        OledArg text = oled_arg(message, "text");
+        OledArg text = oled_arg(message, drpc100_field.text);
         for (uint32_t i = 0; i < MIN(text.size, DRPC100_COLUMNS); i++)
             put_glyph(model, message, i, glyph_of(text.data[i]));
         break;
     }
     case DRPC100_SPECIAL_CHARACTER:
         if (oled_message_is_valid(message))
-            put_glyph(model, message, 0, special_glyphs[oled_value(message, "character")]);
+            put_glyph(model, message, 0,
+                      special_glyphs[oled_value(message, drpc100_field.character)]);
         break;
     case DRPC100_CLEAR_SCREEN:
         oled_screen_clear(model->screen, OLED_BLACK);
         break;
     case DRPC100_KEY_REPORT:
-        model->keys_held = ~oled_value(message, "keys") & DRPC100_KEY_MASK;
+        model->keys_held = ~oled_value(message, drpc100_field.keys) & DRPC100_KEY_MASK;
         break;
     default:
         use_page(model, message);
@@ -134,7 +136,7 @@ static OledScreen *picture(const OledMessage *message)
 {
     if (message->spec != &drpc100_messages[DRPC100_BURN_PAGE])
         return NULL;
-    return oled_mono_image(oled_arg(message, "image").data);
+    return oled_mono_image(oled_arg(message, drpc100_field.image).data);
 }
 
 static bool answer(void *state, const OledMessage *request, GByteArray *reply)

@@ -59,8 +59,8 @@ void drpc100_observe(OledExchange *exchange, OledMessage *message, const OledMes
     Drpc100State *state = oled_exchange_state(exchange);
     switch (message->spec - drpc100_messages) {
     case DRPC100_DISPLAY_STRING: {
-        uint32_t column = oled_value(message, "column");
-        uint32_t length = oled_value(message, "length");
+        uint32_t column = oled_value(message, drpc100_field.column);
+        uint32_t length = oled_value(message, drpc100_field.length);
         if (column < DRPC100_COLUMNS && length <= DRPC100_COLUMNS &&
             column + length > DRPC100_COLUMNS)
             oled_add_fault(message, &drpc100_faults[OVERFLOW],
@@ -75,7 +75,7 @@ void drpc100_observe(OledExchange *exchange, OledMessage *message, const OledMes
         check_burn(exchange, message);
         break;
     case DRPC100_KEY_REPORT: {
-        unsigned held = ~oled_value(message, "keys") & DRPC100_KEY_MASK;
+        unsigned held = ~oled_value(message, drpc100_field.keys) & DRPC100_KEY_MASK;
         note_keys(message, &pressed, held & ~state->keys_held);
         note_keys(message, &released, state->keys_held & ~held);
         state->keys_held = held;

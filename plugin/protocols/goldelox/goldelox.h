@@ -75,6 +75,15 @@ enum {
 
 enum { GOLDELOX_PANEL = 1, GOLDELOX_CONTRAST = 2, GOLDELOX_POWER = 3 }; /* display_control */
 
+/* The fields that are read outside the table. */
+typedef struct {
+    const OledField *address, *bitmap, *byte, *colour, *column, *control, *counter, *data, *depth,
+        *duration, *face_colour, *font, *frame_delay, *frames, *height, *old_colour, *opacity, *pen,
+        *pixels, *radius, *rate, *row, *rows, *scroll, *sector, *show, *state, *text, *to_x, *to_y,
+        *value, *vertices, *width, *x, *x1, *x2, *x3, *x_scale, *y, *y1, *y2, *y3, *y_scale;
+} GoldeloxFields;
+
+extern const GoldeloxFields goldelox_field;
 extern const OledProtocol goldelox_protocol;
 extern const OledSpec goldelox_messages[GOLDELOX_MESSAGE_COUNT];
 extern const OledModel goldelox_model;

@@ -150,4 +150,15 @@ const OledSpec goldelox_messages[GOLDELOX_MESSAGE_COUNT] = {
 
     [GOLDELOX_UNKNOWN]            = {MESSAGE("unknown",            ARG(opcode)), REPLY(NAK), .flags = OLED_NOT_UNDERSTOOD},
 };
+
+const GoldeloxFields goldelox_field = {
+    .address = &address, .bitmap = &bitmap, .byte = &card_byte, .colour = &colour, .column = &column,
+    .control = &control, .counter = &counter, .data = &data, .depth = &depth, .duration = &duration,
+    .face_colour = &face_colour, .font = &font, .frame_delay = &delay, .frames = &frames, .height = &height,
+    .old_colour = &old_colour, .opacity = &opacity, .pen = &pen, .pixels = &pixels, .radius = &radius,
+    .rate = &rate, .row = &row, .rows = &rows, .scroll = &setting, .sector = &sector, .show = &show,
+    .state = &state, .text = &text, .to_x = &to_x, .to_y = &to_y, .value = &value, .vertices = &vertices,
+    .width = &width, .x = &x, .x1 = &x1, .x2 = &x2, .x3 = &x3, .x_scale = &x_scale, .y = &y, .y1 = &y_1,
+    .y2 = &y_2, .y3 = &y_3, .y_scale = &y_scale,
+};
 // clang-format on

@@ -48,7 +48,7 @@ static void release(void *state)
 
 static uint64_t sector_address(const OledMessage *message)
 {
-    return (uint64_t)oled_value(message, "sector") * OLED_SECTOR_SIZE;
+    return (uint64_t)oled_value(message, goldelox_field.sector) * OLED_SECTOR_SIZE;
 }
 
 static size_t save_area(Model *model, const OledMessage *message)
@@ -75,7 +75,8 @@ static size_t save_area(Model *model, const OledMessage *message)
 static size_t load_area(Model *model, const OledMessage *message, uint32_t frame)
 {
     OledArea area = goldelox_area(message);
-    size_t len = (size_t)area.width * (size_t)area.height * (oled_value(message, "depth") / 8);
+    size_t len =
+        (size_t)area.width * (size_t)area.height * (oled_value(message, goldelox_field.depth) / 8);
     uint64_t stride = (len + OLED_SECTOR_SIZE - 1) / OLED_SECTOR_SIZE * OLED_SECTOR_SIZE;
     g_autofree uint8_t *data = g_malloc(len);
     g_autofree bool *known = g_new(bool, len);
@@ -87,8 +88,8 @@ static size_t load_area(Model *model, const OledMessage *message, uint32_t frame
 
 static void control_display(Model *model, const OledMessage *message)
 {
-    uint32_t control = oled_value(message, "control");
-    uint32_t value = oled_value(message, "value");
+    uint32_t control = oled_value(message, goldelox_field.control);
+    uint32_t value = oled_value(message, goldelox_field.value);
     if (control == GOLDELOX_PANEL)
         model->panel_off = !value;
     else if (control == GOLDELOX_POWER)
@@ -107,35 +108,36 @@ static size_t execute(Model *model, const OledMessage *message)
         control_display(model, message);
         return 0;
     case GOLDELOX_SCROLL:
-        if (oled_value(message, "scroll") == 0)
-            model->scrolling = oled_value(message, "value");
+        if (oled_value(message, goldelox_field.scroll) == 0)
+            model->scrolling = oled_value(message, goldelox_field.value);
         return 0;
     case GOLDELOX_GET_VERSION:
-        if (!oled_value(message, "show"))
+        if (!oled_value(message, goldelox_field.show))
             return 0;
         oled_draw_forget(model->canvas.screen, WHOLE_SCREEN);
         return (size_t)GOLDELOX_SIZE * GOLDELOX_SIZE;
     case GOLDELOX_SET_ADDRESS:
-        model->pointer = oled_value(message, "address");
+        model->pointer = oled_value(message, goldelox_field.address);
         model->pointer_known = true;
         return 0;
     case GOLDELOX_READ_BYTE:
         model->pointer++;
         return 0;
     case GOLDELOX_WRITE_BYTE:
-        oled_card_write(&model->card, model->pointer++, oled_arg(message, "byte").data, NULL, 1);
+        oled_card_write(&model->card, model->pointer++, oled_arg(message, goldelox_field.byte).data,
+                        NULL, 1);
         return OLED_SECTOR_SIZE;
     case GOLDELOX_WRITE_SECTOR:
-        oled_card_write(&model->card, sector_address(message), oled_arg(message, "data").data, NULL,
-                        OLED_SECTOR_SIZE);
+        oled_card_write(&model->card, sector_address(message),
+                        oled_arg(message, goldelox_field.data).data, NULL, OLED_SECTOR_SIZE);
         return OLED_SECTOR_SIZE;
     case GOLDELOX_SCREEN_TO_CARD:
         return save_area(model, message);
     case GOLDELOX_IMAGE_FROM_CARD:
         return load_area(model, message, 0);
     case GOLDELOX_VIDEO_FROM_CARD:
-        return oled_value(message, "frames")
-                   ? load_area(model, message, oled_value(message, "frames") - 1)
+        return oled_value(message, goldelox_field.frames)
+                   ? load_area(model, message, oled_value(message, goldelox_field.frames) - 1)
                    : 0;
     default:
         return goldelox_paint(&model->canvas, message);
@@ -184,14 +186,14 @@ static size_t run_stored(Model *model, uint64_t address, bool whole_script)
         if (id == GOLDELOX_EXIT_SCRIPT || (!whole_script && !calls))
             return cost;
         if (id == GOLDELOX_SET_COUNTER)
-            counter = (uint8_t)oled_value(&command, "counter");
+            counter = (uint8_t)oled_value(&command, goldelox_field.counter);
         else if (id == GOLDELOX_DECREMENT_COUNTER)
             counter--;
         else if (id == GOLDELOX_JUMP || id == GOLDELOX_RUN_SCRIPT ||
                  (id == GOLDELOX_JUMP_IF_COUNTER && counter))
-            address = oled_value(&command, "address");
+            address = oled_value(&command, goldelox_field.address);
         else if (id == GOLDELOX_RUN_OBJECT &&
-                 fetch(model, oled_value(&command, "address"), bytes, &command))
+                 fetch(model, oled_value(&command, goldelox_field.address), bytes, &command))
             cost += bytes->len + execute(model, &command);
         whole_script |= id == GOLDELOX_RUN_SCRIPT;
         if (!whole_script)
@@ -216,8 +218,9 @@ static void learn(void *state, const OledMessage *request, const OledMessage *re
 {
     Model *model = state;
     if (reply->spec == &goldelox_messages[GOLDELOX_PIXEL])
-        oled_screen_learn(model->canvas.screen, (int)oled_value(request, "x"),
-                          (int)oled_value(request, "y"), oled_value(reply, "colour"));
+        oled_screen_learn(model->canvas.screen, (int)oled_value(request, goldelox_field.x),
+                          (int)oled_value(request, goldelox_field.y),
+                          oled_value(reply, goldelox_field.colour));
     else if (reply->spec == &goldelox_messages[GOLDELOX_SECTOR])
         oled_card_write(&model->card, sector_address(request), reply->data, NULL, reply->len);
     else if (model->pointer_known)
@@ -230,7 +233,7 @@ static size_t apply(void *state, const OledMessage *message)
         return reset(state);
     bool script = message->spec == &goldelox_messages[GOLDELOX_RUN_SCRIPT];
     if (script || message->spec == &goldelox_messages[GOLDELOX_RUN_OBJECT])
-        return run_stored(state, oled_value(message, "address"), script);
+        return run_stored(state, oled_value(message, goldelox_field.address), script);
     return execute(state, message);
 }
 
@@ -265,9 +268,9 @@ static OledSurfaces surfaces(void *state, uint32_t device, uint16_t device_type)
 static OledScreen *picture(const OledMessage *message)
 {
     if (message->spec != &goldelox_messages[GOLDELOX_DRAW_IMAGE] ||
-        !oled_arg(message, "pixels").size)
+        !oled_arg(message, goldelox_field.pixels).size)
         return NULL;
-    return goldelox_image(message, oled_arg(message, "pixels").data, NULL);
+    return goldelox_image(message, oled_arg(message, goldelox_field.pixels).data, NULL);
 }
 
 static bool answer(void *state, const OledMessage *request, GByteArray *reply)
@@ -285,8 +288,9 @@ static bool answer(void *state, const OledMessage *request, GByteArray *reply)
     switch (spec - goldelox_messages) {
     case GOLDELOX_PIXEL:
         values[0].number =
-            OLED_COLOUR_MASK & oled_screen_get(model->canvas.screen, (int)oled_value(request, "x"),
-                                               (int)oled_value(request, "y"));
+            OLED_COLOUR_MASK & oled_screen_get(model->canvas.screen,
+                                               (int)oled_value(request, goldelox_field.x),
+                                               (int)oled_value(request, goldelox_field.y));
         break;
     case GOLDELOX_VERSION:
         values[1].number = values[2].number = 0x01;

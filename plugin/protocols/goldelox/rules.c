@@ -36,12 +36,12 @@ static const OledFault *const out_of_range = &oled_faults[OLED_FAULT_RANGE];
  * explains "anticlockwise" by a rule that some clockwise triangles meet too, and those pass. */
 static void check_triangle(OledMessage *message)
 {
-    int x1 = (int)oled_value(message, "x1");
-    int y1 = (int)oled_value(message, "y1");
-    int x2 = (int)oled_value(message, "x2");
-    int y2 = (int)oled_value(message, "y2");
-    int x3 = (int)oled_value(message, "x3");
-    int y3 = (int)oled_value(message, "y3");
+    int x1 = (int)oled_value(message, goldelox_field.x1);
+    int y1 = (int)oled_value(message, goldelox_field.y1);
+    int x2 = (int)oled_value(message, goldelox_field.x2);
+    int y2 = (int)oled_value(message, goldelox_field.y2);
+    int x3 = (int)oled_value(message, goldelox_field.x3);
+    int y3 = (int)oled_value(message, goldelox_field.y3);
     bool meets_rule = x2 < x1 && x3 > x2 && y2 > y1 && y3 > y1;
     if ((x2 - x1) * (y3 - y1) - (y2 - y1) * (x3 - x1) > 0 && !meets_rule)
         oled_add_fault(message, &goldelox_faults[CLOCKWISE], "The vertices must run anticlockwise");
@@ -55,14 +55,15 @@ static void check_cell(OledMessage *message, uint32_t number)
         return;
     uint32_t columns = GOLDELOX_SIZE / oled_font(number)->cell_width;
     uint32_t rows = GOLDELOX_SIZE / oled_font(number)->height;
-    if (oled_value(message, "column") >= columns || oled_value(message, "row") >= rows)
+    if (oled_value(message, goldelox_field.column) >= columns ||
+        oled_value(message, goldelox_field.row) >= rows)
         oled_add_fault(message, out_of_range, "This font has columns 0 to %u and rows 0 to %u",
                        columns - 1, rows - 1);
 }
 
 static void check_text(OledMessage *message)
 {
-    uint32_t len = oled_arg(message, "text").size - 1;
+    uint32_t len = oled_arg(message, goldelox_field.text).size - 1;
     if (len > MAX_TEXT)
         oled_add_fault(message, out_of_range, "text has %u characters; the most is %d", len,
                        MAX_TEXT);
@@ -72,10 +73,10 @@ static void check_command(GoldeloxState *state, OledMessage *message)
 {
     switch (message->spec - goldelox_messages) {
     case GOLDELOX_ADD_BITMAP:
-        state->bitmaps |= 1U << (oled_value(message, "bitmap") % GOLDELOX_BITMAPS);
+        state->bitmaps |= 1U << (oled_value(message, goldelox_field.bitmap) % GOLDELOX_BITMAPS);
         break;
     case GOLDELOX_DRAW_BITMAP: {
-        uint32_t bitmap = oled_value(message, "bitmap");
+        uint32_t bitmap = oled_value(message, goldelox_field.bitmap);
         if (state->from_start && bitmap < GOLDELOX_BITMAPS && !(state->bitmaps & (1U << bitmap)))
             oled_add_fault(message, &goldelox_faults[UNDEFINED_BITMAP],
                            "Bitmap %u has not been added", bitmap);
@@ -89,13 +90,13 @@ static void check_command(GoldeloxState *state, OledMessage *message)
         check_triangle(message);
         break;
     case GOLDELOX_SET_FONT:
-        state->font = oled_value(message, "font");
+        state->font = oled_value(message, goldelox_field.font);
         break;
     case GOLDELOX_PLACE_CHARACTER:
         check_cell(message, state->font);
         break;
     case GOLDELOX_PLACE_STRING:
-        check_cell(message, oled_value(message, "font"));
+        check_cell(message, oled_value(message, goldelox_field.font));
         check_text(message);
         break;
     case GOLDELOX_DRAW_STRING:
@@ -103,7 +104,8 @@ static void check_command(GoldeloxState *state, OledMessage *message)
         check_text(message);
         break;
     case GOLDELOX_DISPLAY_CONTROL:
-        if (oled_value(message, "control") != GOLDELOX_CONTRAST && oled_value(message, "value") > 1)
+        if (oled_value(message, goldelox_field.control) != GOLDELOX_CONTRAST &&
+            oled_value(message, goldelox_field.value) > 1)
             oled_add_fault(message, out_of_range, "value must be 0 or 1 for this control");
         break;
     default:
@@ -203,13 +205,13 @@ int64_t goldelox_work_time(const OledMessage *request)
 {
     int64_t ms = 0;
     if (request->spec == &goldelox_messages[GOLDELOX_VIDEO_FROM_CARD])
-        ms = (int64_t)oled_value(request, "frames") *
-             (oled_value(request, "frame_delay") + FRAME_TIME_MS);
+        ms = (int64_t)oled_value(request, goldelox_field.frames) *
+             (oled_value(request, goldelox_field.frame_delay) + FRAME_TIME_MS);
     if (request->spec < &goldelox_messages[GOLDELOX_JOYSTICK_TIMED])
         return ms * OLED_MS;
     OledCursor cursor = oled_message_args(request);
     OledArg arg;
-    while (oled_cursor_find(&cursor, "duration", &arg))
+    while (oled_cursor_find(&cursor, goldelox_field.duration, &arg))
         ms += arg.value;
     return ms * OLED_MS;
 }
@@ -218,7 +220,7 @@ uint32_t goldelox_new_rate(const OledMessage *request)
 {
     if (request->spec != &goldelox_messages[GOLDELOX_SET_BAUD_RATE])
         return 0;
-    OledArg rate = oled_arg(request, "rate");
+    OledArg rate = oled_arg(request, goldelox_field.rate);
     const char *name = oled_value_name(rate.field, rate.value);
     return name ? (uint32_t)g_ascii_strtoull(name, NULL, 10) : 0;
 }

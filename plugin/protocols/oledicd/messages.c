@@ -38,4 +38,8 @@ const OledSpec oledicd_messages[OLEDICD_MESSAGE_COUNT] = {
 
     [OLEDICD_UNKNOWN]        = {MESSAGE("unknown",        ARG(opcode)), .flags = OLED_NOT_UNDERSTOOD},
 };
+
+const OledicdFields oledicd_field = {
+    .gamma = &point, .value = &value,
+};
 // clang-format on

@@ -31,8 +31,8 @@ typedef struct {
 /* NULL if the message names none, as a reply without its request does. */
 static Cell *register_of(Model *model, const OledMessage *message)
 {
-    uint32_t address = oled_value(message, "address");
-    uint32_t number = oled_value(message, "register");
+    uint32_t address = oled_value(message, &oledicd_address);
+    uint32_t number = oled_value(message, &oledicd_register);
     if ((address != 'D' && address != 'O') || number >= OLEDICD_REGISTERS)
         return NULL;
     return &model->registers[address == 'O'][number];
@@ -41,7 +41,8 @@ static Cell *register_of(Model *model, const OledMessage *message)
 static Cell *point_of(Cell *table, const OledMessage *message)
 {
     OledArg index;
-    bool valid = oled_message_find(message, "index", &index) && index.value < OLEDICD_GAMMA_POINTS;
+    bool valid =
+        oled_message_find(message, &oledicd_index, &index) && index.value < OLEDICD_GAMMA_POINTS;
     return valid ? &table[index.value] : NULL;
 }
 
@@ -68,13 +69,13 @@ static size_t apply(void *state, const OledMessage *message)
     switch (message->spec - oledicd_messages) {
     case OLEDICD_REGISTER_WRITE:
     case OLEDICD_REGISTER_VALUE:
-        set_cell(register_of(model, message), oled_value(message, "value"));
+        set_cell(register_of(model, message), oled_value(message, oledicd_field.value));
         break;
     case OLEDICD_GAMMA_WRITE:
-        set_cell(point_of(model->staged, message), oled_value(message, "gamma"));
+        set_cell(point_of(model->staged, message), oled_value(message, oledicd_field.gamma));
         break;
     case OLEDICD_GAMMA_VALUE:
-        set_cell(point_of(model->gamma, message), oled_value(message, "gamma"));
+        set_cell(point_of(model->gamma, message), oled_value(message, oledicd_field.gamma));
         break;
     case OLEDICD_GAMMA_BEGIN:
     case OLEDICD_GAMMA_COMMIT:

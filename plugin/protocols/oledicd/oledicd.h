@@ -29,6 +29,12 @@ enum {
 #define OLEDICD_REGISTERS 32
 #define OLEDICD_GAMMA_POINTS 9
 
+/* The fields that are read outside the table. */
+typedef struct {
+    const OledField *gamma, *value;
+} OledicdFields;
+
+extern const OledicdFields oledicd_field;
 extern const OledProtocol oledicd_protocol;
 extern const OledSpec oledicd_messages[OLEDICD_MESSAGE_COUNT];
 extern const OledModel oledicd_model;

@@ -55,12 +55,12 @@ static void note_table(const OledicdState *state, OledMessage *message)
 static void take_point(OledicdState *state, OledMessage *message, bool has_value)
 {
     OledArg index;
-    if (!oled_message_find(message, "index", &index) || index.value >= OLEDICD_GAMMA_POINTS)
+    if (!oled_message_find(message, &oledicd_index, &index) || index.value >= OLEDICD_GAMMA_POINTS)
         return;
     state->asked |= 1U << index.value;
     if (has_value) {
         state->valued |= 1U << index.value;
-        state->table[index.value] = (uint16_t)oled_value(message, "gamma");
+        state->table[index.value] = (uint16_t)oled_value(message, oledicd_field.gamma);
     }
 }
 
@@ -141,10 +141,10 @@ void oledicd_observe(OledExchange *exchange, OledMessage *message, const OledMes
 {
     if (request && message->spec == request->spec->reply) {
         if (request->spec == &oledicd_messages[OLEDICD_GAMMA_READ]) {
-            oled_add_value(message, &oledicd_index, oled_value(request, "index"));
+            oled_add_value(message, &oledicd_index, oled_value(request, &oledicd_index));
         } else if (request->spec == &oledicd_messages[OLEDICD_REGISTER_READ]) {
-            oled_add_value(message, &oledicd_address, oled_value(request, "address"));
-            oled_add_value(message, &oledicd_register, oled_value(request, "register"));
+            oled_add_value(message, &oledicd_address, oled_value(request, &oledicd_address));
+            oled_add_value(message, &oledicd_register, oled_value(request, &oledicd_register));
         }
     }
     observe_readiness(exchange, message);

@@ -55,7 +55,7 @@ int spe_evidence(const OledMessage *message)
         return data[0] == 0 && data[1] && !is_reply_byte(data[1]) ? LOOSE_WORD : 0;
     OledArg arg;
     if (message->dir == OLED_DISPLAY)
-        return oled_message_find(message, "model", &arg) &&
+        return oled_message_find(message, spe_field.model, &arg) &&
                        spe_parse_type((const char *)arg.data, arg.size)
                    ? MODEL_NAME
                    : 0;

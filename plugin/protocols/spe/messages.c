@@ -170,13 +170,21 @@ const OledSpec spe_messages[SPE_MESSAGE_COUNT] = {
 
     [SPE_UNKNOWN]                = {MESSAGE("unknown",                ARG(opcode)), REPLY(NAK), .flags = OLED_NOT_UNDERSTOOD},
 };
+
+const SpeFields spe_field = {
+    .address = &address, .angle = &angle, .baud_index = &baud_index, .colour = &colour, .column = &column,
+    .distance = &distance, .duration = &duration, .frame = &frame, .height = &height, .line = &line,
+    .model = &model, .old_colour = &old_colour, .pixels = &pixels, .radius = &radius, .register_number = &reg,
+    .sector = &sector, .status = &status, .text = &text, .value = &value, .vertices = &vertices,
+    .width = &width, .x = &x, .x1 = &x1, .x2 = &x2, .x3 = &x3, .y = &y, .y1 = &y_1, .y2 = &y_2, .y3 = &y_3,
+};
 // clang-format on
 
 int spe_setting_of(const OledMessage *message)
 {
     if (spe_id(message) == SPE_GFX_SET || spe_id(message) == SPE_TXT_SET) {
         bool graphics = spe_id(message) == SPE_GFX_SET;
-        OledArg function = oled_arg(message, graphics ? "gfx_function" : "txt_function");
+        OledArg function = oled_arg(message, graphics ? &gfx_function : &txt_function);
         return oled_arg_is_valid(&function) ? (int)function.value + (graphics ? 0 : SPE_INK) : -1;
     }
     return message->spec->code ? message->spec->code : -1;

@@ -53,7 +53,8 @@ static size_t load_image(Model *model, const OledMessage *message)
     uint32_t height = card_word(model, at + 2);
     bool still = spe_id(message) == SPE_MEDIA_IMAGE;
     uint32_t frames = still ? 1 : card_word(model, at + IMAGE_HEADER);
-    uint32_t frame = spe_id(message) == SPE_MEDIA_VIDEO ? frames - 1 : oled_value(message, "frame");
+    uint32_t frame =
+        spe_id(message) == SPE_MEDIA_VIDEO ? frames - 1 : oled_value(message, spe_field.frame);
     if (!model->pointer_known || width > OLED_MAX_SIDE || height > OLED_MAX_SIDE || !width ||
         !height || card_word(model, at + AT_DEPTH) >> 8 != SIXTEEN_BITS || frames > UINT16_MAX ||
         frame >= frames)
@@ -90,8 +91,8 @@ static size_t use_card(Model *model, const OledMessage *message)
     switch (spe_id(message)) {
     case SPE_MEDIA_SET_ADD:
     case SPE_MEDIA_SET_SECTOR:
-        model->pointer = oled_value(message, "address") +
-                         (uint64_t)oled_value(message, "sector") * OLED_SECTOR_SIZE;
+        model->pointer = oled_value(message, spe_field.address) +
+                         (uint64_t)oled_value(message, spe_field.sector) * OLED_SECTOR_SIZE;
         model->pointer_known = true;
         return 0;
     case SPE_MEDIA_READ_BYTE:
@@ -129,8 +130,8 @@ static size_t apply(void *state, const OledMessage *message)
     if (id >= SPE_MEDIA_SET_ADD && id <= SPE_MEDIA_VIDEO_FRAME)
         return use_card(model, message);
     if (id == SPE_POKE_B || id == SPE_POKE_W)
-        spe_canvas_poke(&model->canvas, id == SPE_POKE_W, oled_value(message, "register"),
-                        spe_last_word(message));
+        spe_canvas_poke(&model->canvas, id == SPE_POKE_W,
+                        oled_value(message, spe_field.register_number), spe_last_word(message));
     else if (spe_setting_of(message) >= 0)
         spe_canvas_set(&model->canvas, spe_setting_of(message), spe_last_word(message));
     else
@@ -151,8 +152,8 @@ static void learn(void *state, const OledMessage *request, const OledMessage *re
         oled_screen_learn(model->canvas.screen, spe_point(request).x, spe_point(request).y,
                           spe_last_word(reply));
     else if (id == SPE_PEEK_B || id == SPE_PEEK_W)
-        spe_canvas_poke(&model->canvas, id == SPE_PEEK_W, oled_value(request, "register"),
-                        spe_last_word(reply));
+        spe_canvas_poke(&model->canvas, id == SPE_PEEK_W,
+                        oled_value(request, spe_field.register_number), spe_last_word(reply));
     else if (model->pointer_known)
         oled_card_write(&model->card, model->pointer - len, reply->data + reply->len - len, NULL,
                         len);
@@ -208,7 +209,7 @@ static OledSurfaces surfaces(void *state, uint32_t device, uint16_t device_type)
 static OledScreen *picture(const OledMessage *message)
 {
     bool has_pixels =
-        spe_id(message) == SPE_BLIT_COM_TO_DISPLAY && oled_arg(message, "pixels").size;
+        spe_id(message) == SPE_BLIT_COM_TO_DISPLAY && oled_arg(message, spe_field.pixels).size;
     return has_pixels ? spe_blit_image(message) : NULL;
 }
 
@@ -216,9 +217,9 @@ static void orbit(const SpeCanvas *canvas, const OledMessage *request, OledValue
 {
     static const double cosine = 0.9998476951563913; /* of one degree */
     static const double sine = 0.01745240643728351;
-    double x = (int16_t)oled_value(request, "distance");
+    double x = (int16_t)oled_value(request, spe_field.distance);
     double y = 0;
-    for (int angle = ((int16_t)oled_value(request, "angle") % 360 + 360) % 360; angle > 0;
+    for (int angle = ((int16_t)oled_value(request, spe_field.angle) % 360 + 360) % 360; angle > 0;
          angle--) {
         double next = x * cosine - y * sine;
         y = x * sine + y * cosine;
@@ -246,7 +247,7 @@ static uint32_t answer_word(const Model *model, const OledMessage *request)
     case SPE_PEEK_W:
         return oled_message_is_valid(request)
                    ? spe_canvas_peek(canvas, spe_id(request) == SPE_PEEK_W,
-                                     oled_value(request, "register"))
+                                     oled_value(request, spe_field.register_number))
                    : 0;
     case SPE_SYS_GET_VERSION:
         return SIMULATED_SPE;

@@ -5,19 +5,20 @@
 
 #define LINE_COST 256
 
-static OledPoint point(const OledMessage *message, const char *x, const char *y)
+static OledPoint point(const OledMessage *message, const OledField *x, const OledField *y)
 {
     return (OledPoint){(int16_t)oled_value(message, x), (int16_t)oled_value(message, y)};
 }
 
 OledPoint spe_point(const OledMessage *message)
 {
-    return point(message, "x", "y");
+    return point(message, spe_field.x, spe_field.y);
 }
 
 static OledArea corners(const OledMessage *message)
 {
-    return oled_area_between(point(message, "x1", "y1"), point(message, "x2", "y2"));
+    return oled_area_between(point(message, spe_field.x1, spe_field.y1),
+                             point(message, spe_field.x2, spe_field.y2));
 }
 
 static size_t cost_of(const SpeCanvas *canvas, OledArea area)
@@ -78,9 +79,9 @@ size_t spe_paint_image(SpeCanvas *canvas, OledPoint at, OledScreen *image)
 
 OledScreen *spe_blit_image(const OledMessage *message)
 {
-    OledScreen *image =
-        oled_screen_new((int)oled_value(message, "width"), (int)oled_value(message, "height"));
-    OledArg pixels = oled_arg(message, "pixels");
+    OledScreen *image = oled_screen_new((int)oled_value(message, spe_field.width),
+                                        (int)oled_value(message, spe_field.height));
+    OledArg pixels = oled_arg(message, spe_field.pixels);
     if (pixels.size)
         oled_draw_stream(image, pixels.data, pixels.size / 2);
     return image;
@@ -126,7 +127,7 @@ static void print_character(SpeCanvas *canvas, const OledTextStyle *style, OledA
 static size_t print(SpeCanvas *canvas, const OledMessage *message)
 {
     OledTextStyle style = text_style(canvas);
-    OledArg text = oled_arg(message, "text");
+    OledArg text = oled_arg(message, spe_field.text);
     OledPoint step = cell_step(canvas);
     OledPoint at = spe_canvas_point(canvas, SPE_X);
     bool built_in = !canvas->settings[SPE_FONT];
@@ -162,13 +163,13 @@ static size_t draw_path(SpeCanvas *canvas, const OledPoint *points, size_t count
 
 static size_t draw_vertices(SpeCanvas *canvas, const OledMessage *message, OledPixel colour)
 {
-    size_t count = oled_value(message, "vertices");
+    size_t count = oled_value(message, spe_field.vertices);
     g_autofree OledPoint *points = g_new0(OledPoint, count + 1);
     OledCursor cursor = oled_message_args(message);
     OledArg arg;
-    for (size_t i = 0; i < count && oled_cursor_find(&cursor, "x", &arg); i++)
+    for (size_t i = 0; i < count && oled_cursor_find(&cursor, spe_field.x, &arg); i++)
         points[i].x = (int16_t)arg.value;
-    for (size_t i = 0; i < count && oled_cursor_find(&cursor, "y", &arg); i++)
+    for (size_t i = 0; i < count && oled_cursor_find(&cursor, spe_field.y, &arg); i++)
         points[i].y = (int16_t)arg.value;
     return draw_path(canvas, points, count, spe_id(message) == SPE_GFX_POLYGON, colour);
 }
@@ -176,12 +177,13 @@ static size_t draw_vertices(SpeCanvas *canvas, const OledMessage *message, OledP
 static size_t draw_shape(SpeCanvas *canvas, const OledMessage *message)
 {
     OledScreen *screen = canvas->screen;
-    OledPixel colour = oled_value(message, "colour");
+    OledPixel colour = oled_value(message, spe_field.colour);
     OledPixel outline = canvas->settings[SPE_OUTLINE];
     int id = spe_id(message);
     bool cornered = id == SPE_GFX_LINE || id == SPE_GFX_RECTANGLE || id == SPE_GFX_TRIANGLE;
-    OledPoint one = cornered ? point(message, "x1", "y1") : spe_point(message);
-    OledPoint two = cornered ? point(message, "x2", "y2") : spe_canvas_point(canvas, SPE_X);
+    OledPoint one = cornered ? point(message, spe_field.x1, spe_field.y1) : spe_point(message);
+    OledPoint two =
+        cornered ? point(message, spe_field.x2, spe_field.y2) : spe_canvas_point(canvas, SPE_X);
     switch (id) {
     case SPE_GFX_PUT_PIXEL:
         oled_screen_set(screen, one.x, one.y, colour);
@@ -197,8 +199,9 @@ static size_t draw_shape(SpeCanvas *canvas, const OledMessage *message)
         return draw_path(canvas, (OledPoint[]){one, {two.x, one.y}, two, {one.x, two.y}}, 4, true,
                          colour);
     case SPE_GFX_TRIANGLE:
-        return draw_path(canvas, (OledPoint[]){one, two, point(message, "x3", "y3")}, 3, true,
-                         colour);
+        return draw_path(canvas,
+                         (OledPoint[]){one, two, point(message, spe_field.x3, spe_field.y3)}, 3,
+                         true, colour);
     case SPE_GFX_POLYGON:
     case SPE_GFX_POLYLINE:
         return draw_vertices(canvas, message, colour);
@@ -209,14 +212,15 @@ static size_t draw_shape(SpeCanvas *canvas, const OledMessage *message)
         return cost_of(canvas, corners(message)) / 2;
     case SPE_GFX_CIRCLE:
     case SPE_GFX_CIRCLE_FILLED: {
-        int radius = (int)oled_value(message, "radius");
+        int radius = (int)oled_value(message, spe_field.radius);
         oled_draw_circle(screen, one, radius, id == SPE_GFX_CIRCLE_FILLED, colour);
         if (outline && id == SPE_GFX_CIRCLE_FILLED)
             oled_draw_circle(screen, one, radius, false, outline);
         return (size_t)radius * LINE_COST;
     }
     case SPE_GFX_CHANGE_COLOUR:
-        oled_draw_recolour(screen, screen->window, oled_value(message, "old_colour"), colour);
+        oled_draw_recolour(screen, screen->window, oled_value(message, spe_field.old_colour),
+                           colour);
         return cost_of(canvas, screen->window);
     default:
         return 0;
@@ -239,7 +243,7 @@ size_t spe_paint(SpeCanvas *canvas, const OledMessage *message)
     case SPE_BLIT_COM_TO_DISPLAY:
         return spe_paint_image(canvas, spe_point(message), spe_blit_image(message));
     case SPE_TXT_MOVE_CURSOR: {
-        OledPoint cell = point(message, "column", "line");
+        OledPoint cell = point(message, spe_field.column, spe_field.line);
         store_point(canvas, SPE_X,
                     (OledPoint){cell.x * cell_step(canvas).x, cell.y * cell_step(canvas).y});
         return 0;

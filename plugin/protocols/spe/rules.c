@@ -48,19 +48,19 @@ uint32_t spe_new_rate(const OledMessage *request)
 {
     if (spe_id(request) != SPE_SETBAUD_WAIT)
         return 0;
-    uint32_t baud = BAUD_CLOCK / (oled_value(request, "baud_index") + 1);
+    uint32_t baud = BAUD_CLOCK / (oled_value(request, spe_field.baud_index) + 1);
     return usual_rate(baud) ? usual_rate(baud) : baud;
 }
 
 int64_t spe_work_time(const OledMessage *request)
 {
-    return spe_id(request) == SPE_BEEP ? oled_value(request, "duration") * OLED_MS : 0;
+    return spe_id(request) == SPE_BEEP ? oled_value(request, spe_field.duration) * OLED_MS : 0;
 }
 
 /* The byte registers and the word registers are taken to be the same memory. */
 static bool redirects_text(const OledMessage *request)
 {
-    uint32_t number = oled_value(request, "register");
+    uint32_t number = oled_value(request, spe_field.register_number);
     return (spe_id(request) == SPE_POKE_W ? number : number / 2) == TEXT_OUTPUT_REGISTER;
 }
 
@@ -79,7 +79,7 @@ const char *spe_writes_card(const OledMessage *request)
 
 static void check_poke(OledMessage *message, const Span *open)
 {
-    uint32_t number = oled_value(message, "register");
+    uint32_t number = oled_value(message, spe_field.register_number);
     while (open->last && (number < open->first || number > open->last))
         open++;
     if (!open->last && oled_message_is_valid(message))
@@ -96,9 +96,9 @@ static void check_command(const SpeState *state, OledMessage *message)
         if (setting >= 0 && !spe_setting_takes(setting, spe_last_word(message)))
             oled_add_fault(message, out_of_range, "This function does not take the value %u",
                            spe_last_word(message));
-    } else if (id == SPE_PUTSTR && oled_arg(message, "text").size - 1 > MAX_TEXT) {
+    } else if (id == SPE_PUTSTR && oled_arg(message, spe_field.text).size - 1 > MAX_TEXT) {
         oled_add_fault(message, out_of_range, "text has %u characters; the most is %d",
-                       oled_arg(message, "text").size - 1, MAX_TEXT);
+                       oled_arg(message, spe_field.text).size - 1, MAX_TEXT);
     } else if (id == SPE_POKE_B || id == SPE_POKE_W) {
         check_poke(message, id == SPE_POKE_B ? open_bytes : open_words);
     } else if (id == SPE_SETBAUD_WAIT) {
@@ -114,7 +114,7 @@ static void check_command(const SpeState *state, OledMessage *message)
 
 static void check_reply(SpeState *state, OledMessage *reply, const OledMessage *request)
 {
-    bool failed = spe_id(reply) == SPE_STATUS && !oled_value(reply, "status");
+    bool failed = spe_id(reply) == SPE_STATUS && !oled_value(reply, spe_field.status);
     if (spe_id(request) == SPE_SYNC && spe_id(reply) == SPE_NAK) {
         oled_drop_notes(reply); /* it is what the host hopes for */
     } else if (spe_id(request) == SPE_MEDIA_INIT) {
@@ -126,8 +126,8 @@ static void check_reply(SpeState *state, OledMessage *reply, const OledMessage *
         oled_add_fault(reply, &spe_faults[CARD_FAILED], "%s in frame %u failed",
                        request->spec->name, request->frame);
     } else if (spe_id(request) == SPE_PEEK_B && spe_id(reply) == SPE_VALUE &&
-               oled_value(request, "register") == SPE_WIDTH_REGISTER) {
-        uint32_t width = oled_value(reply, "value") + 1;
+               oled_value(request, spe_field.register_number) == SPE_WIDTH_REGISTER) {
+        uint32_t width = oled_value(reply, spe_field.value) + 1;
         state->type =
             width == SPE_UOLED_96 || width == SPE_UOLED_160 ? (uint16_t)width : state->type;
     }
@@ -141,7 +141,7 @@ static void learn_type(OledExchange *exchange, SpeState *state, const OledMessag
         state->has_read_setting = true;
     }
     OledArg name;
-    if (message->dir == OLED_DISPLAY && oled_message_find(message, "model", &name)) {
+    if (message->dir == OLED_DISPLAY && oled_message_find(message, spe_field.model, &name)) {
         uint16_t type = spe_parse_type((const char *)name.data, name.size);
         state->type = type ? type : state->type;
     }

@@ -115,6 +115,14 @@ enum { SPE_UOLED_96 = 96, SPE_UOLED_128 = 128, SPE_ULCD_144 = 144, SPE_UOLED_160
 #define SPE_WIDTH_REGISTER 132 /* holds the panel's, less one */
 #define SPE_MAX_SIDE 512       /* of an image */
 
+/* The fields that are read outside the table. */
+typedef struct {
+    const OledField *address, *angle, *baud_index, *colour, *column, *distance, *duration, *frame,
+        *height, *line, *model, *old_colour, *pixels, *radius, *register_number, *sector, *status,
+        *text, *value, *vertices, *width, *x, *x1, *x2, *x3, *y, *y1, *y2, *y3;
+} SpeFields;
+
+extern const SpeFields spe_field;
 extern const OledProtocol spe_protocol;
 extern const OledSpec spe_messages[SPE_MESSAGE_COUNT];
 extern const OledField spe_device_type;

@@ -48,12 +48,13 @@ static void write_chunk(TinkerforgeBricklet *bricklet, const uint8_t *data, int 
 static void new_window(TinkerforgeBricklet *bricklet, const OledMessage *message)
 {
     TinkerforgeWindow *window = &bricklet->window;
-    window->column_to =
-        MIN((int)oled_value(message, "column_to"), tinkerforge_width(bricklet->type) - 1);
-    window->row_to =
-        MIN((int)oled_value(message, "row_to"), tinkerforge_height(bricklet->type) / 8 - 1);
-    window->column_from = MIN((int)oled_value(message, "column_from"), window->column_to);
-    window->row_from = MIN((int)oled_value(message, "row_from"), window->row_to);
+    window->column_to = MIN((int)oled_value(message, tinkerforge_field.column_to),
+                            tinkerforge_width(bricklet->type) - 1);
+    window->row_to = MIN((int)oled_value(message, tinkerforge_field.row_to),
+                         tinkerforge_height(bricklet->type) / 8 - 1);
+    window->column_from =
+        MIN((int)oled_value(message, tinkerforge_field.column_from), window->column_to);
+    window->row_from = MIN((int)oled_value(message, tinkerforge_field.row_from), window->row_to);
     send_window(bricklet);
 }
 
@@ -69,9 +70,9 @@ static void clear_window(TinkerforgeBricklet *bricklet)
 
 static void write_line(TinkerforgeBricklet *bricklet, const OledMessage *message)
 {
-    OledArg text = oled_arg(message, "text");
-    uint32_t position = oled_value(message, "position");
-    int line = (int)oled_value(message, "line");
+    OledArg text = oled_arg(message, tinkerforge_field.text);
+    uint32_t position = oled_value(message, tinkerforge_field.position);
+    int line = (int)oled_value(message, tinkerforge_field.line);
     uint32_t len = MIN(oled_arg_text_len(&text), text.size - position);
     for (uint32_t i = 0; i < len; i++)
         oled_mono_set_glyph(bricklet->panel, (int)(position + i) * CELL_WIDTH, line, text.data[i],

@@ -14,26 +14,29 @@ typedef struct {
 
 static Rectangle rectangle_of(const OledMessage *message)
 {
-    int x = (int)oled_value(message, "x_start");
-    int y = (int)oled_value(message, "y_start");
-    int width = (int)oled_value(message, "x_end") - x + 1;
-    return (Rectangle){x, y, width,
-                       (uint32_t)(width * ((int)oled_value(message, "y_end") - y + 1))};
+    int x = (int)oled_value(message, tinkerforge_field.x_start);
+    int y = (int)oled_value(message, tinkerforge_field.y_start);
+    int width = (int)oled_value(message, tinkerforge_field.x_end) - x + 1;
+    return (Rectangle){
+        x, y, width,
+        (uint32_t)(width * ((int)oled_value(message, tinkerforge_field.y_end) - y + 1))};
 }
 
 bool tinkerforge_v2_rectangle_ok(const OledMessage *message)
 {
-    return oled_value(message, "x_start") <= oled_value(message, "x_end") &&
-           oled_value(message, "y_start") <= oled_value(message, "y_end");
+    return oled_value(message, tinkerforge_field.x_start) <=
+               oled_value(message, tinkerforge_field.x_end) &&
+           oled_value(message, tinkerforge_field.y_start) <=
+               oled_value(message, tinkerforge_field.y_end);
 }
 
 /* True for the last chunk of a stream. */
 static bool write_pixels(TinkerforgeBricklet *bricklet, const OledMessage *message)
 {
     Rectangle area = rectangle_of(message);
-    OledArg chunk = oled_arg(message, "pixels_chunk_data");
-    uint32_t length = oled_value(message, "pixels_length");
-    uint32_t offset = oled_value(message, "pixels_chunk_offset");
+    OledArg chunk = oled_arg(message, tinkerforge_field.pixels_chunk_data);
+    uint32_t length = oled_value(message, tinkerforge_field.pixels_length);
+    uint32_t offset = oled_value(message, tinkerforge_field.pixels_chunk_offset);
     uint32_t chunk_end = offset + 8 * chunk.size;
     /* For an empty stream the firmware fills the rectangle from whatever follows the chunk. */
     uint32_t end = length ? MIN(MIN(length, chunk_end), area.size) : area.size;
@@ -50,9 +53,9 @@ static bool write_pixels(TinkerforgeBricklet *bricklet, const OledMessage *messa
 static void write_line(TinkerforgeBricklet *bricklet, const OledMessage *message, int cell_width,
                        uint32_t positions)
 {
-    OledArg text = oled_arg(message, "text");
-    uint32_t position = oled_value(message, "position");
-    int line = (int)oled_value(message, "line");
+    OledArg text = oled_arg(message, tinkerforge_field.text);
+    uint32_t position = oled_value(message, tinkerforge_field.position);
+    int line = (int)oled_value(message, tinkerforge_field.line);
     for (uint32_t i = 0, len = oled_arg_text_len(&text); i < len; i++) {
         if (position + i < positions)
             oled_mono_set_glyph(bricklet->buffer, (int)(position + i) * cell_width, line,
@@ -76,13 +79,14 @@ void tinkerforge_v2_apply(TinkerforgeBricklet *bricklet, const OledMessage *mess
         write_line(bricklet, message, 6, DRAWN_POSITIONS);
         break;
     case TF_WRITE_LINE_2: /* our assumption: no firmware source has it */
-        write_line(bricklet, message, 5 + (int)oled_value(message, "letter_spacing"), 26);
+        write_line(bricklet, message,
+                   5 + (int)oled_value(message, tinkerforge_field.letter_spacing), 26);
         break;
     case TF_DRAW_BUFFERED_FRAME:
         oled_draw_show(bricklet->panel, bricklet->buffer);
         return;
     case TF_SET_STATUS_LED:
-        bricklet->led = (uint8_t)oled_value(message, "config");
+        bricklet->led = (uint8_t)oled_value(message, tinkerforge_field.config);
         return;
     default:
         return;
@@ -112,8 +116,8 @@ void tinkerforge_v2_learn(TinkerforgeBricklet *bricklet, const OledMessage *requ
                           const OledMessage *reply)
 {
     Rectangle area = rectangle_of(request);
-    const uint8_t *chunk = oled_arg(reply, "pixels_chunk_data").data;
-    uint32_t offset = oled_value(reply, "pixels_chunk_offset");
+    const uint8_t *chunk = oled_arg(reply, tinkerforge_field.pixels_chunk_data).data;
+    uint32_t offset = oled_value(reply, tinkerforge_field.pixels_chunk_offset);
     for (uint32_t at = offset; at < MIN(offset + READ_CHUNK, area.size); at++) {
         bool lit = chunk[(at - offset) / 8] >> ((at - offset) % 8) & 1;
         int x = area.x + (int)at % area.width;

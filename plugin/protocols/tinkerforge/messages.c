@@ -179,6 +179,16 @@ enum { COPROCESSOR_TABLE = 4, BRICK_TABLE };
 const OledTable tinkerforge_tables[] = {
     TABLE(tinkerforge_common), TABLE(oled_128x64), TABLE(oled_64x48), TABLE(oled_128x64_v2), TABLE(coprocessor), TABLE(brick), {NULL, 0},
 };
+
+const TinkerforgeFields tinkerforge_field = {
+    .automatic_draw = &automatic_draw, .client_nonce = &client_nonce, .column_from = &column_from,
+    .column_to = &column_to, .config = &led, .contrast = &contrast, .device_identifier = &identifier,
+    .digest = &digest, .enumeration_type = &enumeration, .invert = &invert, .letter_spacing = &spacing,
+    .line = &line, .mode = &mode, .pixels_chunk_data = &chunk_data, .pixels_chunk_offset = &chunk_offset,
+    .pixels_length = &pixels_length, .position = &position, .row_from = &row_from, .row_to = &row_to,
+    .server_nonce = &server_nonce, .text = &text, .x_end = &x_end, .x_start = &x_start, .y_end = &y_end,
+    .y_start = &y_start,
+};
 // clang-format on
 
 static const OledTable *table_of(uint16_t type)

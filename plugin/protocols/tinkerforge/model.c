@@ -73,10 +73,10 @@ static void adopt_type(TinkerforgeBricklet *bricklet, uint16_t type)
 
 static void configure(TinkerforgeBricklet *bricklet, const OledMessage *message)
 {
-    bricklet->contrast = (int)oled_value(message, "contrast");
-    bricklet->invert = oled_value(message, "invert");
-    bricklet->manual_draw =
-        bricklet->type == TF_OLED_128X64_V2 && !oled_value(message, "automatic_draw");
+    bricklet->contrast = (int)oled_value(message, tinkerforge_field.contrast);
+    bricklet->invert = oled_value(message, tinkerforge_field.invert);
+    bricklet->manual_draw = bricklet->type == TF_OLED_128X64_V2 &&
+                            !oled_value(message, tinkerforge_field.automatic_draw);
 }
 
 static void learn(void *state, const OledMessage *request, const OledMessage *reply)
@@ -98,7 +98,7 @@ static size_t apply(void *state, const OledMessage *message)
     adopt_type(bricklet, type);
     if (message->spec == &tinkerforge_common[TF_ENUMERATE_CALLBACK]) {
         /* It may have restarted, or only its link: the picture is no longer certain. */
-        if (oled_value(message, "enumeration_type") == TF_CONNECTED)
+        if (oled_value(message, tinkerforge_field.enumeration_type) == TF_CONNECTED)
             restart(bricklet, false);
     } else if (message->spec->code == TF_RESET) {
         restart(bricklet, true);
@@ -157,7 +157,8 @@ static void read_back(const TinkerforgeBricklet *bricklet, const OledMessage *re
         values[2].number = !bricklet->manual_draw;
         break;
     case TF_SET_BOOTLOADER_MODE:
-        values[0].number = oled_value(request, "mode") == MODE_FIRMWARE ? STATUS_NO_CHANGE : 0;
+        values[0].number =
+            oled_value(request, tinkerforge_field.mode) == MODE_FIRMWARE ? STATUS_NO_CHANGE : 0;
         break;
     case TF_GET_BOOTLOADER_MODE:
         values[0].number = MODE_FIRMWARE;

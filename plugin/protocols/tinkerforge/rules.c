@@ -24,8 +24,9 @@ const OledFault tinkerforge_faults[TF_FAULT_COUNT] = {
 };
 
 static const OledField digest_valid = {FIELD("digest_valid", "Digest matches the secret", OLED_BOOL, 1)};
-static const OledField undecoded_id = {FIELD("undecoded_id", "Function not decoded", OLED_UINT_LE, 1), .brief = "id"};
-static const OledField error        = {FIELD("error", "Error", OLED_UINT_LE, 1),
+static const OledField undecoded_id = {FIELD("undecoded_id", "Function not decoded", OLED_UINT_LE, 1), .brief = "id",
+                                       .flags = OLED_FIELD_OPCODE};
+static const OledField error        = {FIELD("error", "Error", OLED_UINT_LE, 1), .flags = OLED_FIELD_ERROR,
                                        .names = NAMES({1, "invalid_parameter"}, {2, "not_supported"}, {3, "unknown_error"})};
 // clang-format on
 
@@ -148,8 +149,8 @@ static void learn_type(OledExchange *exchange, OledMessage *message)
     if (message->spec == &tinkerforge_common[TF_GET_IDENTITY] ||
         message->spec == &tinkerforge_common[TF_ENUMERATE_CALLBACK]) {
         /* The callback for a disconnection says 0. */
-        uint16_t type = (uint16_t)oled_value(message, "device_identifier");
-        if (type && oled_value(message, "enumeration_type") != TF_DISCONNECTED) {
+        uint16_t type = (uint16_t)oled_value(message, tinkerforge_field.device_identifier);
+        if (type && oled_value(message, tinkerforge_field.enumeration_type) != TF_DISCONNECTED) {
             message->device_type = type;
             message->flags &= ~OLED_GUESSED_TYPE;
             remember(exchange, message, TF_TYPE_CERTAIN);
@@ -170,15 +171,17 @@ static void check_authentication(OledExchange *exchange, OledMessage *message)
 {
     TinkerforgeState *state = oled_exchange_state(exchange);
     OledArg arg;
-    if (oled_message_find(message, "server_nonce", &arg)) {
+    if (oled_message_find(message, tinkerforge_field.server_nonce, &arg)) {
         memcpy(state->nonce, arg.data, TF_NONCE_SIZE);
         state->has_nonce = true;
     }
     const char *secret = oled_context_get(oled_exchange_context(exchange), "tfoled.secret");
-    if (!*secret || !state->has_nonce || !oled_message_find(message, "digest", &arg))
+    if (!*secret || !state->has_nonce ||
+        !oled_message_find(message, tinkerforge_field.digest, &arg))
         return;
     uint8_t digest[TF_DIGEST_SIZE];
-    tinkerforge_digest(secret, state->nonce, oled_arg(message, "client_nonce").data, digest);
+    tinkerforge_digest(secret, state->nonce, oled_arg(message, tinkerforge_field.client_nonce).data,
+                       digest);
     bool valid = memcmp(digest, arg.data, TF_DIGEST_SIZE) == 0;
     oled_add_value(message, &digest_valid, valid);
     if (!valid)
@@ -186,10 +189,11 @@ static void check_authentication(OledExchange *exchange, OledMessage *message)
                        "The digest does not match the secret; a server with it will disconnect");
 }
 
-static void check_order(OledMessage *message, const char *from, const char *to)
+static void check_order(OledMessage *message, const OledField *from, const OledField *to)
 {
     if (oled_value(message, from) > oled_value(message, to))
-        oled_add_fault(message, &oled_faults[OLED_FAULT_RANGE], "%s is greater than %s", from, to);
+        oled_add_fault(message, &oled_faults[OLED_FAULT_RANGE], "%s is greater than %s", from->name,
+                       to->name);
 }
 
 static void check_request(OledMessage *message)
@@ -206,11 +210,11 @@ static void check_request(OledMessage *message)
                        "This Bricklet has no function %u%s", packet[TF_AT_FUNCTION],
                        second ? "" : "; its firmware takes it for write");
     } else if (second && packet[TF_AT_FUNCTION] <= TF_READ_PIXELS) {
-        check_order(message, "x_start", "x_end");
-        check_order(message, "y_start", "y_end");
+        check_order(message, tinkerforge_field.x_start, tinkerforge_field.x_end);
+        check_order(message, tinkerforge_field.y_start, tinkerforge_field.y_end);
     } else if (packet[TF_AT_FUNCTION] == TF_NEW_WINDOW) {
-        check_order(message, "column_from", "column_to");
-        check_order(message, "row_from", "row_to");
+        check_order(message, tinkerforge_field.column_from, tinkerforge_field.column_to);
+        check_order(message, tinkerforge_field.row_from, tinkerforge_field.row_to);
     }
 }
 

@@ -101,8 +101,10 @@ static void authenticate(OledSim *sim, OledClient *client, const OledMessage *me
     if (secret && message->spec == &tinkerforge_common[TF_GET_NONCE] && !handshake->has_nonce) {
         memcpy(handshake->nonce, &(uint32_t){g_random_int()}, TF_NONCE_SIZE);
         handshake->has_nonce = true;
-    } else if (secret && handshake->has_nonce && oled_message_find(message, "digest", &digest)) {
-        tinkerforge_digest(secret, handshake->nonce, oled_arg(message, "client_nonce").data, right);
+    } else if (secret && handshake->has_nonce &&
+               oled_message_find(message, tinkerforge_field.digest, &digest)) {
+        tinkerforge_digest(secret, handshake->nonce,
+                           oled_arg(message, tinkerforge_field.client_nonce).data, right);
         handshake->has_nonce = false;
         if (memcmp(right, digest.data, TF_DIGEST_SIZE) != 0) {
             oled_client_dismiss(client);

@@ -64,6 +64,15 @@ enum {
 
 enum { TF_AVAILABLE, TF_CONNECTED, TF_DISCONNECTED }; /* enumeration types */
 
+/* The fields that are read outside the table. */
+typedef struct {
+    const OledField *automatic_draw, *client_nonce, *column_from, *column_to, *config, *contrast,
+        *device_identifier, *digest, *enumeration_type, *invert, *letter_spacing, *line, *mode,
+        *pixels_chunk_data, *pixels_chunk_offset, *pixels_length, *position, *row_from, *row_to,
+        *server_nonce, *text, *x_end, *x_start, *y_end, *y_start;
+} TinkerforgeFields;
+
+extern const TinkerforgeFields tinkerforge_field;
 extern const OledProtocol tinkerforge_protocol;
 extern const OledModel tinkerforge_model;
 extern const OledBehaviour tinkerforge_behaviour;

@@ -4,7 +4,8 @@
 #include "common/terminal.h"
 #include "core/compare.h"
 #include "core/text.h"
-#include "oledreplay/brickd.h"
+#include "framing/host.h"
+#include "oledreplay/authentication.h"
 #include "oledreplay/ending.h"
 #include "oledreplay/guard.h"
 #include "oledreplay/pacer.h"
@@ -34,11 +35,11 @@ typedef struct {
     Guard *guard;
     int signals;
     bool asked_for_secret;
-    bool polled;    /* Modbus: replies come only in answer to later polls */
+    bool polled;    /* replies come only in answer to later polls */
     GQueue awaited; /* of Request: answered in the capture */
     GQueue watched; /* not answered there */
     uint64_t heard; /* the device's messages before the last send */
-    bool has_turn;  /* Modbus: the slave owes a frame */
+    bool has_turn;  /* on a polled line, the device owes a frame */
 
     uint32_t frame; /* where to resume */
     bool quit;
@@ -95,15 +96,15 @@ static bool listen_for(Player *player, const Request *request, int64_t limit, GE
     return true;
 }
 
-/* Call it when a Brick Daemon may have been ignoring us. */
-static bool check_welcome(Player *player, GError **error)
+/* Call it when a server may have been ignoring us. */
+static bool check_secret(Player *player, GError **error)
 {
     const Config *config = player->config;
-    if (!config->network || !player->protocol->tcp_port || config->secret ||
+    if (!authentication_applies(config, player->protocol) || config->secret ||
         device_messages(player->device) || player->asked_for_secret || stopped(player))
         return true;
     player->asked_for_secret = true;
-    if (!brickd_wants_secret(config, player->signals))
+    if (!authentication_is_wanted(config, player->protocol, player->signals))
         return true;
     player->frame = 0;
     return oled_fail(error,
@@ -116,7 +117,7 @@ static bool check_welcome(Player *player, GError **error)
 static bool require_reply(Player *player, Request *request, GError **error)
 {
     bool alive = listen_for(player, request, OLED_NEVER, error);
-    if (alive && !request->exchange->reply.spec && !check_welcome(player, error)) {
+    if (alive && !request->exchange->reply.spec && !check_secret(player, error)) {
         free_request(request);
         return false;
     }
@@ -233,7 +234,7 @@ static bool send_step(Player *player, const Step *step, GError **error)
     return track(player, message, error);
 }
 
-static bool await_slave(Player *player, GError **error)
+static bool await_frame(Player *player, GError **error)
 {
     int64_t allowed =
         player->config->timeout ? player->config->timeout : player->protocol->reply_ms * OLED_MS;
@@ -242,8 +243,9 @@ static bool await_slave(Player *player, GError **error)
     while (device_messages(player->device) == player->heard && !stopped(player)) {
         if (oled_now() >= deadline) {
             player->frame--;
-            return oled_fail(
-                error, "no Modbus frame in answer; check the wiring, the rate and the address");
+            return oled_fail(error,
+                             "no %s frame in answer; check the wiring, the rate and the address",
+                             player->protocol->host->polling);
         }
         if (!device_listen(player->device, deadline, -1, error))
             return false;
@@ -263,7 +265,7 @@ static bool settle_polled(Player *player, GError **error)
 /* The recorded host had this message before it went on, so we wait for ours. */
 static bool meet_step(Player *player, const OledMessage *recorded, GError **error)
 {
-    if (player->has_turn && !await_slave(player, error))
+    if (player->has_turn && !await_frame(player, error))
         return false;
     GList *link = player->awaited.head;
     while (link && ((Request *)link->data)->index != recorded->peer)
@@ -301,8 +303,8 @@ static bool play_once(Player *player, Script *script, GError **error)
 static bool prepare(Player *player, GError **error)
 {
     const Config *config = player->config;
-    if (config->secret && config->network && player->protocol->tcp_port)
-        return brickd_authenticate(player->device, config->secret, error);
+    if (config->secret && authentication_applies(config, player->protocol))
+        return authentication_run(player->device, player->protocol, config->secret, error);
     if (!player->plan->greet)
         return true;
     g_autoptr(GByteArray) bytes = g_byte_array_new();
@@ -363,14 +365,14 @@ int player_run(const Config *config, const OledProtocol *protocol, Script *scrip
                      {config, device, .stepping = config->step},
                      guard,
                      signals,
-                     .polled = plan->notes.modbus && !config->network};
+                     .polled = plan->notes.polled && !config->network};
     int64_t start = oled_now();
     bool going = prepare(&player, &error);
     for (uint64_t round = 0;
          going && !stopped(&player) && (!config->loops || round < config->loops); round++)
         going = play_once(&player, script, &error);
     int64_t duration = oled_now() - start;
-    going = going && check_welcome(&player, &error);
+    going = going && check_secret(&player, &error);
 
     bool interrupted = device_interrupted(device);
     g_queue_clear_full(&player.awaited, free_request);

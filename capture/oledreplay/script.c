@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 #include "oledreplay/script.h"
 
-#include "oledreplay/brickd.h"
+#include "framing/host.h"
 #include "oledreplay/stack.h"
 
 #include <string.h>
@@ -70,10 +70,11 @@ static void readdress(Script *script, const OledMessage *original, OledMessage *
 static bool is_played(Script *script, const OledMessage *message)
 {
     const Config *config = script->config;
+    const OledProtocol *protocol = script->channel->protocol;
     ScriptNotes *notes = &script->notes;
     notes->replies |= message->spec && message->dir == OLED_DISPLAY;
-    notes->modbus |= message->header_at != 0;
-    if (brickd_is_handshake(message)) {
+    notes->polled |= protocol->host && protocol->host->is_polled(message);
+    if (protocol->host && protocol->host->is_handshake(message)) {
         notes->handshake = true;
         return false;
     }
@@ -87,9 +88,8 @@ static bool is_played(Script *script, const OledMessage *message)
         notes->undirected += message->len;
         return false;
     }
-    if (config->network && !brickd_is_carried(message, notes->modbus))
+    if (config->network && notes->polled && !protocol->host->holds_request(message))
         return false;
-    const OledProtocol *protocol = script->channel->protocol;
     /* Stray bytes have no address to go by. */
     if (config->displays_only && protocol->device_type &&
         (!message->spec || stack_is_for_other(protocol, message))) {
@@ -101,6 +101,15 @@ static bool is_played(Script *script, const OledMessage *message)
         return false;
     }
     return true;
+}
+
+/* A connection carries the packets of a serial line without their frames. */
+static void strip_envelope(OledMessage *copy)
+{
+    copy->len -= copy->header_at + copy->trailer_len;
+    memmove((void *)copy->data, copy->data + copy->header_at, copy->len);
+    copy->body_at -= copy->header_at;
+    copy->header_at = copy->trailer_len = 0;
 }
 
 static void on_message(const OledMessage *message, void *user)
@@ -116,7 +125,7 @@ static void on_message(const OledMessage *message, void *user)
         return;
     readdress(script, message, &step->message);
     if (script->config->network && message->header_at) {
-        brickd_unwrap(&step->message);
+        strip_envelope(&step->message);
         g_array_set_size(pieces, 1);
         g_array_index(pieces, Piece, 0) = (Piece){step->message.len, message->time};
     }

@@ -26,7 +26,7 @@ typedef struct {
     uint64_t gaps;
     bool handshake; /* the capture authenticates */
     bool replies;   /* it has messages from the display */
-    bool modbus;
+    bool polled;    /* see OledHostRules */
 } ScriptNotes;
 
 typedef struct Script Script;

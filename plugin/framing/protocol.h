@@ -9,6 +9,7 @@ typedef struct OledSituation OledSituation;
 typedef struct OledExchange OledExchange;
 typedef struct OledBehaviour OledBehaviour;
 typedef struct OledBusRules OledBusRules;
+typedef struct OledHostRules OledHostRules;
 
 /* What is known of a line beforehand. */
 enum {
@@ -101,6 +102,7 @@ typedef struct {
     const OledAddressing *addressing;
     const OledModel *model;
     const OledBehaviour *behaviour; /* for the simulator; may be NULL */
+    const OledHostRules *host;      /* for the replay; may be NULL */
 
     /* For a protocol of I2C and SPI, which needs nothing below this but `greeting`; else NULL. */
     const OledBusRules *bus;

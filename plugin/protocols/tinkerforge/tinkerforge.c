@@ -54,6 +54,7 @@ const OledProtocol tinkerforge_protocol = {
                                           TF_UID_BROADCAST, true, "UID"},
     .model = &tinkerforge_model,
     .behaviour = &tinkerforge_behaviour,
+    .host = &tinkerforge_host,
     .reply_ms = 2500,
     .state_size = sizeof(TinkerforgeState),
     .frame = tinkerforge_frame,

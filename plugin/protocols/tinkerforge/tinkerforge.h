@@ -76,6 +76,7 @@ extern const TinkerforgeFields tinkerforge_field;
 extern const OledProtocol tinkerforge_protocol;
 extern const OledModel tinkerforge_model;
 extern const OledBehaviour tinkerforge_behaviour;
+extern const OledHostRules tinkerforge_host;
 
 /* messages.c */
 

@@ -1,6 +1,8 @@
 # SPDX-License-Identifier: GPL-2.0-or-later
 """The manual, the man pages and the completion agree with the programs."""
+import graphlib
 import re
+from pathlib import Path
 
 from support import vectors
 from support.tools import BUILD, SAMPLES, TOP, TSHARK, Case, linux_only
@@ -44,6 +46,22 @@ class Docs(Case):
             allowed = order[order.index(folder):] + ["platform"] * (folder == "wireshark") if top == "plugin" else [*order[1:], "platform", folder] + ["common"] * (folder != "platform")
             allowed += ["oledimport"] * (folder in ("oledrender", "oledreplay"))
             self.assertLessEqual(set(re.findall(r'#include "(\w+)/', source.read_text())), set(allowed), source)
+
+    def test_no_two_files_need_each_other(self):
+        objects = [path for top in ("plugin", "capture") for path in (BUILD / top).rglob("*.c.o")]
+        defined, used = {}, {}
+        for name, symbol, kind in re.findall(r"(?m)^(.*): (\w+) ([A-Z]) ", self.call("nm", "-A", "-P", "-g", *objects).out):
+            folder, source = re.fullmatch(r".*/(plugin|capture)/CMakeFiles/[^/]*/(.*)\.o", name).groups()
+            if (TOP / folder / source).exists() and symbol != "main":
+                (used if kind == "U" else defined).setdefault(symbol, set()).add(f"{folder}/{source}")
+        needs = {}
+        for symbol, users in used.items():
+            for user in users:
+                # Two programs may each have a function of one name.
+                needs.setdefault(user, set()).update(
+                    owner for owner in defined.get(symbol, ()) if len(defined[symbol]) == 1 or Path(owner).parent == Path(user).parent)
+        self.assertIn("plugin/framing/framer.c", needs["plugin/framing/recovery.c"] | needs["plugin/framing/decoder.c"])
+        graphlib.TopologicalSorter(needs).prepare()
 
     def test_only_the_platform_folder_knows_the_system(self):
         portable = r"(errno|limits|math|signal|stdbool|stddef|stdint|stdio|stdlib|string|uchar|glib|png|zip|zlib|gif_lib|wireshark|ws_version)\.h|(glib|pcap|epan|wsutil|wiretap)/"

@@ -66,11 +66,14 @@ const char *oled_context_get(const OledContext *context, const char *key)
     return value ? value : "";
 }
 
-void *oled_context_shared(OledContext *context, const OledProtocol *protocol,
-                          void *(*make)(const OledContext *context), GDestroyNotify destroy)
+void *oled_context_shared(OledContext *context, void *(*make)(const OledContext *context),
+                          GDestroyNotify destroy)
 {
-    unsigned place = oled_place_in(context->protocols, protocol);
-    if (!context->shared[place].data) {
+    unsigned place = 0;
+    while (context->shared[place].make && context->shared[place].make != make)
+        place++;
+    if (!context->shared[place].make) {
+        context->shared[place].make = make;
         context->shared[place].data = make(context);
         context->shared[place].destroy = destroy;
     }

@@ -4,7 +4,7 @@
 
 #include "framing/protocol.h"
 
-typedef struct {
+typedef struct OledContext {
     const OledProtocol *const *protocols; /* ended by NULL */
     uint32_t next_index;
     GHashTable *options;            /* "PREFIX.name" to value */
@@ -12,7 +12,8 @@ typedef struct {
     struct {
         void *data;
         GDestroyNotify destroy;
-    } shared[OLED_MAX_PROTOCOLS]; /* by place in `protocols` */
+        void *(*make)(const struct OledContext *context);
+    } shared[OLED_MAX_PROTOCOLS];
 } OledContext;
 
 OledContext *oled_context_for(const OledProtocol *const *protocols);
@@ -26,8 +27,9 @@ void oled_context_free(OledContext *context);
 char *oled_context_set(OledContext *context, const char *key, const char *value);
 /* The empty string if not set. */
 const char *oled_context_get(const OledContext *context, const char *key);
-/* What a protocol knows of the whole capture. The first call has it made. */
-void *oled_context_shared(OledContext *context, const OledProtocol *protocol,
-                          void *(*make)(const OledContext *context), GDestroyNotify destroy);
+/* What a protocol knows of the whole capture. The first call with that `make` has it made. Each
+ * protocol may have one. */
+void *oled_context_shared(OledContext *context, void *(*make)(const OledContext *context),
+                          GDestroyNotify destroy);
 
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(OledContext, oled_context_free)

@@ -156,6 +156,11 @@ void *oled_exchange_state(const OledExchange *exchange)
     return exchange->state;
 }
 
+const OledProtocol *oled_exchange_protocol(const OledExchange *exchange)
+{
+    return exchange->protocol;
+}
+
 OledContext *oled_exchange_context(const OledExchange *exchange)
 {
     return exchange->context;

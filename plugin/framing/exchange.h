@@ -10,6 +10,7 @@
 #define OLED_PENDING_BYTES 48
 
 void *oled_exchange_state(const OledExchange *exchange);
+const OledProtocol *oled_exchange_protocol(const OledExchange *exchange);
 OledContext *oled_exchange_context(const OledExchange *exchange);
 unsigned oled_exchange_flags(const OledExchange *exchange);
 bool oled_exchange_heard(const OledExchange *exchange, OledDir dir);

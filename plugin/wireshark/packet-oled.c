@@ -2,7 +2,7 @@
 /* The protocol `oled`: columns, and what a packet holds besides whole messages. */
 #include "packet-oled.h"
 
-#include "carrier-bus.h"
+#include "bus-tree.h"
 #include "fields.h"
 #include "findings-tree.h"
 #include "message-tree.h"

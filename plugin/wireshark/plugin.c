@@ -1,5 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /* What Wireshark looks for in oled.so. */
+#include "bus-tree.h"
 #include "carrier-bus.h"
 #include "carrier-native.h"
 #include "carrier-serial.h"
@@ -30,6 +31,7 @@ static void register_protocols(void)
     oled_preferences_register();
     oled_link_register();
     oled_usb_register();
+    oled_bus_tree_register();
     oled_bus_register();
     oled_export_register();
     oled_objects_register();

@@ -23,11 +23,6 @@ char **oled_expand_names(char **names)
     return names;
 }
 
-void oled_abandon(void)
-{
-    _exit(OLED_EXIT_ERROR);
-}
-
 bool oled_random(void *data, size_t len)
 {
     return getrandom(data, len, 0) == (ssize_t)len;

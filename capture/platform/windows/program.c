@@ -129,13 +129,6 @@ char **oled_expand_names(char **names)
     return (char **)g_ptr_array_free(all, FALSE);
 }
 
-/* Even _exit() would have the C runtime flush its streams, as its DLL is unloaded. */
-void oled_abandon(void)
-{
-    TerminateProcess(GetCurrentProcess(), OLED_EXIT_ERROR);
-    abort();
-}
-
 bool oled_random(void *data, size_t len)
 {
     return BCryptGenRandom(NULL, data, (ULONG)len, BCRYPT_USE_SYSTEM_PREFERRED_RNG) == 0;

@@ -154,13 +154,14 @@ static void observe_unasked(OledExchange *exchange, OledMessage *message)
         state->answering = true;
         return;
     }
-    bool asked = request && request->spec != goldelox_protocol.greeting &&
-                 message->time - request->time <= oled_work_time(&goldelox_protocol, request);
+    bool asked =
+        request && request->spec != &goldelox_messages[GOLDELOX_AUTO_BAUD] &&
+        message->time - request->time <= oled_work_time(oled_exchange_protocol(exchange), request);
     bool idle = message->time - state->last_time >= IDLE && (commands_seen || !message->spec);
     if (asked || (state->answering && !idle))
         return;
     oled_drop_notes(message);
-    state->waking = !request || request->spec != goldelox_protocol.greeting;
+    state->waking = !request || request->spec != &goldelox_messages[GOLDELOX_AUTO_BAUD];
     state->answering = false;
 }
 
@@ -194,9 +195,9 @@ void goldelox_observe(OledExchange *exchange, OledMessage *message, const OledMe
         state->answering = true;
     else if (message->dir != OLED_HOST)
         observe_unasked(exchange, message);
-    else if (message->spec == goldelox_protocol.greeting)
+    else if (message->spec == &goldelox_messages[GOLDELOX_AUTO_BAUD])
         observe_auto_baud(exchange, message);
-    else if (message->spec != goldelox_protocol.unknown)
+    else if (message->spec != &goldelox_messages[GOLDELOX_UNKNOWN])
         observe_command(state, message, oled_exchange_flags(exchange));
     state->last_time = message->time;
 }

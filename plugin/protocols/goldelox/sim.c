@@ -16,7 +16,8 @@ static size_t ignore(OledSim *sim, const uint8_t *data, size_t len)
     State *state = oled_sim_state(sim);
     if (state->has_rate)
         return 0;
-    const uint8_t *first = memchr(data, *goldelox_protocol.greeting->layout->literal, len);
+    const uint8_t *first =
+        memchr(data, *goldelox_messages[GOLDELOX_AUTO_BAUD].layout->literal, len);
     state->has_rate = first != NULL;
     return first ? (size_t)(first - data) : len;
 }

@@ -78,7 +78,7 @@ static void *make_devices(const OledContext *context)
 
 static Devices *devices_of(OledContext *context)
 {
-    return oled_context_shared(context, &tinkerforge_protocol, make_devices, free_devices);
+    return oled_context_shared(context, make_devices, free_devices);
 }
 
 TinkerforgeCertainty tinkerforge_type_of(OledContext *context, uint32_t uid, uint16_t *type)

@@ -5,7 +5,7 @@
 _oledshark() {
     local current=${COMP_WORDS[COMP_CWORD]} previous=${COMP_WORDS[COMP_CWORD - 1]} words
     case ${1##*/}:$previous in
-    *:--protocol | *:-p) words=$("$1" --help | sed -n 's/.*--protocol=NAME *//p' | tr -d ,) ;;
+    *:--protocol | *:-p) words=$("$1" --help | sed -n 's/^Protocols: //p' | tr -d ,) ;;
     *:--direction) words="host display unknown" ;;
     *:--dtr | *:--rts) words="on off" ;;
     *:--rs485) words="kernel rts" ;;

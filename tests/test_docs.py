@@ -94,6 +94,14 @@ class Docs(Case):
             self.assertEqual(options - set(re.findall(r"--[\w-]+", page.out)), set(), name)
             self.assertRegex(self.tool(name, "--version").out, rf"^{name} \(oledshark\) \d+\.\d+\.\d+\n$")
 
+    def test_help_is_grouped_by_task_and_fits_a_terminal(self):
+        for name in PROGRAMS:
+            text = self.tool(name, "--help").out
+            self.assertLess(max(map(len, text.splitlines())), 80, name)
+            groups = [len(re.findall(r"(?m)^  -", group)) for group in text.split("\n\n")]
+            self.assertTrue(0 < max(groups) <= 10, (name, groups))
+            self.assertEqual([self.tool(name, alias).out for alias in ("-h", "-?", "--help-all")], [text] * 3)
+
     def test_completion(self):
         for line, expected in (("oledcap --prot", "--protocol"), ("oledsim -p gol", "goldelox"), ("oledimport --to r", "rtac"),
                                ("oledreplay --verify-i", "--verify-identity")):

@@ -54,34 +54,60 @@ static char **take_command(int *argc, char **argv)
     return NULL;
 }
 
+static void add_options(GOptionContext *context, const GOptionEntry *entries)
+{
+    for (; entries->long_name; entries++)
+        if (!oled_is_group(entries))
+            g_option_context_add_main_entries(
+                context, (GOptionEntry[]){*entries, G_OPTION_ENTRY_NULL}, NULL);
+}
+
+static G_NORETURN void show_help(const OledProgram *program, const GOptionEntry *common,
+                                 const char *protocols)
+{
+    g_autoptr(GString) out = g_string_new(NULL);
+    g_string_printf(out, "Usage: %s %s\n\n%s\n", program->name, program->usage, program->summary);
+    oled_help_options(out, program->entries);
+    oled_help_options(out, common);
+    printf("%s\nProtocols: %s\n\nExamples:\n%s", out->str, protocols, program->examples);
+    oled_finish_output();
+    exit(OLED_EXIT_OK);
+}
+
 OledArguments oled_cli_parse(const OledProgram *program, int argc, char **argv)
 {
     g_set_prgname(program->name);
     argv = oled_start_program(argv);
     argc = (int)g_strv_length(argv);
 
+    gboolean help = FALSE;
     gboolean version = FALSE;
     g_autofree char *protocol = NULL;
     g_auto(GStrv) settings = NULL;
     g_autofree char *names = oled_protocol_names();
     const GOptionEntry common[] = {
-        OPTION_TEXT("protocol", 'p', &protocol, "NAME", names),
+        OPTION_GROUP("General"),
+        OPTION_TEXT("protocol", 'p', &protocol, "NAME",
+                    "Name the display's protocol, from the list below"),
         OPTION_LIST("set", 0, &settings, "NAME=VALUE",
-                    "A protocol's setting, such as tfoled.devices"),
+                    "Give a protocol's setting, such as ssd1306.controller=sh1106"),
+        OPTION_FLAG("help", 'h', &help, "Show this help"),
         OPTION_FLAG("version", 0, &version, "Show the version"),
+        {"help-all", '?', G_OPTION_FLAG_HIDDEN, G_OPTION_ARG_NONE, &help, NULL, NULL},
         G_OPTION_ENTRY_NULL,
     };
-    g_autoptr(GOptionContext) context = g_option_context_new(program->usage);
-    g_option_context_set_summary(context, program->summary);
-    g_option_context_set_description(context, program->examples);
-    g_option_context_add_main_entries(context, program->entries, NULL);
-    g_option_context_add_main_entries(context, common, NULL);
+    g_autoptr(GOptionContext) context = g_option_context_new(NULL);
+    g_option_context_set_help_enabled(context, FALSE);
+    add_options(context, program->entries);
+    add_options(context, common);
 
     char **command = program->runs_command ? take_command(&argc, argv) : NULL;
     g_autoptr(GError) error = NULL;
     if (!g_option_context_parse_strv(context, &argv, &error))
         oled_die("%s; see %s --help", error->message, program->name);
     argc = (int)g_strv_length(argv);
+    if (help)
+        show_help(program, common, names);
     if (version) {
         printf("%s (oledshark) %s\n", program->name, OLEDSHARK_VERSION);
         exit(OLED_EXIT_OK);

@@ -2,6 +2,7 @@
 /* What the programs' command lines have in common. */
 #pragma once
 
+#include "common/help.h"
 #include "framing/autodecoder.h"
 #include "framing/context.h"
 #include "platform/platform.h"
@@ -13,8 +14,8 @@
 #define OPTION_TEXT(name, letter, target, what, help) {name, letter, 0, G_OPTION_ARG_FILENAME, target, help, what}
 #define OPTION_LIST(name, letter, target, what, help) {name, letter, 0, G_OPTION_ARG_FILENAME_ARRAY, target, help, what}
 /* Rows that several programs have. */
-#define OPTION_DECODE_AS(target)  OPTION_LIST("decode-as", 'd', target, "RULE", "A rule for tshark, such as tcp.port==4001,oled")
-#define OPTION_STRIP_ECHO(target) OPTION_FLAG("strip-echo", 0, target, "Drop what an RS485 adapter reads back of its own sending")
+#define OPTION_DECODE_AS(target)  OPTION_LIST("decode-as", 'd', target, "RULE", "Pass a Decode As rule to tshark, such as tcp.port==4001,oled")
+#define OPTION_STRIP_ECHO(target) OPTION_FLAG("strip-echo", 0, target, "Drop the echo of an RS485 adapter that hears its own bytes")
 // clang-format on
 
 typedef struct {

@@ -10,13 +10,14 @@ typedef struct {
 } OledPortOptions;
 
 // clang-format off
-#define OLED_PORT_OPTIONS(o)                                                                        \
-    OPTION_TEXT("baud", 0, &(o).baud, "N", "Baud rate, any that the port can do"),                  \
-    OPTION_TEXT("format", 0, &(o).format, "8N1", "Data bits, parity (N, E, O, M, S) and stop bits"), \
-    OPTION_TEXT("dtr", 0, &(o).dtr, "on|off", "Set DTR on opening"),                                \
-    OPTION_TEXT("rts", 0, &(o).rts, "on|off", "Set RTS on opening"),                                \
-    OPTION_TEXT("rs485", 0, &(o).rs485, "kernel|rts", "Who switches the RS485 driver when sending"), \
-    OPTION_TEXT("settle", 0, &(o).settle, "SECONDS", "Wait after opening, for a board that restarts")
+#define OLED_PORT_OPTIONS(o)                                                                                     \
+    OPTION_GROUP("Serial port"),                                                                                 \
+    OPTION_TEXT("baud", 0, &(o).baud, "N", "Set the baud rate"),                                                 \
+    OPTION_TEXT("format", 0, &(o).format, "8N1", "Set the data bits, parity (N, E, O, M or S) and stop bits"),   \
+    OPTION_TEXT("dtr", 0, &(o).dtr, "on|off", "Set DTR when the port is opened"),                                \
+    OPTION_TEXT("rts", 0, &(o).rts, "on|off", "Set RTS when the port is opened"),                                \
+    OPTION_TEXT("rs485", 0, &(o).rs485, "kernel|rts", "Switch the RS485 transmitter by the kernel, or by RTS"),  \
+    OPTION_TEXT("settle", 0, &(o).settle, "SECONDS", "Wait after opening the port, for a board that restarts")
 // clang-format on
 
 /* Dies on an unusable value. */

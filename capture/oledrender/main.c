@@ -27,39 +27,46 @@ static struct {
 } options;
 
 static const GOptionEntry entries[] = {
+    OPTION_GROUP("Finding the cause"),
     OPTION_CHECK(&options.check),
-    OPTION_FLAG("json", 0, &options.json, "Print that list as JSON"),
+    OPTION_FLAG("json", 0, &options.json, "Print the findings of --check as JSON"),
     OPTION_IGNORE(&options.ignored),
-    OLED_EXPECT_OPTIONS(options.expectation),
-    OPTION_TEXT("output", 'o', &options.output, "FILE",
-                "Write a .png, .gif or .html; - is standard output"),
-    OPTION_TEXT("to", 0, &options.to, "FORMAT", "png, gif or html, where the name does not say"),
-    OPTION_TEXT("frame", 0, &options.frame, "N", "Stop at this frame, as Wireshark numbers it"),
-    OPTION_TEXT("at", 0, &options.at, "TIME",
-                "Stop at a clock time, such as 03:12, or so many seconds in"),
     OPTION_TEXT("blame", 0, &options.blame, "X,Y", "List the messages that wrote this pixel"),
     OPTION_TEXT("find", 0, &options.find, "TEXT", "List the frames in which this text was visible"),
-    OPTION_FLAG("follow", 0, &options.follow, "Keep up with a pipe or a growing file"),
-    OPTION_TEXT("frames", 0, &options.frames, "A-B", "The part that a GIF or a page covers"),
-    OPTION_TEXT("device", 0, &options.device, "ID", "The RS485 id, UID or I2C address to show"),
-    OPTION_TEXT("channel", 0, &options.channel, "N", "The connection or line to read"),
-    OPTION_TEXT("scale", 0, &options.scale, "N", "Pixels for each of the display's, 1 to 16"),
-    OPTION_TEXT("speed", 0, &options.speed, "X", "How much faster than life a GIF runs"),
-    OPTION_TEXT("diff", 0, &options.diff, "OTHER", "Find where two captures part"),
+    OPTION_TEXT("diff", 0, &options.diff, "OTHER",
+                "Find the first difference from another capture"),
     OPTION_FLAG("diff-identity", 0, &options.identity,
-                "Compare the fields that differ between units too"),
+                "With --diff, also compare versions and UIDs"),
+    OLED_EXPECT_OPTIONS(options.expectation),
+    OPTION_GROUP("Choosing the moment and the display"),
+    OPTION_TEXT("frame", 0, &options.frame, "N", "Stop at this frame, as Wireshark numbers it"),
+    OPTION_TEXT("at", 0, &options.at, "TIME",
+                "Stop at a clock time, such as 03:12, or after this many seconds"),
+    OPTION_TEXT("frames", 0, &options.frames, "A-B", "Put only these frames in a GIF or a page"),
+    OPTION_FLAG("follow", 0, &options.follow, "Keep reading a pipe or a growing file"),
+    OPTION_TEXT("device", 0, &options.device, "ID",
+                "Show the display with this RS485 id, UID or I2C address"),
+    OPTION_TEXT("channel", 0, &options.channel, "N", "Read this connection or line of the capture"),
     OPTION_DECODE_AS(&options.decode_as),
-    OPTION_FLAG("force", 0, &options.force, "Overwrite the output"),
+    OPTION_GROUP("Pictures"),
+    OPTION_TEXT("output", 'o', &options.output, "FILE",
+                "Write a .png, .gif or .html file. Use - for standard output"),
+    OPTION_TEXT("to", 0, &options.to, "FORMAT",
+                "Write png, gif or html, whatever the file's name is"),
+    OPTION_TEXT("scale", 0, &options.scale, "N", "Enlarge the picture N times, from 1 to 16"),
+    OPTION_TEXT("speed", 0, &options.speed, "X", "Make a GIF run X times as fast"),
+    OPTION_FLAG("force", 0, &options.force, "Overwrite the output file"),
     G_OPTION_ENTRY_NULL,
 };
 
 static const OledProgram program = {
     "oledrender",
-    "FILE...",
-    "Says what is wrong with a display's traffic, and draws what the display showed.",
-    "Examples:\n"
+    "FILE... [OPTION...]",
+    "Says what is wrong with a display's traffic, and draws what the display showed.\n"
+    "FILE is a capture, a logic analyser's file or a log. With no option, oledrender\n"
+    "draws the last screen in the terminal.",
     "  oledrender session.pcap --check\n"
-    "  oledrender session.pcap --frame 120\n"
+    "  oledrender trace.sr --set ssd1306.controller=sh1106\n"
     "  oledrender ring_*.pcap --at 03:12 --blame 64,20\n"
     "  oledrender session.pcap -o report.html\n"
     "  oledrender good.pcap --diff bad.pcap -o difference.png --scale 3\n",

@@ -67,7 +67,7 @@ class Signals(Analysers):
         self.fails(edges(levels(SESSION), 9600, "SCL,SDA"), "named for I2C or SPI, but no such traffic")
         dice = random.Random(1)
         self.fails("Time [s],D0\n" + "".join(f"{i / 1000 + dice.random() / 1100:.7f},{i % 2}\n" for i in range(400)), "full of errors")
-        self.fails("Time [s],Channel 0\n0.1,3.29\n", "line 2: .*no logic level")
+        self.fails("Time [s],Channel 0\n0.1,3.29\n", "line 2: .*not a logic level")
 
     @needs_shared
     def test_other_peoples_sessions_read_as_sigrok_reads_them(self):

@@ -65,7 +65,7 @@ class OwnScripts(Importing):
                              ("2025/03/14 10:15:32 {label} {hex}", ("tcp", "term"))):
             with self.subTest(form):
                 self.check(log(form, labels), SESSION)
-        self.fails("TX: 55 45 (two) 46\n", "line 1: bytes stand on both sides")
+        self.fails("TX: 55 45 (two) 46\n", "line 1: there are bytes on both sides")
         self.fails("TX: <Buffer 55 45 ... 3 more bytes>\n", "line 1: the log has cut")
 
     def test_a_length_that_looks_like_a_byte(self):
@@ -121,7 +121,7 @@ class OwnScripts(Importing):
         self.fails("TX: 55 45 46 00 ...\n", "line 1: the log has cut this line short")
         self.fails("TX (3 bytes): 55 45\n", "lacks 1 of its bytes")
         self.fails("TX: hello\nRX: world\n", "holds no bytes")
-        self.fails("TX: AT\nRX: OK\nTX: AT+CSQ\nRX: 12\nRX: OK\n", "text behind most of its labels")
+        self.fails("TX: AT\nRX: OK\nTX: AT+CSQ\nRX: 12\nRX: OK\n", "text after most of its labels")
         self.fails("TX: 0b01010101 0b00000110\n", "line 1: .*binary")
         self.fails("1,0\n1,1\n0,1\n", "only the levels")
         self.assertIn("could all be decimal", self.notes("85 6 69 6\n"))

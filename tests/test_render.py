@@ -125,4 +125,4 @@ class Pictures(ScreenCase):
         self.refused("(?s)no display b1Q.*--device XYZ", "oledrender", SAMPLES / "tinkerforge.pcap", "--device", "b1Q")
         if not WINDOWS:  # where it is found without the PATH
             self.refused("tshark is not installed", "oledrender", SAMPLES / "tinkerforge.pcap", env={"PATH": "/nonexistent"})
-        self.refused("no device type", "oledrender", capture, "--set", "tfoled.devices=XYZ=lcd")
+        self.refused("not a device type", "oledrender", capture, "--set", "tfoled.devices=XYZ=lcd")

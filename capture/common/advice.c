@@ -167,8 +167,8 @@ char *oled_advise(int capture)
         row[strcspn(row, "\r")] = '\0';
         if (count(talkers, row))
             return g_strdup(
-                "it has a hardware USB sniffer's packets, which are not read, since their "
-                "retries cannot be told from new bytes; capture with usbmon or USBPcap");
+                "it comes from a hardware USB sniffer. Those packets are not read, because their "
+                "retries look like new bytes. Capture with usbmon or USBPcap");
     }
     return list(talkers);
 }

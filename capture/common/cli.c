@@ -189,7 +189,7 @@ uint32_t oled_cli_device(const char *option, const char *text, const OledProtoco
     if (!protocol->addressing)
         oled_die("%s: %s has no device addresses", option, protocol->name);
     if (!protocol->addressing->parse(text, &device))
-        oled_die("%s: \"%s\" is no device address of %s", option, text, protocol->name);
+        oled_die("%s: \"%s\" is not a device address of %s", option, text, protocol->name);
     return device;
 }
 

@@ -41,8 +41,8 @@ static void take_field(const OledConverter *converter, const GByteArray *field)
     OledPacket packet;
     size_t len = field->len - MIN(field->len, sizeof time);
     if (!len || oled_packet_parse(&packet, field->data + sizeof time, len, len))
-        oled_die("tshark has made something of %s that is no record; install the plugin that "
-                 "belongs to this program",
+        oled_die("tshark has converted %s into records that cannot be read. Install the plugin of "
+                 "the same version as this program",
                  converter->path);
     memcpy(&time, field->data, sizeof time);
     packet.record.time = (int64_t)GUINT64_FROM_BE(time);

@@ -116,8 +116,9 @@ static void finish(OledMerge *merge, const char *path)
             oled_autodecoder_finish(autodecoder);
     }
     if (merge->left_out && !merge->warned)
-        oled_say("warning: %" G_GUINT64_FORMAT " bytes of %s are in no whole message, and are left "
-                 "out of the joined session; --channel N has them",
+        oled_say("warning: %" G_GUINT64_FORMAT
+                 " bytes of %s are in no whole message, and are left out of the joined session. "
+                 "Use --channel N to keep them",
                  merge->left_out, path);
     merge->finished = merge->warned = true;
 }

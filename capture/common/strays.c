@@ -106,7 +106,7 @@ bool oled_strays_decide(OledStrays *strays)
         device->kept = device->detected || (!found && (device->adapter || named));
         any |= device->kept;
         if (device->kept && !device->detected)
-            oled_say("%s: no display was detected on %s, which is read all the same",
+            oled_say("%s: no display was detected on %s, but it is read anyway",
                      strays->arguments->name, device->name);
         else if (found && !device->kept && device->adapter)
             oled_say("%s: no display was detected on the serial adapter %s, which is left out",

@@ -155,7 +155,8 @@ static bool read_records(Source *source, pcap_t *pcap, GError **error)
             return false;
     }
     if (source->shrunk)
-        return oled_fail(error, "%s has become shorter, so it is being written anew", source->path);
+        return oled_fail(error, "%s has become shorter, so something is overwriting it",
+                         source->path);
     if (result == PCAP_ERROR && !source->stopped)
         oled_say("warning: %s ends in a damaged record: %s", source->path, pcap_geterr(pcap));
     return true;
@@ -177,7 +178,7 @@ static bool read_file(Source *source, GError **error)
     if (info.kind == OLED_FOLDER || info.kind == OLED_DEVICE)
         return oled_fail(
             error,
-            "%s is no file or pipe; for a port, use oledcap ... -w - | oledrender --follow -",
+            "%s is not a file or a pipe; for a port, use oledcap ... -w - | oledrender --follow -",
             path);
     source->grows = info.kind == OLED_FILE;
     source->position = source->ring_at = 0;

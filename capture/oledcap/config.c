@@ -166,12 +166,12 @@ static void read_mode(Config *config)
                  modes ? "only one" : "one");
     bool i2c = check_buses(config);
     if (!options.proxy != !(options.link || config->command))
-        oled_die("--proxy goes with --link or \"-- COMMAND\", and they need it");
+        oled_die("--proxy goes with --link or \"-- COMMAND\". Give --proxy and one of those two");
     if (options.link && is_same_name(options.link, options.proxy))
         oled_die("--link would replace the port itself; to have an application open the port by "
                  "its usual name, run it after \"--\"");
     if (!options.display != !(options.host || options.bridge))
-        oled_die("--display goes with --host or --bridge, and they need it");
+        oled_die("--display goes with --host or --bridge. Give --display and one of those two");
     if (options.direction && !options.port)
         oled_die("--direction goes with --port; the other modes know the directions");
 
@@ -256,8 +256,8 @@ Config config_read(int argc, char **argv)
 
     bool auto_baud = g_strcmp0(options.line.baud, "auto") == 0;
     if (auto_baud && !options.port && !options.host)
-        oled_die("--baud auto goes with --port or --host, which only listen; trying rates would "
-                 "disturb a line that is passed on");
+        oled_die("--baud auto goes with --port or --host, which only listen. In the other modes, "
+                 "trying rates would disturb the traffic");
     options.line.baud = auto_baud ? NULL : options.line.baud;
     Config config = {
         .auto_baud = auto_baud,

@@ -139,8 +139,8 @@ static void list_fields(const char *name)
               "For a board that restarts when its port is opened",
               "{range=0,60}{default=0}{group=Advanced}");
     if (strcmp(name, "proxy") == 0)
-        add_field("force", "Replace the link", "boolflag", "Even if it leads to something else",
-                  "{default=false}{group=Advanced}");
+        add_field("force", "Replace the link", "boolflag",
+                  "Replace the link even if it already exists", "{default=false}{group=Advanced}");
     if (sends)
         add_field("strip-echo", "Strip RS485 echo", "boolflag",
                   "For an adapter that reads back what it sends",

@@ -76,8 +76,8 @@ static char *look_on_usb(Finder *finder, GError **error)
         return g_strdup(elsewhere->path);
     if (elsewhere)
         oled_fail(error,
-                  "%s, in USB socket %s, may be a twin of the adapter that was lost: %s. Plug that "
-                  "one into socket %s again",
+                  "%s, in USB socket %s, may not be the adapter that was lost: %s. Plug the lost "
+                  "adapter into socket %s again",
                   elsewhere->path, elsewhere->socket,
                   lost->numbered ? "two with that serial number have been seen"
                                  : "it has no serial number of its own",
@@ -97,7 +97,7 @@ static char *look_for_link(const Finder *finder, GError **error)
         return g_strdup(finder->name);
     oled_fail(error,
               "%s exists, but nothing shows that it is the same port. Give oledcap a link that is "
-              "made anew when the port returns",
+              "created again when the port returns",
               finder->name);
     return NULL;
 }

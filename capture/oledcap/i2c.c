@@ -53,7 +53,7 @@ static void serve(const Config *config, Recorder *recorder, OledI2cTap *tap, Ole
         recording = false;
         fds[1].fd = fds[2].fd = -1;
         queue_close(recorder_queue(recorder));
-        oled_say("the recording has ended; %s keeps its bus", config->command[0]);
+        oled_say("the recording has ended; %s can still use its bus", config->command[0]);
     }
 }
 

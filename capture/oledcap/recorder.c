@@ -257,7 +257,7 @@ bool recorder_finish(Recorder *recorder, int signals, GError **error)
 {
     queue_close(recorder->queue);
     if (!await_thread(recorder, signals)) {
-        oled_say("gave up waiting for the output to take the last records");
+        oled_say("gave up waiting for the output, so the last records were not written");
         console_finish();
         oled_abandon();
     }

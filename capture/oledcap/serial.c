@@ -204,7 +204,7 @@ static void announce(const Config *config)
     OledLine line = config->port.line;
     g_autofree char *settings =
         config->auto_baud
-            ? g_strdup("a rate that is yet to be found")
+            ? g_strdup("an unknown rate")
             : g_strdup_printf("%u %u%c%u", line.baud, line.data_bits, line.parity, line.stop_bits);
     if (config->command)
         oled_say("recording %s for %s", config->display, config->command[0]);
@@ -282,7 +282,7 @@ static void serve_command(Line *line, OledWait *fds, int signals)
         deadline = OLED_NEVER;
         fds[1].fd = fds[2].fd = -1;
         queue_close(recorder_queue(line->recorder));
-        oled_say("the recording has ended; %s keeps its port", line->config->command[0]);
+        oled_say("the recording has ended; %s can still use its port", line->config->command[0]);
     }
 }
 

@@ -174,8 +174,8 @@ static bool refuse(Import *import, GError **error)
     for (unsigned i = 0; i < MIN(import->sources->len, LISTED); i++)
         g_string_append_printf(names, "%s\"%s\"", i ? ", " : "", import_source_at(import, i)->name);
     return oled_fail(error,
-                     "%s has %s; say which is which with --host NAME and --display NAME, or name "
-                     "one that has both with --port",
+                     "%s has %s; say which is which with --host NAME and --display NAME. If one of "
+                     "them has both directions, name it with --port",
                      import->path, names->len ? names->str : "no named wires");
 }
 
@@ -198,7 +198,7 @@ static bool tell(Import *import, const Casting *casting, GError **error)
                           "\"%s\" is taken for neither wire, and left out with its %u byte%s",
                           source->name, source->bytes, source->bytes == 1 ? "" : "s");
         else if (role == OLED_UNKNOWN && source->weak)
-            import_notice(import, "the hex behind \"%s\" is taken for the traffic", source->name);
+            import_notice(import, "the hex after \"%s\" is taken for the traffic", source->name);
         else if (role != OLED_UNKNOWN && !is_named(import, source) && !is_called(source, wire))
             import_notice(import, "\"%s\" is taken for the %s's wire%s", source->name, wire,
                           casting->guessed ? ", by what the bytes fit" : "");

@@ -54,7 +54,7 @@ static bool append(Import *all, Import *one, GError **error)
         return oled_fail(error, "together, the files are larger than the limit of 256 MiB");
     if (all->pieces->len && (all->samples_per_bit > 0) != (one->samples_per_bit > 0))
         return oled_fail(
-            error, "%s cannot be set beside the file before it: only one of them counts samples",
+            error, "%s cannot be merged with the file before it: only one of them counts samples",
             one->path);
     if (all->pieces->len && all->on_bus != one->on_bus)
         return oled_fail(error,
@@ -114,7 +114,8 @@ static bool merge(Import *all, char **paths, const Part *parts, unsigned count, 
     if (timed)
         import_sort(all);
     else
-        import_notice(all, "without times, one wire's bytes can only follow the other's");
+        import_notice(
+            all, "the files have no times, so all of one wire's bytes are put after the other's");
     return import_name_wires(all, error);
 }
 

@@ -184,7 +184,7 @@ static void read_pins(ImportOptions *read)
 static ImportOptions read_options(const OledArguments *arguments)
 {
     if (options.invert && options.no_invert)
-        oled_die("--invert and --no-invert exclude each other");
+        oled_die("--invert and --no-invert cannot be used together");
     ImportPolarity polarity = options.invert ? IMPORT_INVERTED : IMPORT_EITHER_POLARITY;
     return (ImportOptions){
         .host = options.host,

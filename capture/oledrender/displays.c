@@ -178,7 +178,7 @@ void displays_check(const Displays *displays, bool any_messages)
         oled_die("%s has commands for another kind of display. %s %s", path,
                  displays->foreign->effect, displays->foreign->advice);
     if (displays->on_bus)
-        oled_die("%s has no traffic that a display has taken in. --check may say why", path);
+        oled_die("%s has no traffic that a display has accepted. --check may say why", path);
     oled_die("%s has no traffic of a display. --check may say why. If a Bricklet's type is not in "
              "the capture, give it with --set tfoled.devices=UID=TYPE",
              path);

@@ -165,12 +165,13 @@ static void check_options(const OledArguments *arguments, Target target)
     bool moving = target == TO_GIF || target == TO_HTML;
     bool judges = oled_expect_prepare(&options.expectation) || options.check;
     if (judges + !!options.blame + !!options.find + !!options.diff + !!options.follow > 1)
-        oled_die("--check or --expect, --blame, --find, --diff and --follow exclude each other");
+        oled_die(
+            "--check or --expect, --blame, --find, --diff and --follow cannot be used together");
     if (options.json && !options.check)
         oled_die("--json goes with --check");
     oled_check_ids(options.ignored);
     if (options.frame && options.at)
-        oled_die("--frame and --at exclude each other");
+        oled_die("--frame and --at cannot be used together");
     if (options.frames && (moment || !moving))
         oled_die("--frames is for a GIF or a page, and does not go with --frame or --at");
     if (options.diff && (moment || moving))

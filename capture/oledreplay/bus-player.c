@@ -103,7 +103,7 @@ static void play(BusPlayer *player, GError **error)
 static void check_options(const Config *config, const OledProtocol *protocol)
 {
     if (config->target && oled_bus_kind(config->target) != OLED_I2C_BUS)
-        oled_die("%s traffic is played to an I2C bus such as /dev/i2c-1, and %s is none",
+        oled_die("%s traffic is played to an I2C bus such as /dev/i2c-1, and %s is not one",
                  protocol->name, config->target);
     if (config->verify)
         oled_die("--verify compares replies, and %s has none", protocol->name);

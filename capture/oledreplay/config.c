@@ -105,9 +105,9 @@ Config config_read(int argc, char **argv)
         oled_die("name the target with --to DEV or --to tcp://HOST[:PORT]; it is never taken from "
                  "the capture");
     if (options.allow_flash && options.skip_flash)
-        oled_die("--allow-flash and --skip-flash exclude each other");
+        oled_die("--allow-flash and --skip-flash cannot be used together");
     if (options.displays_only && options.all_devices)
-        oled_die("--displays-only and --all-devices exclude each other");
+        oled_die("--displays-only and --all-devices cannot be used together");
     if (options.step && g_strv_contains((const char **)arguments.files, "-"))
         oled_die("--step reads the keyboard from standard input, so the capture must be a file");
     oled_check_inputs(arguments.files, options.write);

@@ -111,8 +111,10 @@ static void judge(const Config *config, Script *script, Guard *guard)
     if (guard_count(guard))
         refuse(config, why, guard_list(guard), advice);
     else if (!whole)
-        refuse(config, "each pass of the loop reads differently, and some may write flash", "",
-               advice);
+        refuse(config,
+               "the device would read each pass of the loop differently, and some passes may write "
+               "flash",
+               "", advice);
 }
 
 static void warn(const Config *config, const Plan *plan)
@@ -243,9 +245,10 @@ void plan_announce(const Plan *plan, const Config *config, int signals)
         return;
     oled_say("%sthe capture also addresses devices that are not known to be displays:%s%s",
              config->all_devices ? "" : "warning: ", plan->others,
-             config->all_devices ? ""
-                                 : "\nThey may switch or move something. --displays-only leaves "
-                                   "them out, and --all-devices confirms them");
+             config->all_devices
+                 ? ""
+                 : "\nThey may switch or move something. --displays-only leaves them out, and "
+                   "--all-devices sends to them without this warning");
     if (config->all_devices || config->dry_run || !oled_is_terminal(OLED_STDERR))
         return;
     oled_say("sending to all of them in %d seconds; press Ctrl-C to stop", GRACE_SECONDS);

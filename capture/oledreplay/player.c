@@ -201,7 +201,7 @@ static bool clear_to_send(Player *player, const OledMessage *message, GError **e
     guard_feed(player->guard, message->data, message->len, message->frame);
     return !guard_count(player->guard) ||
            oled_fail(error,
-                     "stopped, since on this target it would write flash (see --allow-flash):%s",
+                     "stopped, because on this target it would write flash (see --allow-flash):%s",
                      guard_list(player->guard));
 }
 

@@ -262,6 +262,6 @@ void script_check_maps(const Script *script)
 {
     for (unsigned i = 0; i < script->mappings->len; i++)
         if (!g_array_index(script->mappings, Mapping, i).used)
-            oled_die("--map %s: nothing to be sent has that first address",
+            oled_die("--map %s: nothing to be sent goes to the old address",
                      g_array_index(script->mappings, Mapping, i).text);
 }

@@ -161,7 +161,7 @@ static bool take_row(AnnotationReader *reader, char **titles, char separator, co
     double nanoseconds = cells[1] ? g_ascii_strtod(g_strdelimit(cells[1], ",", '.'), &end) : 0;
     if (!end || end == cells[1] || *end || !(nanoseconds >= 0 && nanoseconds < MAX_NANOSECONDS))
         return import_fail(reader->import, number, error,
-                           "the second cell is no time in nanoseconds");
+                           "the second cell is not a time in nanoseconds");
     for (int i = 2; cells[i]; i++) {
         Annotation annotation = {titles[i], cells[i], true, .time = (int64_t)nanoseconds,
                                  .line = number};
@@ -207,7 +207,7 @@ static bool choose_radix(AnnotationReader *reader, GError **error)
     static const char cure[] = "set the UART decoder's data format to hex, and export again";
     if (reader->misfit)
         return import_fail(import, reader->misfit, error,
-                           "this is no byte in the format of those before it; %s", cure);
+                           "this byte is not written like those before it; %s", cure);
     if (!reader->values && reader->foreign)
         return oled_fail(error,
                          "%s is an export of the decoder \"%.40s\"; export the data of the UART, "

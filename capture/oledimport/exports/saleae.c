@@ -188,7 +188,7 @@ static bool read_row(Import *import, const Table *table, const char *line, unsig
                            cell_of(table, cells, TIME));
     if (!read_value(table, cell_of(table, cells, VALUE), &byte))
         return import_fail(import, number, error,
-                           "\"%.24s\" is no byte; export with the radix set to hexadecimal",
+                           "\"%.24s\" is not a byte; export with the radix set to hexadecimal",
                            cell_of(table, cells, VALUE));
     /* Some versions of Logic 2 write a dot for every byte that they cannot print. */
     if (table->places[TYPE] >= 0 && !table->escapes &&

@@ -117,7 +117,7 @@ char *column_check(Column *column, const char *number, size_t len, uint64_t sent
                                "x here, so a line is missing or damaged",
                                due);
     if (!column_rises(column, 0))
-        return g_strdup("the number before the bytes is no offset, length or counter; if it is a "
-                        "byte too, write it like the others, in hex");
+        return g_strdup("the number before the bytes is not an offset, a length or a counter. If "
+                        "it is a byte too, write it like the others, in hex");
     return NULL;
 }

@@ -73,7 +73,7 @@ static void read_time(LogLine *line, const char *time, const LogStyle *style)
         line->stamp = (Stamp){STAMP_SECONDS, .time = column_time(&(Column){0}, time)};
         line->whole_time = true;
     } else if (!style->layout) {
-        line->problem = g_strdup_printf("\"%.24s\" is no time that oledimport can read", time);
+        line->problem = g_strdup_printf("\"%.24s\" is not a time that oledimport can read", time);
     }
 }
 

@@ -63,8 +63,8 @@ static bool choose_port(Log *log, GError **error)
     g_autofree char **names = (char **)g_hash_table_get_keys_as_array(log->survey.ports, NULL);
     g_autofree char *list = g_strjoinv(", ", names);
     return oled_fail(error,
-                     "%s has the ports %.200s; name the display's with --port, or with --host and "
-                     "--display those that each heard one wire",
+                     "%s has the ports %.200s; name the display's with --port. If each port heard "
+                     "one wire, use --host and --display",
                      log->import->path, list);
 }
 
@@ -185,8 +185,8 @@ static bool take_bare_row(Log *log, const LogLine *line, unsigned number, GError
     if (log->survey.labelled > log->survey.bare / 8)
         return import_fail(
             log->import, number, error,
-            "these bytes have no label, as the others do; name their label or heading "
-            "with --host or --display, or if they are a note, start it with #");
+            "these bytes have no label, but the others do. Name their label or heading with --host "
+            "or --display. If the line is a note, start it with #");
     if (!end_block(log, error))
         return false;
     start_block(log, line, number);

@@ -166,8 +166,8 @@ static void find_numbers(Tally *tally, Import *import)
         on_all_rows && (is_length ? tally->unlike > 0 : first_word_rises(tally));
     if (tally->counted == tally->rows && tally->first.varied_rows && tally->rows > 2 &&
         !style->first_is_number)
-        import_notice(import, "each line's first byte counts the others, and is kept as traffic; "
-                              "if the log put it there, write it as len=N");
+        import_notice(import, "each line's first byte counts the others, and is kept as traffic. "
+                              "If the log added that length, write it as len=N");
 }
 
 static void conclude(Tally *tally)
@@ -215,7 +215,7 @@ bool log_survey(LogSurvey *survey, Import *import, const ImportText *text, GErro
                          import->path);
     if (tally.found && tally.worded > TEXT_DOUBT * tally.found)
         return oled_fail(error,
-                         "%s has text behind most of its labels, so the rest may be text too; log "
+                         "%s has text after most of its labels, so the rest may be text too. Log "
                          "the bytes in hex, or start those lines with #",
                          import->path);
     if (style->layout)

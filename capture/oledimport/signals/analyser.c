@@ -196,7 +196,7 @@ static bool finish_bus(Analyser *analyser, GError **error)
         return oled_fail(error,
                          "in %s, %" G_GUINT64_FORMAT
                          " transactions end inside a byte. The sample rate may be too low for the "
-                         "clock, or a probe may be loose. --keep-going reads it all the same",
+                         "clock, or a probe may be loose. --keep-going reads it anyway",
                          import->path, fit->bad);
     if (sampled && analyser->clock.one_sample >= COARSE)
         import_notice(import, "warning: many clock pulses last only one sample. None seems to be "

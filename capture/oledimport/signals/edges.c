@@ -68,8 +68,8 @@ static bool read_row(EdgeReader *reader, const char *line, char separator, GErro
         const char *cell = cells[i + 1];
         if ((*cell | 1) != '1' || cell[1])
             return import_fail(reader->import, reader->line, error,
-                               "\"%.24s\" is no logic level; export the digital channels, each in "
-                               "its own column, or the Async Serial analyser",
+                               "\"%.24s\" is not a logic level; export the digital channels, each "
+                               "in its own column, or the Async Serial analyser",
                                cell);
         read = set_level(reader, i, *cell == '1', error);
     }

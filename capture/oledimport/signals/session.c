@@ -51,8 +51,8 @@ static bool read_metadata(Session *session, GError **error)
         !g_key_file_load_from_data(keys, (const char *)session->block, (size_t)len, 0, NULL))
         return oled_fail(
             error,
-            "%s is a zip file, but no sigrok session. From Logic's .sal and DSView's .dsl files, "
-            "export the raw data as CSV or VCD. Other archives must be unpacked",
+            "%s is a zip file, but not a sigrok session. From Logic's .sal and DSView's .dsl "
+            "files, export the raw data as CSV or VCD. Other archives must be unpacked",
             path);
     g_autofree char *rate = g_key_file_get_value(keys, DEVICE, "samplerate", NULL);
     session->prefix = g_key_file_get_value(keys, DEVICE, "capturefile", NULL);
@@ -163,7 +163,8 @@ bool session_read(Import *import, int fd, GError **error)
     if (!zip) {
         zip_source_free(source);
         return oled_fail(
-            error, "%s is no zip file, or is cut short, so it cannot be read as a sigrok session",
+            error,
+            "%s is not a zip file, or is cut short, so it cannot be read as a sigrok session",
             import->path);
     }
     g_autoptr(Analyser) analyser = analyser_new(import);

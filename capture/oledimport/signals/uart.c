@@ -150,8 +150,8 @@ static bool read_signal(Import *import, const Signal *signal, double bit, Tally 
     if (either && reading.inverted && tally->characters)
         import_notice(import, "\"%s\" idles low, so it is read inverted", signal->name);
     if (reading.parity != likeliest.parity)
-        import_notice(import, "\"%s\" is read as 8%c1 instead, which ends its errors", signal->name,
-                      reading.parity);
+        import_notice(import, "\"%s\" is read as 8%c1 instead, because that gives no errors",
+                      signal->name, reading.parity);
     return true;
 }
 

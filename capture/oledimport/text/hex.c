@@ -50,7 +50,7 @@ static char *read_word(const char *word, const char *word_end, HexStyle style, G
         decimal && digits > 2 ? 1 : row->after_number + (row->after_number && digits <= 2);
     if (row->after_number > 2)
         return g_strdup(
-            "a number stands before the bytes that is no time or offset that oledimport knows");
+            "the number before the bytes is not a time or an offset that oledimport knows");
     if (row->words++ == 0) {
         row->width = (unsigned)digits;
         row->marked = marked;
@@ -140,7 +140,7 @@ static char *check_remark(const char *remark, HexRow *row)
                  !word[strspn(word, HEX_DIGITS "x" SEPARATORS)];
     row->remark = remark[strspn(remark, ")>|" SEPARATORS)];
     return *remark != '/' && (bytes || hex_has_run(remark))
-               ? g_strdup("bytes stand on both sides of a remark")
+               ? g_strdup("there are bytes on both sides of a remark")
                : NULL;
 }
 
@@ -175,7 +175,7 @@ static char *read_words(const char *at, HexStyle style, GByteArray *out, HexRow 
         bool may_end = style.loose && row->words;
         const char *more = may_end ? bytes_after(at + strspn(at, " \t")) : NULL;
         if (more && !remarks && !strchr(more, '('))
-            return g_strdup("bytes stand on both sides of a remark");
+            return g_strdup("there are bytes on both sides of a remark");
         remarks |= more != NULL;
         at = more ? more : at + (style.dotted && row->words && joins_words(at, '.'));
         row->colons |= row->words && joins_words(at, ':');
@@ -184,7 +184,7 @@ static char *read_words(const char *at, HexStyle style, GByteArray *out, HexRow 
         const char *remark = at + strspn(at, " \t");
         at += strspn(at, SEPARATORS);
         if (row->words == 1 && row->unpadded && *remark == '[')
-            return g_strdup("a character seems to stand before the byte in brackets");
+            return g_strdup("there seems to be a character before the byte in brackets");
         remark = is_remark(remark) ? remark : at;
         if (may_end && is_remark(remark))
             return check_remark(remark, row);

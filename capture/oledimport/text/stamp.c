@@ -293,6 +293,6 @@ void stamp_report(const StampClock *clock, Import *import)
     if (counts_gaps(clock))
         import_notice(import, "each time is taken for the gap since the line before");
     if (clock->ran_back)
-        import_notice(import,
-                      "where the times run backwards, the order is kept and the time stands still");
+        import_notice(import, "the times run backwards in places. Those lines keep their order, "
+                              "and get the time of the line before");
 }

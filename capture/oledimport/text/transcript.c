@@ -77,7 +77,7 @@ static char *read_line(BusBuilder *builder, const char *line, GByteArray *bytes)
         return g_strdup("a line of a transcript starts with >, <, ? or #");
     piece.dir = *mark == '?' ? import->given.direction : *mark == '<';
     if (has_more_than_bytes(line + 1))
-        return g_strdup("a time or an offset stands among the bytes; try --from log");
+        return g_strdup("there is a time or an offset among the bytes; try --from log");
     HexRow row;
     char *problem = hex_read(line + 1, (HexStyle){0}, bytes, &row);
     if (!problem && bytes->len)

@@ -13,7 +13,7 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-#define STOP_IT "Stop that; or, to record while it runs, start it through \"oledcap --proxy\""
+#define STOP_IT "Stop that program. To record while it runs, start it through \"oledcap --proxy\""
 
 static char *describe_process(int64_t pid)
 {

@@ -147,9 +147,9 @@ static void warn_of_stranger(OledI2cTap *tap)
             "warning: %s was opened by a program that we cannot %s. Static, setuid and Go programs "
             "do not load our library%s",
             tap->bus, tap->stand_in ? "serve" : "record",
-            tap->stand_in
-                ? ""
-                : ", and nor do those that were started elsewhere. A logic analyser sees them all");
+            tap->stand_in ? ""
+                          : ". Programs that were started elsewhere do not load it either. A logic "
+                            "analyser can record all of them");
     tap->warned = true;
 }
 

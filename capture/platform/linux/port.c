@@ -187,8 +187,8 @@ static bool set_up_lines(OledPort *port, GError **error)
     port->has_rs485 = ioctl(port->fd, TIOCGRS485, &port->found_rs485) == 0;
     if (wanted->rs485 == OLED_RS485_KERNEL && !enable_rs485(port))
         return oled_fail(error,
-                         "the driver of %s has no RS485 mode (%s); try --rs485 rts, or neither if "
-                         "the adapter switches by itself",
+                         "the driver of %s has no RS485 mode (%s); try --rs485 rts. If the adapter "
+                         "switches by itself, leave --rs485 out",
                          port->path, g_strerror(errno));
     if (wanted->rs485 == OLED_RS485_RTS && !oled_port_switch_lines(port, 0, OLED_RTS))
         return oled_fail(error, "%s has no RTS line to switch an RS485 driver with", port->path);

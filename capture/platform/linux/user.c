@@ -54,7 +54,7 @@ bool oled_under_sudo(void)
 void oled_give_to_user(int fd)
 {
     if (oled_under_sudo() && fchown(fd, user()->uid, (gid_t)-1) != 0 && errno != EPERM)
-        oled_say("warning: cannot hand a file to the user behind sudo: %s", g_strerror(errno));
+        oled_say("warning: cannot give a file to the user who ran sudo: %s", g_strerror(errno));
 }
 
 static bool change_user(void)

@@ -8,9 +8,8 @@ OledPty *oled_pty_new(OledLine line, GError **error)
 {
     (void)line;
     oled_fail(error, "--proxy, --link and \"-- COMMAND\" need a pty, which Windows lacks. Give the "
-                     "application one end of a virtual "
-                     "port pair, such as com0com's; then the other goes to oledcap --bridge, or to "
-                     "oledsim --port");
+                     "application one end of a virtual port pair, such as com0com's. Give the "
+                     "other end to oledcap --bridge or oledsim --port");
     return NULL;
 }
 

@@ -79,9 +79,10 @@ void oled_pcap_end_pull(pcap_t *pcap)
 
 bool oled_can_record_interfaces(GError **error)
 {
-    return oled_fail(error, "--interface would need Npcap, which this program does not use; "
-                            "capture in Wireshark or with "
-                            "dumpcap -f \"tcp port 4223\", whose files all our programs read");
+    return oled_fail(
+        error,
+        "--interface would need Npcap, which this program does not use. Capture in Wireshark, or "
+        "with dumpcap -f \"tcp port 4223\". All our programs read those files");
 }
 
 int oled_interface_fd(pcap_t *pcap, bool *unsure)

@@ -99,8 +99,8 @@ static bool apply(OledPort *port, OledLine line, GError **error)
     if (wanted.fRtsControl == RTS_CONTROL_TOGGLE &&
         (!taken || got.fRtsControl != RTS_CONTROL_TOGGLE))
         return oled_fail(error,
-                         "the driver of %s has no RS485 mode; try --rs485 rts, or neither if the "
-                         "adapter switches by itself",
+                         "the driver of %s has no RS485 mode; try --rs485 rts. If the adapter "
+                         "switches by itself, leave --rs485 out",
                          port->path);
     if (!taken)
         return oled_fail(error, "%s refuses %u baud %u%c%u", port->path, line.baud, line.data_bits,

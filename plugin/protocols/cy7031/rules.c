@@ -54,7 +54,7 @@ static void check_geometry(Cy7031State *state, OledMessage *message)
         *height = (uint8_t)cy7031_height(message);
     else if (oled_message_find(message, cy7031_field.pixels, &arg))
         oled_add_fault(message, &cy7031_faults[IMAGE_SIZE],
-                       "%u bytes are no whole picture: 96x64 takes 12288 and 96x96 takes 18432",
+                       "%u bytes are not a whole picture: 96x64 takes 12288 and 96x96 takes 18432",
                        arg.size);
     if (oled_message_find(message, cy7031_field.slot, &arg) && oled_arg_is_valid(&arg) &&
         arg.value > cy7031_last_slot(*height))

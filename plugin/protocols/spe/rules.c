@@ -106,7 +106,7 @@ static void check_command(const SpeState *state, OledMessage *message)
         oled_add_value(message, &rate, baud);
         if (!usual_rate(baud))
             oled_add_fault(message, &spe_faults[ODD_RATE],
-                           "This index gives %u baud, which is no usual rate", baud);
+                           "This index gives %u baud, which is not a usual rate", baud);
     } else if (state->no_card && id >= SPE_MEDIA_READ_BYTE && id <= SPE_MEDIA_VIDEO_FRAME) {
         oled_add_fault(message, &spe_faults[NO_CARD], "The last media_init found no card");
     }

@@ -43,7 +43,7 @@ static char *read_setting(const char *setting, Devices *devices)
         uint16_t type = tinkerforge_parse_type(what);
         uint32_t uid;
         if (!type)
-            return g_strdup_printf("\"%s\" is no device type; use oled_128x64, oled_64x48, "
+            return g_strdup_printf("\"%s\" is not a device type; use oled_128x64, oled_64x48, "
                                    "oled_128x64_v2, other, or a device identifier",
                                    what);
         if (strcmp(who, "*") == 0)

@@ -99,7 +99,9 @@ class Devices(Simulating):
                 shown.extend(os.read(terminal.fd, 65536))
             return b"\x1b[38;2;255;255;255m" in shown and shown.endswith(b"unknown\n")
         wait_for(lit, "the letter")
-        self.assertEqual(self.sim.stop(signal.SIGINT), 0)
+        self.sim.process.send_signal(signal.SIGINT)
+        wait_for(lambda: (lit(), self.sim.process.poll())[1] is not None, "the last picture to be read")
+        self.assertEqual(self.sim.wait(), 0)
         self.assertEqual(pixels(self.picture(shot)), letter_h(0, 0))
         self.refused("exists; use --force", "oledsim", "-p", "drpc100", "--link", self.path(), "--screen", shot)
 

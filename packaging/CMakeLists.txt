@@ -18,7 +18,7 @@ endforeach()
 install(FILES ../README.md oledcap.service TYPE DOC)
 install(FILES ../LICENSE TYPE DOC RENAME copyright)
 install(DIRECTORY ../docs TYPE DOC)
-install(DIRECTORY ../samples TYPE DOC FILES_MATCHING REGEX "\\.(pcap|txt|md)$")
+install(DIRECTORY ../samples TYPE DOC FILES_MATCHING REGEX "\\.(pcap|txt|md|py)$")
 
 if(OLEDSHARK_PLUGIN)
   pkg_get_variable(WIRESHARK_PLUGIN_DIR wireshark plugindir)

@@ -4,6 +4,8 @@ import graphlib
 import re
 from pathlib import Path
 
+from PIL import Image
+
 from support import vectors
 from support.tools import BUILD, SAMPLES, TOP, TSHARK, Case, linux_only
 
@@ -33,10 +35,20 @@ class Docs(Case):
             page = (TOP / f"docs/protocols/{protocol}.md").read_text()
             self.assertEqual({name for _, _, name, _ in rows if f"`{name}`" not in page}, set(), protocol)
 
+    def test_each_symptom_names_real_findings(self):
+        symptoms, tables = (TOP / "docs/troubleshooting.md").read_text().split("## Using the findings")
+        named = set(re.findall(r"`([a-z_]+)`", symptoms)) - {"oledrender"}
+        self.assertGreater(len(named), 25)
+        self.assertEqual({name for name in named if f"| `{name}` |" not in tables}, set())
+
     def test_links_lead_somewhere(self):
         for page in (TOP / "README.md", SAMPLES / "README.md", *TOP.glob("docs/**/*.md")):
-            for target in re.findall(r"\]\(([^)#]+)", page.read_text()):
-                self.assertTrue((page.parent / target).exists(), f"{page.name}: {target}")
+            for name, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", page.read_text()):
+                target = page.parent / name if name else page
+                self.assertTrue(target.exists(), f"{page.name}: {name}")
+                if anchor:
+                    headings = re.findall(r"(?m)^#+ (.*)", target.read_text().lower())
+                    self.assertIn(anchor, [re.sub(r"[^\w -]", "", heading).replace(" ", "-") for heading in headings], page.name)
 
     def test_the_layout_is_as_the_architecture_page_says(self):
         order = re.findall(r"^plugin/(\w+)/ ", (TOP / "docs/architecture.md").read_text(), re.M)
@@ -85,6 +97,20 @@ class Docs(Case):
         self.assertEqual(len(steps), 5)
         for command, output in steps:
             self.assertEqual(self.call("sh", "-c", f'cd "$0"; PATH=$1:$PATH; {command}', TOP, BUILD).out, output)
+
+    def test_the_tutorial_prints_what_it_says(self):
+        blocks = "".join(re.findall(r"(?s)```console\n(.*?)```", (TOP / "docs/tutorial.md").read_text()))
+        steps = re.findall(r"(?m)^\$ ((?:.*\\\n)*.*\n)((?:(?!\$ ).*\n)*)", blocks)
+        self.assertEqual(len(steps), 10)
+        home = self.path()
+        home.mkdir()
+        (home / "samples").symlink_to(SAMPLES)
+        script = 'exec 2>&1; cd "$0"; PATH=$1:$PATH\n' + "".join(f"{command}echo =====\n" for command, _ in steps)
+        printed = self.call("sh", "-c", script, home, BUILD).out.split("=====\n")
+        for (command, expected), output in zip(steps, printed[:-1], strict=True):
+            self.assertEqual(*[sorted(re.sub(r"\d+\.\d+ s|\d{4}-[\d :.-]+", "TIME", text).splitlines()) for text in (output, expected)], command)
+        fixed = Image.open(home / "tutorial/fixed.png").convert("L")
+        self.assertEqual([fixed.getpixel(place) for place in ((10, 63), (88, 47), (89, 47), (10, 7))], [255, 255, 0, 0])
 
     def test_man_pages_have_every_option_and_examples(self):
         for name in PROGRAMS:

@@ -6,8 +6,6 @@ list(FILTER protocol_sources EXCLUDE REGEX "/screen/png[^/]*\\.c$")
 add_library(protocols STATIC ${protocol_sources})
 target_include_directories(protocols PUBLIC .)
 target_link_libraries(protocols PUBLIC PkgConfig::GLIB)
-# These loops run over every pixel, for every packet shown. Inlined, they would not be vectorised.
-set_source_files_properties(screen/screen.c screen/preview.c screen/mono.c PROPERTIES COMPILE_OPTIONS "-O3;-fno-lto")
 
 if(PNG_FOUND)
   add_library(screen-png STATIC screen/png.c screen/png-live.c)
@@ -16,8 +14,7 @@ endif()
 
 if(OLEDSHARK_PLUGIN)
   file(GLOB plugin_sources CONFIGURE_DEPENDS wireshark/*.c)
-  add_library(oled MODULE ${plugin_sources} ../capture/platform/${OLEDSHARK_SYSTEM}/pages.c)
-  target_include_directories(oled PRIVATE ../capture)
+  add_library(oled MODULE ${plugin_sources})
   target_link_libraries(oled PRIVATE screen-png PkgConfig::WIRESHARK)
   # Laid out as Wireshark wants it, so WIRESHARK_PLUGIN_DIR=build/plugins runs it uninstalled.
   set_target_properties(oled PROPERTIES PREFIX ""

@@ -55,7 +55,7 @@ class Docs(Case):
         self.assertEqual(sorted(order), sorted(path.name for path in (TOP / "plugin").iterdir() if path.is_dir()))
         for source in (*TOP.glob("plugin/**/*.[ch]"), *TOP.glob("capture/**/*.[ch]")):
             top, folder = source.relative_to(TOP).parts[:2]
-            allowed = order[order.index(folder):] + ["platform"] * (folder == "wireshark") if top == "plugin" else [*order[1:], "platform", folder] + ["common"] * (folder != "platform")
+            allowed = order[order.index(folder):] if top == "plugin" else [*order[1:], "platform", folder] + ["common"] * (folder != "platform")
             allowed += ["oledimport"] * (folder in ("oledrender", "oledreplay"))
             self.assertLessEqual(set(re.findall(r'#include "(\w+)/', source.read_text())), set(allowed), source)
 

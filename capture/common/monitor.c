@@ -28,7 +28,7 @@ OledMonitor *oled_monitor_new(const OledContext *settings, GString *out,
 {
     OledMonitor *monitor = g_new(OledMonitor, 1);
     *monitor =
-        (OledMonitor){oled_history_new(oled_context_new(settings), NULL),
+        (OledMonitor){oled_history_new(oled_context_new(settings)),
                       .channels = g_hash_table_new(NULL, NULL), .out = out, .prefix = prefix};
     monitor->checker = oled_checker_new(monitor->history, out ? print_mark : NULL, monitor);
     oled_history_stream(monitor->history);

@@ -35,8 +35,6 @@ char **oled_expand_names(char **names);
 /* Exits without waiting for any output. */
 G_NORETURN void oled_abandon(void);
 bool oled_random(void *data, size_t len);
-/* Asks that a large block be backed by large pages. The plugin uses this, and nothing else here. */
-void oled_prefer_large_pages(void *block, size_t size);
 /* What a port's name looks like here. */
 extern const char oled_example_port[];
 /* Whether Wireshark's Stop ends an extcap at once, with no signal that it could act on. */

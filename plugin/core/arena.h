@@ -6,24 +6,17 @@
 #include <glib.h>
 #include <stdint.h>
 
-/* Blocks are aligned to their size, which is that of a large page. */
 #define OLED_ARENA_BLOCK ((size_t)2 << 20)
-
-/* Told of each block but the first, which a short capture never fills, before it is used. */
-typedef void (*OledArenaAdvisor)(void *block, size_t size);
 
 typedef struct {
     GPtrArray *blocks;
-    GPtrArray *owned;
-    OledArenaAdvisor advise;
     unsigned forgotten; /* blocks */
     uint8_t *top;
     size_t room;
     uint32_t len; /* items or runs */
 } OledArena;
 
-/* `advise` may be NULL. */
-void oled_arena_init(OledArena *arena, OledArenaAdvisor advise);
+void oled_arena_init(OledArena *arena);
 void oled_arena_clear(OledArena *arena);
 /* Frees the blocks before that one. */
 void oled_arena_forget(OledArena *arena, unsigned block);
@@ -36,9 +29,6 @@ static inline void *oled_arena_add(OledArena *arena, size_t size)
     arena->len++;
     arena->room -= size;
     arena->top += size;
-    /* Whoever adds next would otherwise wait for memory that nothing has touched. */
-    __builtin_prefetch(arena->top + 64, 1);
-    __builtin_prefetch(arena->top + 128, 1);
     return arena->top - size;
 }
 

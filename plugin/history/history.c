@@ -276,12 +276,12 @@ static void free_channel(void *data)
     g_free(channel);
 }
 
-OledHistory *oled_history_new(OledContext *context, OledArenaAdvisor advise)
+OledHistory *oled_history_new(OledContext *context)
 {
     OledHistory *history = g_new0(OledHistory, 1);
     history->context = context;
-    oled_arena_init(&history->entries, advise);
-    oled_arena_init(&history->bytes, advise);
+    oled_arena_init(&history->entries);
+    oled_arena_init(&history->bytes);
     history->notes = g_ptr_array_new_with_free_func((GDestroyNotify)g_array_unref);
     history->events = g_array_new(FALSE, FALSE, sizeof(OledLineEvent));
     history->channels = g_ptr_array_new_with_free_func(free_channel);

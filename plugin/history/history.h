@@ -39,8 +39,8 @@ typedef struct {
     char text[96];
 } OledLineEvent;
 
-/* Takes over the context. `advise` may be NULL. */
-OledHistory *oled_history_new(OledContext *context, OledArenaAdvisor advise);
+/* Takes over the context. */
+OledHistory *oled_history_new(OledContext *context);
 void oled_history_free(OledHistory *history);
 
 OledChannel *oled_history_add_channel(OledHistory *history, const OledProtocol *protocol,

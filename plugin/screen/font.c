@@ -41,8 +41,7 @@ static void read_art(const OledFont *font, unsigned face, int place, OledGlyph *
 static OledGlyph glyphs[OLED_FONT_COUNT][OLED_FACES][256];
 static gsize ready[OLED_FONT_COUNT][OLED_FACES];
 
-/* Inlined, this would slow the look-up of every letter. */
-__attribute__((noinline)) static void read_face(OledFontId id, unsigned face)
+static void read_face(OledFontId id, unsigned face)
 {
     if (!g_once_init_enter(&ready[id][face]))
         return;

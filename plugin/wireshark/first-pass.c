@@ -4,7 +4,6 @@
 #include "fields.h"
 
 #include "core/search.h"
-#include "platform/platform.h"
 
 static struct {
     OledHistory *history;
@@ -14,8 +13,8 @@ static struct {
 
 void oled_first_pass_open(OledContext *context)
 {
-    found.history = oled_history_new(context, oled_prefer_large_pages);
-    oled_arena_init(&found.slices, oled_prefer_large_pages);
+    found.history = oled_history_new(context);
+    oled_arena_init(&found.slices);
     found.links = g_hash_table_new_full(oled_channel_hash, oled_channel_equal, g_free, NULL);
 }
 

@@ -100,7 +100,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     oled_context_set(context, "ssd1306.controller", controllers[data[0] % 5]);
     oled_context_set(context, "ssd1306.panel", panels[data[0] / 5 % 5]);
     oled_context_set(context, "ssd1306.rotation", data[0] / 25 % 2 ? "90" : "0");
-    g_autoptr(OledHistory) history = oled_history_new(context, NULL);
+    g_autoptr(OledHistory) history = oled_history_new(context);
     OledChannel *channel = oled_history_add_channel(history, NULL, 0, "");
     if (strcmp(target, "transactions") == 0)
         feed_transactions(channel, data, size);

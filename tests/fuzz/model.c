@@ -57,7 +57,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
         return 0;
     const OledProtocol *protocol = oled_protocol_find(g_getenv("FUZZ_TARGET"));
     Runs runs = runs_start(data, size);
-    g_autoptr(OledHistory) history = oled_history_new(oled_default_context(), NULL);
+    g_autoptr(OledHistory) history = oled_history_new(oled_default_context());
     OledAutodecoder *autodecoder =
         oled_history_add_channel(history, protocol, runs_flags(&runs), "")->autodecoder;
     for (OledChunk run; runs_next(&runs, &run);) {

@@ -118,6 +118,17 @@ class Exports(Buses):
         for text in (old, table, re.sub(r"(?m)^([\d.]+),\d+,", r"\1,0,", old)):
             self.same(text, I2C)
 
+    def test_a_damaged_table_of_saleaes_is_refused(self):
+        old = "Time [s],Packet ID,Address,Data,Read/Write,ACK/NAK\n0.1,0,0x3C,0x00,Write,ACK\n0.2,0,0x3C,0xAF,%s\n0.3,1,0x3C,0x40,Write,ACK\n"
+        for cells in ("WRITE,ack", "Write,Missing ACK/NAK"):
+            self.same(old % cells, "i2c 3C w 00 AF\ni2c 3C w 40\n")
+        self.refuses(old % "Write.,ACK", 'line 3: "Write." is neither Read nor Write')
+        self.refuses(old % "Write,NACK?", 'line 3: "NACK." is neither ACK nor NAK')
+        self.refuses(re.sub(r",(Data|0x00|0xAF|0x40)", "", old % "Write,ACK"), "line 2: this row has no data byte")
+        self.refuses(old.splitlines()[0], "has no rows with bytes")
+        self.refuses("name,type,start_time,duration,ack,address,read,data\nI2C,address,0,0,true,0x3C,false,\nI2C,data,1,0,true,,,\n",
+                     "line 3: this row has no data byte")
+
     def test_saleaes_spi_needs_dc(self):
         def export(cells):
             return "Time [s],Packet ID,MOSI,MISO\n" + "".join(f"{number}.{i:04},{number},{cells(kind == 'd', int(word, 16))}\n"

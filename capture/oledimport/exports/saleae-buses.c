@@ -60,11 +60,32 @@ static bool is_one_of(const char *text, const char *one, const char *other)
     return g_ascii_strcasecmp(text, one) == 0 || g_ascii_strcasecmp(text, other) == 0;
 }
 
+/* A word that we do not know, or a byte that is not there, would change the traffic unnoticed. */
+static bool check_row(const Table *table, GError **error)
+{
+    const char *way = cell(table, READ);
+    const char *ack = cell(table, ACK);
+    if (*way && !is_one_of(way, "read", "true") && !is_one_of(way, "write", "false"))
+        return import_fail(table->import, table->token.line, error,
+                           "\"%.24s\" is neither Read nor Write", way);
+    if (*ack && !is_one_of(ack, "ack", "true") && !is_one_of(ack, "nak", "false") &&
+        g_ascii_strcasecmp(ack, "missing ack/nak") != 0)
+        return import_fail(table->import, table->token.line, error,
+                           "\"%.24s\" is neither ACK nor NAK", ack);
+    bool needs_data = table->places[TYPE] >= 0 ? g_ascii_strcasecmp(cell(table, TYPE), "data") == 0
+                                               : table->places[DATA] < 0;
+    if (table->places[ADDRESS] >= 0 && needs_data && !*cell(table, DATA))
+        return import_fail(table->import, table->token.line, error,
+                           "this row has no data byte; export all columns");
+    return true;
+}
+
 static bool take_row(Table *table, GError **error)
 {
     const char *type = cell(table, TYPE);
+    bool reads = is_one_of(cell(table, READ), "read", "true");
     g_autofree char *packet =
-        g_strjoin(" ", cell(table, PACKET), cell(table, ADDRESS), cell(table, READ), NULL);
+        g_strdup_printf("%s %s %d", cell(table, PACKET), cell(table, ADDRESS), reads);
     bool begins = *type ? is_one_of(type, "address", "enable")
                         : g_strcmp0(packet, table->packet) != 0 ||
                               (!*cell(table, DATA) && !*cell(table, MOSI));
@@ -73,11 +94,13 @@ static bool take_row(Table *table, GError **error)
         table->name = g_strdup(cell(table, NAME));
     if (g_strcmp0(table->name, cell(table, NAME)) != 0)
         return true;
+    if (!check_row(table, error))
+        return false;
     table->numbered |= table->packet && g_ascii_strtoll(table->packet, NULL, 10) !=
                                             g_ascii_strtoll(packet, NULL, 10);
     g_free(table->packet);
     table->packet = g_steal_pointer(&packet);
-    table->token.read = is_one_of(cell(table, READ), "read", "true");
+    table->token.read = reads;
     if (begins || is_one_of(type, "stop", "disable"))
         add(table, TOKEN_END);
     unsigned before = table->tokens->len;
@@ -145,7 +168,7 @@ bool saleae_read_bus(Import *import, const ImportText *text, unsigned first, GEr
         table.token.line = number;
         read = stamp_parse_seconds(cell(&table, TIME), &table.token.time)
                    ? take_row(&table, error)
-                   : import_fail(import, number, error, "\"%.24s\" is no time in seconds",
+                   : import_fail(import, number, error, "\"%.24s\" is not a time in seconds",
                                  cell(&table, TIME));
     }
     if (read && !table.numbered && table.places[TYPE] < 0 && table.places[ADDRESS] >= 0)

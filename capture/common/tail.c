@@ -82,6 +82,15 @@ static bool asks_to_quit(const Source *source)
     return false;
 }
 
+static void look_for_next_file(Source *source)
+{
+    source->next = oled_ring_name_after(source->path);
+    source->ring_at = oled_now() + RING_LOOK;
+    if (source->next && !oled_ring_names_adjoin(source->path, source->next))
+        oled_say("warning: the ring has no files between %s and %s, so traffic may be missing",
+                 source->path, source->next);
+}
+
 /* libpcap reads through this, so all the waiting is done here. */
 static gssize read_source(void *user, char *buffer, size_t size)
 {
@@ -108,14 +117,8 @@ static gssize read_source(void *user, char *buffer, size_t size)
             (source->grows && source->next))
             return len;
         /* A ring's file is whole once the next is there, so one more read takes the rest. */
-        if (source->grows && oled_now() >= source->ring_at) {
-            source->next = oled_ring_name_after(source->path);
-            source->ring_at = oled_now() + RING_LOOK;
-            if (source->next && !oled_ring_names_adjoin(source->path, source->next))
-                oled_say(
-                    "warning: the ring has no files between %s and %s, so traffic may be missing",
-                    source->path, source->next);
-        }
+        if (source->grows && oled_now() >= source->ring_at)
+            look_for_next_file(source);
     }
 }
 

@@ -18,9 +18,9 @@ typedef struct {
 
 typedef struct {
     Mode mode;
+    OledDir direction;   /* for MODE_PORT */
     const char *host;    /* the first port, or the proxy's link if it has one */
     const char *display; /* the second port, or the I2C bus; NULL for MODE_PORT */
-    OledDir direction;   /* for MODE_PORT */
     OledPortSettings port;
     char **command; /* to run behind the proxy; NULL for none */
     bool follow_rate, auto_baud;
@@ -33,10 +33,10 @@ typedef struct {
     const OledProtocol *protocol;
     const OledContext *settings;
     const char *output; /* NULL with --print alone */
-    bool force, print, quiet, simulated;
     Limits ring, stop;
-    bool rotates, resume_ring;
     size_t queue_size;
+    bool force, print, quiet, simulated;
+    bool rotates, resume_ring;
     bool for_wireshark; /* as its extcap */
     bool holds_nothing; /* we may be killed at any time, so bytes are written as they come */
 } Config;

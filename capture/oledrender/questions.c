@@ -171,7 +171,8 @@ static bool sends_text(Answer *answer, const OledMessage *message)
     else
         g_string_append_len(text, (const char *)message->data, message->len);
     for (size_t i = 0; i < text->len; i++)
-        text->str[i] = text->str[i] ? text->str[i] : '\n';
+        if (!text->str[i])
+            text->str[i] = '\n';
     bool sends = message->dir != OLED_DISPLAY && strstr(text->str, answer->text);
     if (sends && !answer->sent_in)
         answer->sent_in = message->frame;

@@ -88,7 +88,8 @@ static bool is_played(Script *script, const OledMessage *message)
         notes->undirected += message->len;
         return false;
     }
-    if (config->network && notes->polled && !protocol->host->holds_request(message))
+    if (config->network && protocol->host && notes->polled &&
+        !protocol->host->holds_request(message))
         return false;
     /* Stray bytes have no address to go by. */
     if (config->displays_only && protocol->device_type &&

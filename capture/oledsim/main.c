@@ -60,6 +60,18 @@ static bool judge(const Config *config, OledSim *sim, Log *log)
     return passed;
 }
 
+/* Says the error, if there is one, and returns the exit status. */
+static int conclude(int command_status, const GError *error, bool passed)
+{
+    if (error)
+        oled_say("%s", error->message);
+    if (command_status != OLED_EXIT_OK)
+        return command_status;
+    if (error)
+        return OLED_EXIT_ERROR;
+    return passed ? OLED_EXIT_OK : OLED_EXIT_DIFFERENT;
+}
+
 int main(int argc, char **argv)
 {
     Config config = config_read(argc, argv);
@@ -95,9 +107,5 @@ int main(int argc, char **argv)
         log_close(log, error ? NULL : &error);
     oled_sim_free(sim);
     config_clear(&config);
-    if (error)
-        oled_say("%s", error->message);
-    if (status != OLED_EXIT_OK)
-        return status;
-    return error ? OLED_EXIT_ERROR : passed ? OLED_EXIT_OK : OLED_EXIT_DIFFERENT;
+    return conclude(status, error, passed);
 }

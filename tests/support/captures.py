@@ -214,5 +214,5 @@ def with_ftdi_status(traffic):
             for d, data in traffic]
 
 
-def spe_words(*words):
+def spe_words(*words: int) -> bytes:
     return b"".join((word % 65536).to_bytes(2, "big") for word in words)

@@ -19,7 +19,7 @@ static int64_t ranked(int64_t *times, size_t count, size_t part)
 
 Pulses levels_measure(const Stretch *stretch, int channel)
 {
-    int64_t pulses[2][MEASURED];
+    int64_t pulses[2][MEASURED] = {0};
     int64_t periods[MEASURED];
     size_t counts[2] = {0, 0};
     size_t single = 0;

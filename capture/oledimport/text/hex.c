@@ -168,8 +168,20 @@ static bool is_over(const char *text)
     return !*text || *text == '#' || g_str_has_prefix(text, "//");
 }
 
+static const char *past_dot(const char *at, HexStyle style, const HexRow *row)
+{
+    return at + (style.dotted && row->words && joins_words(at, '.'));
+}
+
+/* As in "E [45]", where the E would be read as a byte. */
+static bool follows_character(const char *at, const HexRow *row)
+{
+    return row->words == 1 && row->unpadded && *at == '[';
+}
+
 static char *read_words(const char *at, HexStyle style, GByteArray *out, HexRow *row)
 {
+    const char *word_ends = style.dotted ? WORD_ENDS "." : WORD_ENDS;
     bool remarks = false;
     for (;;) {
         bool may_end = style.loose && row->words;
@@ -177,13 +189,13 @@ static char *read_words(const char *at, HexStyle style, GByteArray *out, HexRow 
         if (more && !remarks && !strchr(more, '('))
             return g_strdup("there are bytes on both sides of a remark");
         remarks |= more != NULL;
-        at = more ? more : at + (style.dotted && row->words && joins_words(at, '.'));
+        at = more ? more : past_dot(at, style, row);
         row->colons |= row->words && joins_words(at, ':');
         if (!*at || (may_end && ends_row(at, style, out, row)))
             return NULL;
         const char *remark = at + strspn(at, " \t");
         at += strspn(at, SEPARATORS);
-        if (row->words == 1 && row->unpadded && *remark == '[')
+        if (follows_character(remark, row))
             return g_strdup("there seems to be a character before the byte in brackets");
         remark = is_remark(remark) ? remark : at;
         if (may_end && is_remark(remark))
@@ -191,7 +203,7 @@ static char *read_words(const char *at, HexStyle style, GByteArray *out, HexRow 
         if (is_over(at))
             return NULL;
         const char *word = at++;
-        at += strcspn(at, style.dotted ? WORD_ENDS "." : WORD_ENDS);
+        at += strcspn(at, word_ends);
         char *problem = read_word(word, at, style, out, row);
         if (problem)
             return problem;

@@ -64,6 +64,16 @@ static size_t odd_space(const char *at)
     return 0;
 }
 
+/* Notes the kind of line end at `in`, and returns what follows it. */
+static const char *pass_line_end(ImportText *text, const char *in)
+{
+    if (in[0] == '\r' && in[1] == '\r' && in[2] == '\n') /* CRLF, converted twice */
+        in++;
+    bool both = in[0] == '\r' && in[1] == '\n';
+    g_byte_array_append(text->ends, (const uint8_t *)(in[0] == '\r' && !both ? "\r" : "\n"), 1);
+    return in + (both ? 2 : 1);
+}
+
 static void split_lines(ImportText *text)
 {
     char *out = text->text;
@@ -81,12 +91,7 @@ static void split_lines(ImportText *text)
         } else if (character && character != '\n' && character != '\r') {
             *out++ = *in++;
         } else {
-            while (character == '\r' && in[1] == '\r' && in[2] == '\n') /* CRLF, converted twice */
-                in++;
-            bool both = character == '\r' && in[1] == '\n';
-            g_byte_array_append(text->ends,
-                                (const uint8_t *)(character == '\r' && !both ? "\r" : "\n"), 1);
-            in += both ? 2 : 1;
+            in = pass_line_end(text, in);
             *out++ = '\0';
             /* A spreadsheet saves an empty row as its separators. */
             g_ptr_array_add(text->lines,

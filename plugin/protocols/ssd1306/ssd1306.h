@@ -106,9 +106,9 @@ extern const OledField ssd1306_controller, ssd1306_reason, ssd1306_named, ssd130
     ssd1306_rotation, ssd1306_at_page, ssd1306_at_column, ssd1306_answered;
 
 /* The row of a controller's command; SSD1306_UNKNOWN if it has none with that opcode. */
-unsigned ssd1306_command(Ssd1306Type controller, uint8_t opcode);
+unsigned ssd1306_command(Ssd1306Type controller, uint8_t byte);
 /* The same for the first controller that has one. */
-unsigned ssd1306_any_command(uint8_t opcode);
+unsigned ssd1306_any_command(uint8_t byte);
 
 static inline unsigned ssd1306_row(const OledMessage *message)
 {

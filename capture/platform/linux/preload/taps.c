@@ -96,7 +96,8 @@ static int reports_of(Tap *tap)
         fd = moved;
     }
     tap->reports_inode = fstat(fd, &status) == 0 ? status.st_ino : 0;
-    return tap->reports = fd;
+    tap->reports = fd;
+    return fd;
 }
 
 /* If the recorder has gone, the application goes on as if it had never been there. */

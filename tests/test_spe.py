@@ -90,7 +90,7 @@ class Screens(ScreenCase):
                                      (model(b"uOLED-160-G2"), ["--set", "spe.model=96"], (160, 128)), (talk("> FF F6 00 84 | < 06 00 9F"), [], (160, 128))):
             image = self.screen(traffic + corner, *words)
             self.assertEqual((image.size, pixels(image)), (size, {(95, 63)}))
-        self.refused("is no model", "oledrender", self.file(native(corner, "spe")), "--set", "spe.model=big")
+        self.refused("is not a model", "oledrender", self.file(native(corner, "spe")), "--set", "spe.model=big")
 
     def test_text_is_green_in_cells_of_7x8_at_the_origin(self):
         self.assertEqual(self.drawn(W(0xFFE4, 2, 3), putstr(b"HH\nH"), W(0xFFFE, 72), colour=GREEN),

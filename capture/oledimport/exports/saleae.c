@@ -184,7 +184,7 @@ static bool read_row(Import *import, const Table *table, const char *line, unsig
             import, number, error,
             "a row of type \"%.24s\" is not from Async Serial; export that analyser alone", type);
     if (!read_time(cell_of(table, cells, TIME), &piece.time))
-        return import_fail(import, number, error, "\"%.24s\" is no time in seconds",
+        return import_fail(import, number, error, "\"%.24s\" is not a time in seconds",
                            cell_of(table, cells, TIME));
     if (!read_value(table, cell_of(table, cells, VALUE), &byte))
         return import_fail(import, number, error,

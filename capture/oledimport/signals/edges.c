@@ -59,8 +59,8 @@ static bool read_row(EdgeReader *reader, const char *line, char separator, GErro
     g_auto(GStrv) cells = csv_split(line, separator, MAX_CELLS);
     int64_t time;
     if (!stamp_parse_seconds(cells[0], &time))
-        return import_fail(reader->import, reader->line, error, "\"%.24s\" is no time in seconds",
-                           cells[0]);
+        return import_fail(reader->import, reader->line, error,
+                           "\"%.24s\" is not a time in seconds", cells[0]);
     if (g_strv_length(cells) <= analyser_channels(reader->analyser))
         return import_fail(reader->import, reader->line, error, "this row lacks a channel");
     bool read = set_time(reader, time, error);

@@ -63,7 +63,7 @@ static char *read_line(BusBuilder *builder, const char *line, GByteArray *bytes)
         size_t len = strcspn(line, " \t\";<>?");
         g_autofree char *seconds = g_strndup(line + 1, len - 1 - (len > 1 && line[len - 1] == ','));
         if (!stamp_parse_seconds(seconds, &piece.time))
-            return g_strdup_printf("\"@%.24s\" is no time in seconds", seconds);
+            return g_strdup_printf("\"@%.24s\" is not a time in seconds", seconds);
         line += len + strspn(line + len, LEAD);
     }
     bool on_bus = *line && bus_is_transcript_line(line) && (import->on_bus || !import->pieces->len);

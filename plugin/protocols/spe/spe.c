@@ -5,7 +5,7 @@ static char *check_model(const char *value)
 {
     if (!*value || spe_parse_type(value, strlen(value)))
         return NULL;
-    return g_strdup_printf("\"%s\" is no model; use uOLED-96, uOLED-128, uOLED-160 or uLCD-144",
+    return g_strdup_printf("\"%s\" is not a model; use uOLED-96, uOLED-128, uOLED-160 or uLCD-144",
                            value);
 }
 

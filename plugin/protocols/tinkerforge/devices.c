@@ -51,7 +51,7 @@ static char *read_setting(const char *setting, Devices *devices)
         else if (tinkerforge_parse_uid(who, &uid))
             put(devices, uid, type, TF_TYPE_CERTAIN);
         else
-            return g_strdup_printf("\"%s\" is no base 58 UID", who);
+            return g_strdup_printf("\"%s\" is not a base 58 UID", who);
     }
     return NULL;
 }

@@ -92,7 +92,7 @@ class Page(Browsing):
         while not self.value("document.activeElement.matches('figure canvas')"):
             self.press(TAB)
         self.press(RIGHT, DOWN)
-        self.assertEqual(self.text("#history-title"), ["Pixel 1,1: 4 in its history"])
+        self.assertEqual(self.text("#history-title"), ["Pixel 1,1: written 4 times"])
         width = "document.querySelector('figure canvas').clientWidth"
         before = self.value(width)
         self.press("+")

@@ -160,7 +160,7 @@ function drawHistory() {
   if (probe.now === now && probe.early === writes[now]?.row > chosen) return;
   Object.assign(probe, {now, early: writes[now]?.row > chosen});
   const first = Math.max(0, now - MAX_HISTORY / 2), some = writes.slice(first, first + MAX_HISTORY);
-  $("history-title").textContent = `Pixel ${x},${y}: ` + (writes.length ? `${writes.length} in its history` : "nothing here wrote it") +
+  $("history-title").textContent = `Pixel ${x},${y}: ` + (writes.length ? `written ${writes.length === 1 ? "once" : writes.length + " times"}` : "nothing here wrote it") +
     (some.length < writes.length ? `, ${some.length} listed` : "");
   const inside = $("history").contains(document.activeElement);
   $("history").replaceChildren();

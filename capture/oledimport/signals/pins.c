@@ -232,6 +232,10 @@ static Choice selects_for(const Search *search, ImportPin pin, const Wiring *wir
 static void try_spi_selects(Search *search, int clock, int data)
 {
     Wiring wiring = wiring_of(search, IMPORT_SPI, clock, data);
+    /* Once a regular clock fits, trying its data as the clock would only double the time. */
+    if (search->best.bus == IMPORT_SPI && has_regular_clock(search, &search->best) &&
+        clock == search->best.pins[PIN_DATA])
+        return;
     Choice dcs = selects_for(search, PIN_DC, &wiring);
     Choice selects = selects_for(search, PIN_CS, &wiring);
     for (unsigned i = 0; i < 2 * dcs.count * selects.count; i++) {

@@ -76,9 +76,10 @@ static void give_junk(OledDecoder *decoder, Side *side)
     if (run->len == 0)
         return;
     run->index = decoder->context->next_index++;
-    oled_add_fault(run, &oled_faults[OLED_FAULT_SKIPPED],
-                   "Skipped %u byte%s that no message explains", run->len,
-                   run->len == 1 ? "" : "s");
+    if (!(oled_exchange_flags(decoder->exchange) & OLED_DECODE_QUIET))
+        oled_add_fault(run, &oled_faults[OLED_FAULT_SKIPPED],
+                       "Skipped %u byte%s that no message explains", run->len,
+                       run->len == 1 ? "" : "s");
     oled_pairing_hear_junk(decoder->exchange, run);
     hand_over(decoder, run);
     run->len = 0;

@@ -131,8 +131,8 @@ class Saleae(Importing):
                        ["U (0x55)", "COMMA (0x2C)", "'6' (0x06)", "7 (0x37)"], ["0b  0101  0101", "0b00101100", "0b110", "0b110111"]):
             self.check(heading + "".join(f"0.00{i},{value},,\n" for i, value in enumerate(values)), talk("> 55 2C 06 37"), "--direction", "host")
         self.fails(heading + "0.1,7,,\n", "line 2: .*radix")
-        self.fails(heading + "0.1,0x55,,\nsoon,0x55,,\n", "line 3: .*no time")
-        self.fails(heading + "#DIV/0!,0x55,,\n", "line 2: .*no time")
+        self.fails(heading + "0.1,0x55,,\nsoon,0x55,,\n", "line 3: .*not a time")
+        self.fails(heading + "#DIV/0!,0x55,,\n", "line 2: .*not a time")
         record, = read_native(self.imported(heading + "0.1,0x80,,Error\n").read_bytes())
         self.assertEqual((record.event, record.detail, record.data), (LINE_ERROR, 1, b"\x80"))
 

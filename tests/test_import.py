@@ -26,7 +26,7 @@ class Text(Importing):
         self.fails("> 55\n\n< 06 zz\n", 'line 3: "zz" is not hex')
         self.fails("> 55\n06\n", "line 2: a line of a transcript starts with")
         self.fails("55\n< 06\n", "line 1: a line of a transcript starts with")
-        self.fails("@soon > 55\n< 06\n", "line 1: .*no time")
+        self.fails("@soon > 55\n< 06\n", "line 1: .*not a time")
         self.fails("55 4G 45\n45\n", 'line 1: "4G" is not hex')
         self.fails("> 55\n< 10:15:32.100 06\n", "line 2: there is a time or an offset")
         self.fails("# nothing\n", "holds no bytes")

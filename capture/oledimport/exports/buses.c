@@ -70,8 +70,6 @@ static bool import_i2c(BusBuilder *builder, const GArray *tokens, bool shifted, 
 static bool import_spi(BusBuilder *builder, const GArray *tokens, Survey survey, GError **error)
 {
     Import *import = builder->import;
-    if (!tokens->len)
-        return oled_fail(error, "%s has no rows with bytes", import->path);
     if (!survey.nine_bits && (survey.miso_varies || !survey.miso_is[0] || !survey.miso_is[1]))
         return oled_fail(
             error,

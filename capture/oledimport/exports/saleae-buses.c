@@ -171,6 +171,8 @@ bool saleae_read_bus(Import *import, const ImportText *text, unsigned first, GEr
                    : import_fail(import, number, error, "\"%.24s\" is not a time in seconds",
                                  cell(&table, TIME));
     }
+    if (read && !table.tokens->len)
+        read = oled_fail(error, "%s has no rows with bytes", import->path);
     if (read && !table.numbered && table.places[TYPE] < 0 && table.places[ADDRESS] >= 0)
         split_by_time(&table);
     read = read && bus_tokens_import(import, table.tokens, error);

@@ -99,12 +99,13 @@ class Windows(Recording):
         self.assertNotIn("proxy", interfaces)
 
     def test_tshark_captures_live_through_the_extcap(self):
-        port = Port(self)
-        live = self.spawn(*TSHARK, "-i", "oledcap-port", "-c", "2", "-T", "fields", "-e", "oled.cmd",
+        """tshark decodes afterwards, because wine's C library reads no more of a file once it has seen its end."""
+        port, capture = Port(self), self.path(".pcapng")
+        live = self.spawn(*TSHARK, "-i", "oledcap-port", "-c", "2", "-w", capture,
                           "-o", "extcap.oledcap_port.port:" + self.com_port(port, "COM206"), "-o", "extcap.oledcap_port.protocol:cy7031")
         wait_for(lambda: port.baud == 115200 or live.process.poll() is not None, "the port to be opened")
         wait_for(lambda: port.write(b"\x1b\x01\xfeT") or not port.is_silent() or live.process.poll() is not None, "two packets")
-        self.assertEqual((live.wait(), live.output.split()), (0, [b"get_switch"] * 2), live.errors)
+        self.assertEqual((live.wait(), self.lines(capture, "oled.cmd")), (0, ["get_switch"] * 2), live.errors)
 
     def test_the_extcap_holds_back_no_part_of_a_message(self):
         port, self.capture = Port(self), self.path(".pcap")

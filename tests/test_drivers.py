@@ -123,7 +123,7 @@ class Drivers(GuestCase):
         recorder = self.proxy_to(ours)
         self.guest.run("sleep 1; printf astray > /run/display")
         self.assertTrue(twin.is_silent())
-        recorder.await_text("may be a twin")
+        recorder.await_text("may not be the adapter that was lost")
         twin.unplug()
         ours.plug(1), twin.plug(2)  # their numbers are swapped
         recorder.await_text("is back")

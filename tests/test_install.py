@@ -1,5 +1,6 @@
 # SPDX-License-Identifier: GPL-2.0-or-later
 """Installing, from a clone and from packages. Nothing here touches the real system."""
+import fnmatch
 import os
 import shutil
 
@@ -20,7 +21,7 @@ class Installing(Case):
                      # Whatever is installed for the whole system must not stand in for ours.
                      f"WIRESHARK_PLUGIN_DIR={self.home}/none"]
         sources = self.folder / "sources"
-        shutil.copytree(TOP, sources, ignore=shutil.ignore_patterns(".git", "build*"))
+        shutil.copytree(TOP, sources, ignore=lambda folder, names: fnmatch.filter(names, "build*") + [".git"] if folder == str(TOP) else [])
         self.call(*self.user, "sh", "-ec", f"cd; cp -r {sources} origin; cd origin; git init -q; git add .; "
                   "git -c maintenance.auto=false -c user.name=test -c user.email=test@example.org commit -qm all; "
                   "cd; git clone -q file://$PWD/origin clone; rm -rf origin")

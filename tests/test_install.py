@@ -30,7 +30,7 @@ class Installing(Case):
     def test_the_demo_installs_for_one_user_and_it_works_with_the_checkout_gone(self):
         clone = self.clone()
         demo = self.call(*self.user, "env", "-u", "OLEDSHARK_BUILD", "PATH=/usr/bin:/bin", clone / "samples/demo", timeout=LONG).out
-        for text in (f"{self.home}/.local/lib/wireshark/plugins/", 'display_string row=0 col=0 "DRPC100 status"', "show the same picture",
+        for text in (f"{self.home}/.local/lib/wireshark/plugins/", 'display_string "DRPC100 status" row=0 col=0', "show the same picture",
                      f"{self.home}/.local/bin is not on your PATH"):
             self.assertIn(text, demo)
         self.assertEqual("apt-get install wireshark" in demo, not shutil.which("wireshark", path="/usr/bin:/bin"))

@@ -185,7 +185,7 @@ class OtherWaysToOpen(Recording):
         for words in (self.proxy_words(), [self.folder / "oledsim", "-p", "goldelox"]):
             program = self.spawn(*words, "--link", link, "--", "sh", "-c", 'echo "$OLEDSHARK_CONTROL ready" >&2; exec sleep 500')
             program.await_text("ready")
-            folder = os.path.dirname(program.errors.split()[-2])
+            folder = os.path.dirname(program.errors.split(" ready")[0].split()[-1])
             self.assertTrue(os.path.islink(link) and os.path.isdir(folder))
             program.stop(signal.SIGKILL)  # which waits until the command has closed its output
             wait_for(lambda: not os.path.lexists(link) and not os.path.exists(folder), "the link and the folder to go")

@@ -192,6 +192,7 @@ class Events(Recording):
         uart.set("lines", termios.TIOCM_DSR)
         recorder = self.record("--port", port.path, "--format", "8E1", env=uart.env)
         self.assertIn(("iflag", termios.INPCK | termios.PARMRK), uart.log)
+        self.assertTrue(port.is_silent())  # by then, no timer makes it read the counts before their bytes
         steps = [((1, 0, 0, 0), "41 FF FF FF"), ((1, 0, 0, 0), "00 42"), ((1, 1, 0, 0), "FF 00 00"), ((1, 1, 1, 0), "FF 00 00"),
                  ((1, 1, 1, 1), "43")]
         for count, (counts, data) in enumerate(steps, 2):

@@ -131,6 +131,7 @@ class Counting(Recording):
         uart, port = Uart(self), Port(self)
         recorder = self.record("--port", port.path, "--format", "8E1", env=uart.env)
         for counts, data, total in steps:
+            self.assertTrue(port.is_silent())  # by then, no timer makes it read the counts before their bytes
             uart.set("counts", *counts)
             port.write(B(data)) if data else uart.change_lines(0)
             self.await_records(1 + total)

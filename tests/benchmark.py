@@ -174,15 +174,22 @@ def scripting() -> None:
 
 
 def logs() -> None:
-    """text2pcap gets the same bytes and times as its own kind of dump. With a pattern, its time grows as the square of the size."""
+    """With a pattern, text2pcap's time grows as the square of the size. So it gets only a short log that way, and the long one as a dump."""
     rows = [(direction == "<", f"{i // 1000 // 60:02}:{i // 1000 % 60:02}:{i % 1000 // 20:02}.{i % 20:03}", data.hex(" "))
             for i, (direction, data) in enumerate(goldelox(MESSAGES // 2))]
-    log = save("app.log", "".join(f"{'RX' if reply else 'TX'} {clock} {data}\n" for reply, clock, data in rows).encode())
+    lines = [f"{'RX' if reply else 'TX'} {clock} {data}\n" for reply, clock, data in rows]
+    log = save("app.log", "".join(lines).encode())
+    importing: Words = [BUILD / "oledimport", log, "-w", HOME / "ours.pcap", "--force"]
     dump = save("dump.log", "".join(f"{'OI'[reply]} {clock}\n0000 {data}\n" for reply, clock, data in rows).encode())
-    ours, theirs = side_by_side([BUILD / "oledimport", log, "-w", HOME / "ours.pcap", "--force"],
-                                ["text2pcap", "-q", "-D", "-t", "%H:%M:%S.%f", dump, HOME / "theirs.pcap"])
+    ours, theirs = side_by_side(importing, ["text2pcap", "-q", "-D", "-t", "%H:%M:%S.%f", dump, HOME / "theirs.pcap"])
     report("a log of hex, with no pattern given", log.stat().st_size / 1e6 / ours[0], "MB/s")
     report(f"its time / that of text2pcap ({theirs[0]:.1f} s)", ours[0] / theirs[0], "x")
+
+    save("app.log", "".join(lines[:10000]).encode())
+    short = save("theirs.log", "".join(f"{'OI'[reply]} {clock} {data}\n" for reply, clock, data in rows[:10000]).encode())
+    pattern = r"^(?<dir>[IO]) (?<time>\S+) (?<data>[0-9a-f ]+)$"
+    ours, theirs = side_by_side(importing, ["text2pcap", "-q", "-r", pattern, "-t", "%H:%M:%S.%f", short, HOME / "theirs.pcap"])
+    report(f"10,000 lines: its time / that of text2pcap with a pattern ({theirs[0]:.1f} s)", ours[0] / theirs[0], "x", most=1)
 
 
 def signals() -> None:

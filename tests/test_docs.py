@@ -108,7 +108,7 @@ class Docs(Case):
         script = 'exec 2>&1; cd "$0"; PATH=$1:$PATH\n' + "".join(f"{command}echo =====\n" for command, _ in steps)
         printed = self.call("sh", "-c", script, home, BUILD).out.split("=====\n")
         for (command, expected), output in zip(steps, printed[:-1], strict=True):
-            self.assertEqual(*[sorted(re.sub(r"\d+\.\d+ s|\d{4}-[\d :.-]+", "TIME", text).splitlines()) for text in (output, expected)], command)
+            self.assertEqual(*[re.sub(r"\d+\.\d+ s|\d{4}-[\d :.-]+", "TIME", text) for text in (output, expected)], command)
         fixed = Image.open(home / "tutorial/fixed.png").convert("L")
         self.assertEqual([fixed.getpixel(place) for place in ((10, 63), (88, 47), (89, 47), (10, 7))], [255, 255, 0, 0])
 

@@ -4,7 +4,6 @@
 #include <locale.h>
 #include <signal.h>
 #include <sys/random.h>
-#include <unistd.h>
 
 const char oled_example_port[] = "/dev/ttyUSB0";
 const bool oled_extcap_is_killed = false;
